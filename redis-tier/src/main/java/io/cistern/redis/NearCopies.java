@@ -41,7 +41,7 @@ final class NearCopies {
   }
 
   Probe probeOf(byte[] key) {
-    return new Probe(0).aim(key, key.length, region.hash(key, key.length));
+    return region.probe(key);
   }
 
   /** Returns whether a copy that is found after this call may be served. */

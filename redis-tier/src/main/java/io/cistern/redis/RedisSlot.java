@@ -13,6 +13,7 @@ import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.redis.Exchange.Reply;
 import java.util.List;
+import java.util.function.IntPredicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -249,7 +250,7 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   }
 
   @Override
-  public boolean tryStore(long ifNew, long ifLive) {
+  public boolean tryStore(long ifNew, long ifLive, IntPredicate isLocked) {
     if (store.spec.exclusive() || refusal != null) {
       return false;
     }

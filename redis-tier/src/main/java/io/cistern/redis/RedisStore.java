@@ -79,7 +79,7 @@ final class RedisStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public @Nullable V quickHit(K key, long idleMillis) {
+  public @Nullable Object quickRead(K key, long idleMillis) {
     if (holdsTimestamps) {
       return null;
     }

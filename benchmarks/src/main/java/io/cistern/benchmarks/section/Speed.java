@@ -3,6 +3,7 @@ package io.cistern.benchmarks.section;
 import static io.cistern.benchmarks.lab.Trial.ALLOCATION;
 import static io.cistern.benchmarks.lab.Trial.THROUGHPUT;
 import static io.cistern.benchmarks.report.Report.Better.HIGHER;
+import static java.util.Objects.requireNonNull;
 
 import io.cistern.benchmarks.lab.Figure;
 import io.cistern.benchmarks.lab.Results;
@@ -20,6 +21,16 @@ import java.util.function.Function;
 /** Throughput of two threads, and what a get allocates. */
 final class Speed implements Section {
   static final String NAME = "speed";
+
+  private static final Map<Workload, Double> TARGETS =
+      Map.of(
+          Workload.GET_128, 1.5,
+          Workload.GET_1K, 1.1,
+          Workload.GET_16K, 1.0,
+          Workload.MIX_1K, 1.5,
+          Workload.CHURN_1K, 2.0,
+          Workload.GET_ORDER, 25.0,
+          Workload.MIX_ORDER, 15.0);
 
   @Override
   public String name() {
@@ -63,7 +74,7 @@ final class Speed implements Section {
         }
       }
       Subject.PEERS.stream()
-          .filter(peer -> rate.apply(peer).isPresent())
+          .filter(peer -> TARGETS.containsKey(workload) && rate.apply(peer).isPresent())
           .max(Comparator.comparingDouble(peer -> rate.apply(peer).value()))
           .ifPresent(
               best ->
@@ -71,22 +82,11 @@ final class Speed implements Section {
                       workload.title() + ": Cistern over the best peer, " + best.title(),
                       rate.apply(Subject.CISTERN).over(rate.apply(best)),
                       HIGHER,
-                      target(workload)));
+                      requireNonNull(TARGETS.get(workload))));
       report.compare(workload.title(), HIGHER, Subject.PEERS, rate);
     }
     report.table(speed);
     report.chart(NAME, speed.without(Subject.CAFFEINE_REF.title()));
     report.table(allocation);
-  }
-
-  private static double target(Workload workload) {
-    return switch (workload) {
-      case GET_128, MIX_1K -> 1.5;
-      case GET_1K -> 1.1;
-      case GET_16K -> 1;
-      case CHURN_1K -> 2;
-      case GET_ORDER -> 25;
-      case MIX_ORDER -> 15;
-    };
   }
 }

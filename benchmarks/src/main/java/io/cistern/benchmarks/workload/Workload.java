@@ -12,6 +12,8 @@ public enum Workload {
   GET_16K("get, 16 KiB", Kind.GET, 16 << 10),
   MIX_1K("mix, 1 KiB", Kind.MIX, 1 << 10),
   CHURN_1K("churn, 1 KiB", Kind.CHURN, 1 << 10),
+  // The size is the mean.
+  CHURN_VARIED("churn, 0.5 to 1.5 KiB", Kind.CHURN, 1 << 10),
   // The size is that of an order in Java serialization, and only sets Caffeine's bound.
   GET_ORDER("get, order", Kind.GET, 1 << 10),
   MIX_ORDER("mix, order", Kind.MIX, 1 << 10);
@@ -56,11 +58,12 @@ public enum Workload {
     return kind;
   }
 
-  /** Returns false if the subject would have to evict or serialize, and cannot. */
+  /** Returns false if the subject would have to evict, serialize or vary its sizes, and cannot. */
   public boolean suits(Subject subject) {
     return switch (subject) {
       case CHRONICLE -> !hasOrders() && kind != Kind.CHURN;
-      case OHC, FLOOR -> !hasOrders();
+      case OHC -> !hasOrders();
+      case FLOOR -> !hasOrders() && this != CHURN_VARIED;
       case CISTERN, EHCACHE, CAFFEINE, CAFFEINE_REF -> true;
     };
   }
@@ -92,8 +95,11 @@ public enum Workload {
 
   /** Makes up a value, the same one for the same id. */
   public byte[] bytes(long id) {
-    byte[] value = new byte[valueBytes];
-    new SplittableRandom(id).nextBytes(value);
+    var random = new SplittableRandom(id);
+    int length =
+        this == CHURN_VARIED ? valueBytes / 2 + random.nextInt(valueBytes + 1) : valueBytes;
+    byte[] value = new byte[length];
+    random.nextBytes(value);
     return value;
   }
 

@@ -50,11 +50,11 @@ final class Shelf {
   }
 
   boolean has(Score score) {
-    return region.contains(probe(score.toBytes()));
+    return region.contains(region.probe(score.toBytes()));
   }
 
   @Nullable Local local(Score score) {
-    Probe probe = probe(score.toBytes());
+    Probe probe = region.probe(score.toBytes());
     byte[] value = region.peek(probe);
     if (value == null) {
       return null;
@@ -67,19 +67,20 @@ final class Shelf {
   void putLocal(Score score, Local block) {
     try {
       region.put(
-          probe(score.toBytes()), payload(block.contents(), block.type(), block.dirty()).held());
+          region.probe(score.toBytes()),
+          payload(block.contents(), block.type(), block.dirty()).held());
     } catch (PoolFullException e) {
       throw explained(e);
     }
   }
 
   void remove(Score score) {
-    region.remove(probe(score.toBytes()));
+    region.remove(region.probe(score.toBytes()));
   }
 
   /** Leases a global block, if the store is known to have it in this type. */
   @Nullable Lease retain(Score score, int type) {
-    Lease lease = region.retain(probe(score.toBytes()));
+    Lease lease = region.retain(region.probe(score.toBytes()));
     if (lease != null && typeOf(lease) != type && region.get(alias(score, type)) == null) {
       lease.close();
       return null;
@@ -93,10 +94,10 @@ final class Shelf {
 
   /** Leases a global block, and adds it if it is absent. One thread at a time for each score. */
   Lease admit(Score score, int type, byte[] contents) {
-    Lease lease = region.lease(probe(score.toBytes()));
+    Lease lease = region.lease(region.probe(score.toBytes()));
     try {
       if (lease == null) {
-        return region.putAndRetain(probe(score.toBytes()), payload(contents, type, false));
+        return region.putAndRetain(region.probe(score.toBytes()), payload(contents, type, false));
       } else if (typeOf(lease) != type) {
         region.put(alias(score, type), payload(new byte[0]));
       }
@@ -163,11 +164,7 @@ final class Shelf {
     byte[] bytes = score.toBytes();
     byte[] key = Arrays.copyOf(bytes, bytes.length + 1);
     key[bytes.length] = (byte) type;
-    return probe(key);
-  }
-
-  private Probe probe(byte[] key) {
-    return new Probe(0).aim(key, key.length, region.hash(key, key.length));
+    return region.probe(key);
   }
 
   private static Payload payload(byte[] contents, int type, boolean dirty) {

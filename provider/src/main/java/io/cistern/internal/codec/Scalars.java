@@ -77,9 +77,28 @@ final class Scalars {
     return true;
   }
 
+  /** See {@link Codec#pack}. */
+  static long pack(Object key) {
+    if (key instanceof Long number) {
+      return packInteger(Tag.LONG, number);
+    }
+    return key instanceof Integer number ? packInteger(Tag.INT, number) : 0;
+  }
+
+  private static long packInteger(int baseTag, long value) {
+    int count = bytesFor(value);
+    long digits = value & ((1L << (count * Byte.SIZE)) - 1);
+    return count < Long.BYTES - 1
+        ? (count + 1L) << (Long.SIZE - Byte.SIZE) | digits << Byte.SIZE | (baseTag + count)
+        : 0;
+  }
+
+  private static int bytesFor(long value) {
+    return (Long.SIZE + 7 - Long.numberOfLeadingZeros((value << 1) ^ (value >> 63))) >>> 3;
+  }
+
   private static void writeInteger(int baseTag, long value, Output out) {
-    int bitsWithSign = Long.SIZE + 1 - Long.numberOfLeadingZeros(value ^ (value >> 63));
-    int count = value == 0 ? 0 : (bitsWithSign + 7) >>> 3;
+    int count = bytesFor(value);
     if (count < Long.BYTES) {
       // One store, from which the load that hashes a key can be served without waiting.
       out.writeLowBytes(value << Byte.SIZE | (baseTag + count), 1 + count);

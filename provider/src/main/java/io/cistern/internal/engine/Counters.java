@@ -22,7 +22,7 @@ final class Counters {
   }
 
   Stats toStats(long entries, long poolBytes, long heapBytes, long freeRuns) {
-    return new Stats(
+    return new StatsSnapshot(
         placements + overwrites.sum(),
         hits.sum(),
         misses.sum(),
@@ -37,7 +37,7 @@ final class Counters {
 
   /** Returns the counts of two together, and what the second holds. */
   static Stats add(Stats earlier, Stats present) {
-    return new Stats(
+    return new StatsSnapshot(
         earlier.puts() + present.puts(),
         earlier.hits() + present.hits(),
         earlier.misses() + present.misses(),

@@ -1,14 +1,11 @@
 package io.cistern.internal.engine;
 
-import com.dynatrace.hash4j.hashing.Hasher64;
-import com.dynatrace.hash4j.hashing.Hashing;
 import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.Stats;
 import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.memory.MemoryGauge;
-import io.cistern.internal.engine.memory.Words;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.List;
@@ -22,12 +19,13 @@ import org.jspecify.annotations.Nullable;
 /** A pool: opens and closes it and its {@link Region}s, and sums up their counts. */
 public final class Engine implements Pool {
   private static final long FIXED_HEAP_BYTES = 16 << 10;
-  private static final long LENGTH_SPREAD = 0x9E37_79B9_7F4A_7C15L;
 
   final Ledger ledger;
+  final KeyHasher hasher;
   final Eviction eviction;
   final TableGrower grower;
   final Resizer resizer;
+  final Lanes lanes;
   final Leases leases;
   final Housekeeper housekeeper;
 
@@ -37,7 +35,6 @@ public final class Engine implements Pool {
   private final PoolSettings settings;
   private final Reaper reaper;
   private final @Nullable Elasticity elasticity;
-  private final Hasher64 hasher;
   private final Queue<Region> unemptied = new ConcurrentLinkedQueue<>();
   private volatile boolean postponing;
   private volatile boolean lent;
@@ -45,13 +42,14 @@ public final class Engine implements Pool {
 
   Engine(PoolSettings settings, Memory memory, MemoryGauge gauge, long seed) {
     this.settings = settings;
-    hasher = Hashing.komihash5_0(seed);
+    hasher = new KeyHasher(seed);
     eviction = settings.eviction();
     ledger = new Ledger(settings, memory);
     Relocator relocator = new Relocator(ledger);
     grower = new TableGrower(ledger, relocator);
     resizer = new Resizer(ledger, relocator);
     reaper = new Reaper(ledger);
+    lanes = new Lanes(ledger);
     leases = new Leases(this, ledger);
     housekeeper = new Housekeeper(this, ledger);
     elasticity = settings.isElastic() ? new Elasticity(this, gauge) : null;
@@ -71,7 +69,6 @@ public final class Engine implements Pool {
   }
 
   public static Engine open(PoolSettings settings) {
-    // A secret seed keeps keys that were chosen to collide from doing so.
     long seed = new SecureRandom().nextLong();
     Memory memory = Memory.open(settings.path(), settings.size(), settings.extentSize());
     return new Engine(settings, memory, new MemoryGauge(Path.of("/")), seed);
@@ -104,17 +101,6 @@ public final class Engine implements Pool {
     if (elasticity != null) {
       elasticity.poll();
     }
-  }
-
-  int hash(byte[] key, int length) {
-    return (int)
-        (Words.fitOne(length)
-            ? hasher.hashLongToLong(Words.first(key, length) + length * LENGTH_SPREAD)
-            : hasher.hashBytesToLong(key, 0, length));
-  }
-
-  int hash(int hashCode) {
-    return (int) hasher.hashIntToLong(hashCode);
   }
 
   /**
@@ -218,7 +204,8 @@ public final class Engine implements Pool {
     try {
       Stats total = retired;
       long entries = 0;
-      long heapBytes = FIXED_HEAP_BYTES + ledger.order.ghosts().pages().heapBytes();
+      long heapBytes =
+          FIXED_HEAP_BYTES + lanes.heapBytes() + ledger.order.ghosts().pages().heapBytes();
       for (Region region : ledger.regions.all()) {
         total = Counters.add(total, region.counters.toStats(0, 0, 0, 0));
         entries += region.index.size();
@@ -230,7 +217,7 @@ public final class Engine implements Pool {
           ? total
           : Counters.add(
               total,
-              new Stats(
+              new StatsSnapshot(
                   0, 0, 0, 0, 0, 0, entries, poolBytes, heapBytes, ledger.allocator.freeRuns()));
     } finally {
       ledger.lock.unlock();

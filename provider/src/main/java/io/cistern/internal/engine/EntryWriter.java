@@ -7,9 +7,11 @@ import io.cistern.internal.engine.Departure.Cause;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.index.Stripes;
+import io.cistern.internal.engine.memory.Memory;
 
 /** The changes to one cache's entries that need no room: overwrite, remove, clear and the like. */
 final class EntryWriter {
+  private static final int ATTEMPTS = 4;
   private static final int CLEARED_PER_LOCK = 256;
 
   private final Ledger ledger;
@@ -38,7 +40,7 @@ final class EntryWriter {
     }
     int ticket = ledger.memory.enter();
     try {
-      long entry = lockIfLive(key);
+      long entry = lockIfLive(key, (int) value.entryLength(key, value.deadlineIfNew()));
       if (entry == NULL) {
         return false;
       }
@@ -66,25 +68,36 @@ final class EntryWriter {
     if (deadline != previous) {
       entries.setDeadline(entry, deadline);
     }
-    if (region.reader.countsHit(entry)) {
+    if (region.uses.countsHit(entry)) {
       entries.setHits(entry, entries.hits(entry) + 1);
     }
     entries.writeValue(entry, value.bytes(), value.length());
     return true;
   }
 
-  /** Returns a key's entry with its stripe locked, or null if it has none or a race was lost. */
-  private long lockIfLive(Probe key) {
-    long stamp = stripes.stamp(key.hash);
-    region.checkOpen();
-    try {
-      long entry = index.find(key.hash, key.key, key.keyLength);
-      boolean live = entry != NULL && !ledger.hasPassed(entries.deadline(entry));
-      return live && stripes.tryLock(key.hash, stamp) ? entry : NULL;
-    } catch (RuntimeException raced) {
-      // The caller goes on under the pool's lock, where a real fault shows again.
-      return NULL;
+  /**
+   * Returns a key's entry with its stripe locked, or null if it has none or races were lost.
+   *
+   * @param toWrite how many of its bytes to fetch together with its header
+   */
+  private long lockIfLive(Probe key, int toWrite) {
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+      long stamp = stripes.stamp(key.hash);
+      region.checkOpen();
+      try {
+        long guess = index.guess(key.hash);
+        Memory.keep(guess == NULL ? 0 : ledger.memory.touch(guess, toWrite));
+        long entry = index.find(key.hash, key.key, key.keyLength);
+        if (entry == NULL || ledger.hasPassed(entries.deadline(entry))) {
+          return NULL;
+        } else if (stripes.tryLock(key.hash, stamp)) {
+          return entry;
+        }
+      } catch (RuntimeException raced) {
+        // The caller goes on under the pool's lock, where a real fault shows again.
+      }
     }
+    return NULL;
   }
 
   private void unlock(int hash, boolean changed) {
@@ -102,7 +115,7 @@ final class EntryWriter {
   private boolean tryPutOff(Probe key, long deadline) {
     int ticket = ledger.memory.enter();
     try {
-      long entry = lockIfLive(key);
+      long entry = lockIfLive(key, 0);
       if (entry == NULL) {
         return false;
       }

@@ -5,7 +5,7 @@ package io.cistern.internal.engine;
  *
  * <p>In a pool filled to its last byte, two neighbouring extents are never free at the same time.
  * Runs then only split, and with entries of varying size every entry ends up as a long chain of
- * scraps, which is slow to read and wastes more on links than the headroom takes. So 1/256 of the
+ * scraps, which is slow to read and wastes more on links than the headroom takes. So 1/1024 of the
  * pool always stays free, which is also where entries move to when a table needs a page. While puts
  * come out in more than one piece per 6 KiB the headroom creeps up, by at most a kibibyte a put and
  * to at most 1/32 of the pool, and otherwise it creeps back.
@@ -13,7 +13,7 @@ package io.cistern.internal.engine;
  * <p>Guarded by the pool's lock.
  */
 final class Headroom {
-  private static final int LEAST_SHIFT = 8;
+  private static final int LEAST_SHIFT = 10;
   private static final int MOST_SHIFT = 5;
   private static final int LEAST_PAGES = 3;
   private static final int RISE_PER_LINK = 48;

@@ -56,7 +56,7 @@ final class Leases {
         if (entry == NULL || ledger.hasPassed(ledger.entries.deadline(entry))) {
           return null;
         }
-        region.reader.touch(entry, idleMillis);
+        region.uses.touch(entry, idleMillis);
         return grant(region, entry);
       } finally {
         region.stripes.unlock(key.hash);

@@ -81,6 +81,11 @@ final class Ledger {
     return deadline < Deadlines.NOT_YET && deadline <= now();
   }
 
+  /** Returns the time, or -1 for a deadline that no time can reach. Needs no lock. */
+  long timeFor(long deadline) {
+    return deadline < Deadlines.NOT_YET ? now() : -1;
+  }
+
   /** Needs no lock. */
   boolean isClosed() {
     return closed;
@@ -157,6 +162,12 @@ final class Ledger {
     }
   }
 
+  /** Undoes the {@link #dequeue} of a victim: it is first in its queue again. */
+  void restore(Region region, long entry) {
+    order.restore(region.share, entry);
+    schedule(entry, 0);
+  }
+
   /** Counts an entry in or out of the bytes that no eviction will free. */
   private void stick(Region region, long entry, int sign) {
     Pin pin = pinOf(entry);
@@ -185,7 +196,7 @@ final class Ledger {
   /** Gives an entry's places to a copy of it. */
   void transfer(Region region, long entry, long copy) {
     if (isOrdered(region, entry)) {
-      order.moved(region.share, copy);
+      order.moved(region.share, entry, copy);
       if (isScheduled(entry)) {
         wheel.remove(entry);
         schedule(copy, 0);
@@ -221,7 +232,7 @@ final class Ledger {
 
   /** Shrinks the tables after entries have left. The caller holds no stripe. */
   void tidy(Region region) {
-    region.index.shrink(region.freePage);
+    region.index.shrink(region.share.bytes(), region.freePage);
     order.shrink(freeGhostPage);
   }
 
@@ -369,5 +380,21 @@ final class Ledger {
   long victimFor(Region region) {
     long victim = order.victim(null);
     return victim == NULL ? order.victim(region.share) : victim;
+  }
+
+  /** Returns the first victim of a put of so many bytes, or null if it would need none. */
+  long victimIfFull(Region region, long size) {
+    if (region.share.bytes() + size > region.share.max()) {
+      return order.victim(region.share);
+    }
+    return allocator.freeBytes() - headroom.wanted() < size ? victimFor(region) : NULL;
+  }
+
+  /** Returns whether a new entry of a cache, of so many bytes, can just take a victim's place. */
+  boolean isExchangeable(Region region, long victim, long size) {
+    return entries.cache(victim) == region.id
+        && extents.isWhole(victim)
+        && extents.size(victim) == size
+        && entries.hits(victim) == 0;
   }
 }

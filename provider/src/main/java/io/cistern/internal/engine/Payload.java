@@ -39,6 +39,16 @@ public record Payload(
     return deadlineIfPresent == Deadlines.KEEP ? previous : deadlineIfPresent;
   }
 
+  /** Returns the length of header, key and value together. */
+  long entryLength(Probe key, long deadline) {
+    return (long) Entries.headerLength(deadline != Deadlines.NEVER) + key.keyLength + length;
+  }
+
+  /** Returns whether the entry is evictable and has no cost. */
+  boolean isPlain() {
+    return cost == 0 && !isHeld;
+  }
+
   int flags() {
     return (raw ? Entries.RAW : 0) | (isHeld ? Entries.HELD : 0);
   }

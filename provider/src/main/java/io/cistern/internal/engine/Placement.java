@@ -4,6 +4,7 @@ import static io.cistern.internal.engine.entry.Entries.MAIN;
 import static io.cistern.internal.engine.entry.Entries.PINNED;
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
+import io.cistern.Eviction;
 import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.internal.engine.Departure.Cause;
@@ -38,7 +39,6 @@ final class Placement {
     WAIT
   }
 
-  private static final int MAX_PREFETCH = 1280;
   private static final int MAX_LENGTH = Integer.MAX_VALUE - 1024;
   private static final long PATIENCE_NANOS = 1_000_000_000;
   private static final long PAUSE_NANOS = 200_000;
@@ -57,6 +57,10 @@ final class Placement {
   private long declines;
   private boolean triedExpiry;
   private long waitedNanos;
+  private long victims;
+
+  /** Whether there was one victim, and a {@link Lane} could have held it. */
+  private boolean exchanges;
 
   private Outcome outcome = Outcome.DECLINED;
   private boolean replaced;
@@ -168,7 +172,7 @@ final class Placement {
   private Next placeOver(long old, long oldDeadline) {
     long deadline = replaced ? value.deadlineReplacing(oldDeadline) : value.deadlineIfNew();
     int header = Entries.headerLength(deadline != Deadlines.NEVER);
-    long length = (long) header + key.keyLength + value.length();
+    long length = value.entryLength(key, deadline);
     if (length > MAX_LENGTH) {
       throw refuse(length, "an entry holds less than 2 GiB. Split the value");
     }
@@ -182,7 +186,14 @@ final class Placement {
     }
     try {
       Next next = makeRoom((int) length, header, reusable);
-      return next == Next.DONE ? swap(old, oldDeadline, (int) length, deadline) : next;
+      if (next != Next.DONE) {
+        return next;
+      }
+      if (exchanges && old == NULL && value.isPlain() && engine.eviction == Eviction.ADAPTIVE) {
+        int size = (int) ledger.extents.roundUp(length);
+        engine.lanes.notice(region, size, deadline != Deadlines.NEVER);
+      }
+      return swap(old, oldDeadline, (int) length, deadline);
     } finally {
       if (entry == NULL && reusable != NULL) {
         ledger.enqueue(region, reusable, entries.has(reusable, MAIN));
@@ -228,6 +239,7 @@ final class Placement {
         return giveUp(length, true);
       }
       prefetch(victim);
+      exchanges = ++victims == 1 && ledger.isExchangeable(region, victim, size);
       offered = ledger.dropOrOffer(victim);
       if (offered != null) {
         claim = Math.max(0, Math.min(size, available) - credit);
@@ -248,7 +260,7 @@ final class Placement {
             ^ ghosts.touch(owner.share, hash)
             ^ ghosts.touch(share, key.hash)
             ^ (newer == NULL ? 0 : entries.stamp(newer))
-            ^ ledger.memory.touch(victim, Math.min(ledger.extents.size(victim) + 1, MAX_PREFETCH)));
+            ^ ledger.memory.touch(victim, ledger.extents.size(victim) + 1));
   }
 
   private boolean canEverFit(long size, long credit) {
@@ -292,7 +304,7 @@ final class Placement {
       return Next.RETRY;
     }
     boolean main = replaced && entries.has(old, MAIN);
-    int hits = replaced ? entries.hits(old) + (region.reader.countsHit(old) ? 1 : 0) : 0;
+    int hits = replaced ? entries.hits(old) + (region.uses.countsHit(old) ? 1 : 0) : 0;
     if (old != NULL && entries.has(old, PINNED)) {
       ledger.unlink(region, old, key.hash);
     } else if (old != NULL) {

@@ -246,12 +246,11 @@ final class PoolByteCache implements ByteCache {
   }
 
   private int hash(byte[] key) {
-    return engine.hash(Objects.requireNonNull(key, "key"), key.length);
+    return region.hash(Objects.requireNonNull(key, "key"), key.length);
   }
 
   private Probe probe(byte[] key) {
-    int hash = hash(key);
-    return new Probe(0).aim(key, key.length, hash);
+    return region.probe(Objects.requireNonNull(key, "key"));
   }
 
   @Override

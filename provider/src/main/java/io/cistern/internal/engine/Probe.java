@@ -1,5 +1,7 @@
 package io.cistern.internal.engine;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * The key of an operation on a {@link Region}, and what a read found out. One thread reuses it, so
  * that a read need allocate nothing but its result.
@@ -66,5 +68,19 @@ public final class Probe {
   /** Returns when the last read found its entry, or -1 if that has no deadline. */
   public long readAt() {
     return readAt;
+  }
+
+  static void describe(@Nullable Probe out, int length, boolean raw, long deadline, long now) {
+    if (out != null) {
+      out.valueLength = length;
+      out.raw = raw;
+      out.deadline = deadline;
+      out.readAt = now;
+      out.expired = deadline <= now;
+    }
+  }
+
+  static byte[] arrayFor(@Nullable Probe out, int length, boolean raw) {
+    return out == null || raw || length > out.buffer.length ? new byte[length] : out.buffer;
   }
 }

@@ -17,6 +17,7 @@ final class Reaper {
 
   /** Expires all that is due, on the calling thread. */
   void expire() {
+    ledger.lock.catchUp(); // The entries in lanes are not in the wheel.
     long now = ledger.wheel.isDue(Deadlines.NOT_YET) ? ledger.now() : -1;
     while (!ledger.isClosed() && ledger.wheel.isDue(now)) {
       Departure departure = expireSome(now);

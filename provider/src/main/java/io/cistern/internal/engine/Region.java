@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.IntPredicate;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +46,7 @@ public final class Region implements AutoCloseable {
   final Share share;
   final Index index;
   final Stripes stripes;
+  final Uses uses;
   final EntryReader reader;
   final Counters counters = new Counters();
   final Warnings warnings = new Warnings();
@@ -52,6 +54,8 @@ public final class Region implements AutoCloseable {
 
   private final Engine engine;
   private final String name;
+  private final KeyHasher hasher;
+  private final QuickReader quickReader;
   private final EntryWriter writer;
   private volatile @Nullable Consumer<Departure> evictionObserver;
   private volatile @Nullable Consumer<Departure> expiryObserver;
@@ -67,18 +71,21 @@ public final class Region implements AutoCloseable {
     stripes = index.stripes();
     freePage = page -> engine.ledger.free(this, page);
     Eviction eviction = share.isEvictable() ? engine.eviction : Eviction.NONE;
-    reader = new EntryReader(ledger, this, index, eviction);
+    hasher = engine.hasher;
+    uses = new Uses(ledger, this, stripes, eviction);
+    reader = new EntryReader(ledger, this, index, uses);
+    quickReader = new QuickReader(ledger, this, index, uses);
     writer = new EntryWriter(ledger, this, index, eviction);
   }
 
   /** Returns the pool's seeded hash of a key's bytes. */
   public int hash(byte[] key, int length) {
-    return engine.hash(key, length);
+    return hasher.hash(key, length);
   }
 
-  /** Returns the pool's seeded hash of a hash code. */
-  public int hash(int hashCode) {
-    return engine.hash(hashCode);
+  /** Returns a new probe for a key that is known by its bytes alone. */
+  public Probe probe(byte[] key) {
+    return new Probe(0).aim(key, key.length, hash(key, key.length));
   }
 
   /** Returns whether its own entries can be evicted; not so in a pool that never evicts. */
@@ -102,10 +109,22 @@ public final class Region implements AutoCloseable {
   }
 
   byte @Nullable [] get(int hash, byte[] key, int keyLength, @Nullable Probe out, long idleMillis) {
-    byte[] value = reader.copyQuickly(hash, key, keyLength, out, idleMillis);
+    byte[] value = quickReader.copy(hash, key, keyLength, out, idleMillis);
     if (value == null) {
       value = reader.copy(hash, key, keyLength, out, idleMillis);
     }
+    if (value != null) {
+      counters.hits.increment();
+    }
+    return value;
+  }
+
+  /**
+   * A shortcut to {@link #get} for a raw value, with the key {@linkplain PackedKey packed} and
+   * {@linkplain #hash hashed by its bytes}. Null says nothing.
+   */
+  public byte @Nullable [] tryGetRaw(long packedKey) {
+    byte[] value = quickReader.copyRaw(hasher.hashPacked(packedKey), packedKey);
     if (value != null) {
       counters.hits.increment();
     }
@@ -158,9 +177,13 @@ public final class Region implements AutoCloseable {
     return contains(key) ? Outcome.DECLINED : put(key, value, Condition.IF_ABSENT);
   }
 
-  /** Like {@link #put}, but declines if the key may be {@linkplain #guard guarded}. */
-  public Outcome tryPut(Probe key, Payload value) {
-    return put(key, value, Condition.UNLESS_GUARDED);
+  /**
+   * Like {@link #put}, but declines if the caller's own lock on the key's hash is taken. That is
+   * asked under the key's stripe. So if it is taken by a volatile write and tested by a volatile
+   * read, the holder's reads see every put that did not decline.
+   */
+  public Outcome tryPut(Probe key, Payload value, IntPredicate isLocked) {
+    return put(key, value, Condition.unless(isLocked));
   }
 
   /** Like {@link #put}, but only if the key is live and has the expected value. */
@@ -207,23 +230,14 @@ public final class Region implements AutoCloseable {
 
   private Outcome put(Probe key, Payload value, Condition condition) {
     checkLength(key);
+    if (engine.lanes.tryInsert(this, key, value, condition)) {
+      return Outcome.CREATED;
+    }
     if (writer.tryOverwrite(key, value, condition)) {
       counters.overwrites.increment();
       return Outcome.UPDATED;
     }
     return new Placement(engine, this, key, value, condition).run();
-  }
-
-  /**
-   * Makes {@link #tryPut} decline for keys with this hash, and some others, until {@link #unguard}.
-   * A read after this call sees every such put that did not decline.
-   */
-  public void guard(int hash) {
-    stripes.addGuards(hash, 1);
-  }
-
-  public void unguard(int hash) {
-    stripes.addGuards(hash, -1);
   }
 
   /** Removes a live entry. One that has expired is left to expire. */

@@ -28,12 +28,12 @@ final class TableGrower {
   /** Grows the tables for an entry that is about to be added. Entries may move. */
   void prepareFor(Region region) {
     Share share = region.share;
-    if (region.index.wantsPage()
+    if (region.index.wantsPage(share.bytes())
         && (share.isEvictable() || share.bytes() + ledger.pageCost() <= share.max())
         && addPage(region.index.pages())) {
       ledger.shares.charge(share, ledger.pageCost());
     }
-    region.index.grow();
+    region.index.grow(share.bytes());
     if (share.isEvictable() && ledger.order.wantsPage()) {
       addPage(ledger.order.ghosts().pages());
     }

@@ -4,6 +4,7 @@ import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import javax.cache.expiry.AccessedExpiryPolicy;
 import javax.cache.expiry.CreatedExpiryPolicy;
@@ -55,7 +56,7 @@ final class Expiry {
   }
 
   /** Stores the staged value without its key's lock, if the policy need not be asked. */
-  boolean tryStore(Slot<?, ?> slot, Object value) {
+  boolean tryStore(Slot<?, ?> slot, Object value, IntPredicate isLocked) {
     if (!constant
         || onCreation == 0
         || HibernateValues.isLock(value)
@@ -63,7 +64,7 @@ final class Expiry {
       return false;
     }
     long ifNew = deadline(onCreation);
-    return slot.tryStore(ifNew, onUpdate == onCreation ? ifNew : deadline(onUpdate));
+    return slot.tryStore(ifNew, onUpdate == onCreation ? ifNew : deadline(onUpdate), isLocked);
   }
 
   /** Returns the lifetime of a value that is being stored, over a live entry or not. */

@@ -31,7 +31,7 @@ final class Reads<K, V> {
       @Nullable Refreshes<K, V> refreshes) {
     this.store = parts.store();
     this.expiry = parts.expiry();
-    // A refresh needs to see the entry's age, which the quick hit does not show.
+    // A refresh needs to see the entry's age, which the quick read does not show.
     this.idleMillis = refreshes == null ? expiry.idleMillis() : -1;
     this.statistics = parts.statistics();
     this.path = path;
@@ -39,15 +39,25 @@ final class Reads<K, V> {
     this.refreshes = refreshes;
   }
 
+  @SuppressWarnings({"unchecked", "ReferenceEquality"}) // All that is not the marker is a value.
   @Nullable V get(K key) {
     long start = statistics.getTimer.start();
-    V value = idleMillis < 0 ? null : store.quickHit(key, idleMillis);
-    if (value == null) {
+    Object found = idleMillis < 0 ? null : store.quickRead(key, idleMillis);
+    if (found == null) {
       return getThroughSlot(key, start);
     }
-    statistics.countLookup(true);
+    statistics.countLookup(found != Store.MISS);
     statistics.getTimer.stop(start, 1);
-    return value;
+    return found == Store.MISS ? load(key) : (V) found;
+  }
+
+  private @Nullable V load(K key) {
+    if (readThrough == null) {
+      return null;
+    }
+    try (Slot<K, V> slot = store.slot(key)) {
+      return readThrough.load(slot);
+    }
   }
 
   private @Nullable V getThroughSlot(K key, long start) {

@@ -15,6 +15,7 @@ import io.cistern.internal.jcache.store.Slot.Found;
 import io.cistern.internal.jcache.store.Slot.Read;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +37,7 @@ final class WritePath<K, V> {
   private final Statistics statistics;
   private final @Nullable WriteThrough<K, V> writer;
   private final @Nullable WriteBehind<K, V> writeBehind;
+  private final IntPredicate isLocked;
   private final Warnings drops;
 
   /** A cache writes through or behind, or neither. */
@@ -48,6 +50,7 @@ final class WritePath<K, V> {
     this.statistics = parts.statistics();
     this.writer = writer;
     this.writeBehind = writeBehind;
+    this.isLocked = parts.locks()::isHeld;
     this.drops = new Warnings(parts.name());
   }
 
@@ -69,7 +72,7 @@ final class WritePath<K, V> {
     if (writer == null
         && writeBehind == null
         && listeners.isEmpty()
-        && parts.expiry().tryStore(slot, value)) {
+        && parts.expiry().tryStore(slot, value, isLocked)) {
       statistics.countPut();
     } else {
       apply(slot, Need.PRESENCE, change -> change.put(value));

@@ -67,8 +67,7 @@ class DensityTest {
       int length = lengths.getAsInt();
       byte[] key = key(nextKey++);
       region.put(
-          new Probe(0).aim(key, key.length, region.hash(key, key.length)),
-          new Payload(bytes, length, true, Deadlines.NEVER, Deadlines.NEVER));
+          region.probe(key), new Payload(bytes, length, true, Deadlines.NEVER, Deadlines.NEVER));
       cache.read(key(nextKey - random.nextLong(1 + 2 * region.index.size())), 0, nothing);
       put += length;
     }

@@ -138,7 +138,7 @@ class ExpiryTest {
       for (int i = 0; i < 10; i++) {
         long key = random.nextInt(3000);
         long deadline = pool.now() + 1 + random.nextLong(1L << random.nextInt(36));
-        Probe probe = new Probe(0).aim(key(key), Long.BYTES, region.hash((int) key));
+        Probe probe = region.probe(key(key));
         if (random.nextBoolean()) {
           region.put(probe, new Payload(new byte[1], 1, true, deadline, deadline));
           model.put(key, deadline);

@@ -16,6 +16,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.IntPredicate;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -98,7 +99,8 @@ class ModelTest {
     for (int putPercent : new int[] {90, 3, 60, 0}) {
       for (int i = 0; i < 25_000; i++) {
         long key = random.nextInt(4000);
-        Probe probe = new Probe(0).aim(key(key), Long.BYTES, region.hash((int) key) & hashBits);
+        Probe probe =
+            new Probe(0).aim(key(key), Long.BYTES, region.hash(key(key), Long.BYTES) & hashBits);
         assertThat(region.peek(probe)).isEqualTo(model.get(key));
         if (random.nextInt(100) < putPercent) {
           byte[] value = value(key, random.nextInt(20), i);
@@ -114,7 +116,9 @@ class ModelTest {
       assertThat(region.keysWithHash(0))
           .hasSize(
               (int)
-                  keys.stream().filter(k -> (region.hash((int) (long) k) & hashBits) == 0).count());
+                  keys.stream()
+                      .filter(k -> (region.hash(key(k), Long.BYTES) & hashBits) == 0)
+                      .count());
       PoolValidator.validate(pool);
     }
   }
@@ -140,16 +144,16 @@ class ModelTest {
   }
 
   @Test
-  void aGuardTurnsAwayOnlyThePutsThatAsk() {
+  void aKeyLockTurnsAwayOnlyThePutsThatAsk() {
     Region region = pools.open(MIB).newRegion("region", Quota.DEFAULT);
     Probe probe = new Probe(0).aim(key(1), Long.BYTES, 1);
-    region.guard(1);
-    assertThat(region.tryPut(probe, eternal(value(1, 1)))).isEqualTo(Outcome.DECLINED);
+    IntPredicate locked = hash -> hash == 1;
+    assertThat(region.tryPut(probe, eternal(value(1, 1)), locked)).isEqualTo(Outcome.DECLINED);
     assertThat(region.put(probe, eternal(value(1, 2)))).isEqualTo(Outcome.CREATED);
-    assertThat(region.tryPut(probe, eternal(value(2, 2)))).isEqualTo(Outcome.DECLINED);
+    assertThat(region.tryPut(probe, eternal(value(2, 2)), locked)).isEqualTo(Outcome.DECLINED);
     assertThat(region.peek(probe)).isEqualTo(value(1, 2));
-    region.unguard(1);
-    assertThat(region.tryPut(probe, eternal(value(2, 2)))).isEqualTo(Outcome.UPDATED);
+    assertThat(region.tryPut(probe, eternal(value(2, 2)), hash -> false))
+        .isEqualTo(Outcome.UPDATED);
   }
 
   private static Payload eternal(byte[] value) {

@@ -44,7 +44,7 @@ public final class PoolValidator {
   }
 
   private void run(Engine engine) {
-    equal("holds of the pool's lock", ledger.lock.getHoldCount(), 1);
+    equal("holds of the pool's lock", ledger.lock.holdCount(), 1);
     equal("unsettled offers", ledger.offers(), 0);
     check(engine.leases.isEmpty() && !ledger.hasPins(), "no lease is open", 0);
     equal("claimed bytes", ledger.claimed, 0);
@@ -60,6 +60,7 @@ public final class PoolValidator {
   }
 
   private void checkTiling() {
+    long freeRuns = ledger.allocator.freeRuns(); // Also merges the block that was freed last.
     free = memory.size() - memory.committed();
     runs = free > 0 ? 1 : 0;
     for (int chunk = 0; chunk < memory.chunkCount(); chunk++) {
@@ -68,7 +69,7 @@ public final class PoolValidator {
       }
     }
     equal("free bytes", ledger.allocator.freeBytes(), free);
-    equal("free runs", ledger.allocator.freeRuns(), runs);
+    equal("free runs", freeRuns, runs);
   }
 
   private void checkChunk(long at, long end) {
@@ -98,7 +99,6 @@ public final class PoolValidator {
     long held = 0;
     for (long at = 0; at < Index.END; at = index.positionAfter(at)) {
       int hash = Index.hashAt(at);
-      check(!region.stripes.isGuarded(hash), "no stripe is guarded", hash);
       region.stripes.stamp(hash);
       for (long entry : index.bucketOf(hash)) {
         checkEntry(region, entry);

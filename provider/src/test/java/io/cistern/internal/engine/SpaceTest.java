@@ -120,9 +120,10 @@ class SpaceTest {
 
   @Test
   void aValueNearThePoolsSizeIsStoredOrRefusedBeforeAnyEviction() {
-    ByteCache cache = pools.open(4 * MIB).newCache("cache").create();
+    Engine pool = pools.open(4 * MIB);
+    ByteCache cache = pool.newCache("cache").create();
     List<Boolean> stored = new ArrayList<>();
-    int most = (int) (4 * MIB - 4 * MIB / 256);
+    int most = (int) (4 * MIB - pool.ledger.headroom.least());
     for (int length = most - 160; length < most; length += 8) {
       cache.clear();
       fill(cache, 0, 3000, 1000);

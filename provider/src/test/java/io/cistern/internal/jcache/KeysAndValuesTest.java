@@ -2,13 +2,16 @@ package io.cistern.internal.jcache;
 
 import static io.cistern.internal.jcache.Rig.config;
 import static io.cistern.internal.jcache.Rig.inParallel;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofHours;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.Serializable;
 import java.lang.management.ManagementFactory;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -51,6 +54,28 @@ class KeysAndValuesTest {
     assertThat(cache.stats().entries()).isEqualTo(2);
     assertThat(cache.getAndRemove(new Noted(1, "e"))).isEqualTo("second");
     assertThat(cache).extracting(Cache.Entry::getValue).containsExactly("same hash");
+  }
+
+  @Test
+  void numbersAsKeysFindTheirOwnBytesUntilTheyExpire() {
+    var cache = rig.cache(config());
+    var keys = new LinkedHashMap<Object, byte[]>();
+    for (int shift = 0; shift < Long.SIZE; shift++) {
+      for (long near : new long[] {(1L << shift) - 1, 1L << shift, -1L << shift}) {
+        keys.put(near, ("long " + near).getBytes(UTF_8));
+        keys.put((int) near, ("int " + (int) near).getBytes(UTF_8));
+      }
+    }
+    keys.forEach((key, value) -> cache.put(key, value, Duration.ofMinutes(1)));
+    cache.put(1000L, new byte[0]);
+
+    keys.forEach((key, value) -> assertThat(cache.get(key)).isEqualTo(value));
+    assertThat(cache.get(1000)).isNull();
+    rig.advance(Duration.ofMinutes(1));
+    keys.keySet().forEach(key -> assertThat(cache.get(key)).isNull());
+    assertThat(cache.get(1000L)).isEqualTo(new byte[0]);
+    assertThat(cache.stats().hits()).isEqualTo(keys.size() + 1);
+    assertThat(cache.stats().misses()).isEqualTo(keys.size() + 1);
   }
 
   @Test

@@ -10,9 +10,10 @@ import java.nio.MappedByteBuffer;
  * The binary format of an entry, which is one block.
  *
  * <pre>
- *  0 extent tag          4 hash                8 next in the bucket's overflow
- * 12 older in its queue  16 newer in its queue  20 stamp: when it joined the queue
- * 24 key length (24 bits), flags (5), rounds (3)   28 cache id (16 bits)   30 hits (2), cost level (6)
+ *  0 extent tag           4 shape: key length (24 bits), flags (5), rounds (3)
+ *  8 hash                12 next in the bucket's overflow
+ * 16 older in its queue  20 newer in its queue  24 stamp: when it joined the queue
+ * 28 cache id (16 bits)  30 hits (2), cost level (6)
  * 31 key, then value
  *
  * or, if it has a deadline:
@@ -54,13 +55,13 @@ public final class Entries {
   private static final int ROUNDS_SHIFT = 29;
   private static final int COST_SHIFT = 2;
 
-  private static final int HASH = Extents.TAG_BYTES;
+  private static final int SHAPE = Extents.TAG_BYTES;
+  private static final int HASH = SHAPE + Integer.BYTES;
   private static final int OVERFLOW = HASH + Integer.BYTES;
   private static final int OLDER = OVERFLOW + Integer.BYTES;
   private static final int NEWER = OLDER + Integer.BYTES;
   private static final int STAMP = NEWER + Integer.BYTES;
-  private static final int SHAPE = STAMP + Integer.BYTES;
-  private static final int CACHE = SHAPE + Integer.BYTES;
+  private static final int CACHE = STAMP + Integer.BYTES;
   private static final int HITS = CACHE + Character.BYTES;
   private static final int HEADER = HITS + Byte.BYTES;
   private static final int DEADLINE = HEADER + 1;
@@ -84,9 +85,9 @@ public final class Entries {
   public void format(
       long entry, int cache, int hash, byte[] key, int keyLength, int flags, long deadline) {
     boolean timed = deadline != NEVER;
-    memory.putInt(entry + HASH, hash);
-    memory.putInt(entry + SHAPE, keyLength | flags | (timed ? TIMED : 0));
-    memory.putChar(entry + CACHE, (char) cache);
+    memory.putInt(entry, HASH, hash);
+    memory.putInt(entry, SHAPE, keyLength | flags | (timed ? TIMED : 0));
+    memory.putChar(entry, CACHE, (char) cache);
     if (timed) {
       setDeadline(entry, deadline);
     }
@@ -115,20 +116,33 @@ public final class Entries {
         && extents.matches(entry, headerLength(summaryHas(summary, TIMED)), key, keyLength);
   }
 
-  /** Returns the key's length, the flags and the hits, for the methods that take a summary. */
+  /** Returns the extent's tag and the shape, for the methods that take a summary. */
   public long summary(long entry) {
-    return memory.getLong(entry + SHAPE);
+    return memory.getLong(entry, 0);
   }
 
   /** Like {@link #summary(long)}, for an entry at an offset in a chunk. */
   public static long summary(MappedByteBuffer chunk, int at) {
-    return chunk.getLong(at + SHAPE);
+    return chunk.getLong(at);
   }
 
-  /** Returns an entry's length if it is in one piece and has the hash, or a negative number. */
-  public static int wholeLength(MappedByteBuffer chunk, int at, int hash) {
-    long tagAndHash = chunk.getLong(at);
-    return (int) (tagAndHash >>> Integer.SIZE) == hash ? Extents.wholeLength((int) tagAndHash) : -1;
+  public static int hash(MappedByteBuffer chunk, int at) {
+    return chunk.getInt(at + HASH);
+  }
+
+  public static int hits(MappedByteBuffer chunk, int at) {
+    return chunk.get(at + HITS) & MAX_HITS;
+  }
+
+  /** Returns an entry's length if it is in one piece, or a negative number. */
+  public static int wholeLength(long summary) {
+    return Extents.wholeLength((int) summary);
+  }
+
+  /** Returns whether an entry is in one piece, raw, and has a key of this length. */
+  public static boolean isWholeAndRaw(long summary, int keyLength) {
+    long mask = (long) (MAX_KEY_LENGTH | RAW) << Integer.SIZE | Extents.CHAINED;
+    return (summary & mask) == (long) (keyLength | RAW) << Integer.SIZE;
   }
 
   public static long deadline(MappedByteBuffer chunk, int at, long summary) {
@@ -136,15 +150,11 @@ public final class Entries {
   }
 
   public static int keyLength(long summary) {
-    return (int) summary & MAX_KEY_LENGTH;
+    return (int) (summary >>> Integer.SIZE) & MAX_KEY_LENGTH;
   }
 
   public static boolean summaryHas(long summary, int flag) {
-    return ((int) summary & flag) != 0;
-  }
-
-  public static int summaryHits(long summary) {
-    return (int) (summary >>> ((HITS - SHAPE) * Byte.SIZE)) & MAX_HITS;
+    return ((int) (summary >>> Integer.SIZE) & flag) != 0;
   }
 
   /** Returns where the value starts in the block. */
@@ -153,7 +163,7 @@ public final class Entries {
   }
 
   public byte[] key(long entry) {
-    byte[] key = new byte[memory.getInt(entry + SHAPE) & MAX_KEY_LENGTH];
+    byte[] key = new byte[memory.getInt(entry, SHAPE) & MAX_KEY_LENGTH];
     extents.read(entry, headerLength(has(entry, TIMED)), key, key.length);
     return key;
   }
@@ -185,61 +195,61 @@ public final class Entries {
 
   /** Returns those of the given flags that are set. */
   public int flags(long entry, int flags) {
-    return memory.getInt(entry + SHAPE) & flags;
+    return memory.getInt(entry, SHAPE) & flags;
   }
 
   /** Returns whether any of the given flags is set. */
   public boolean has(long entry, int flag) {
-    return (memory.getInt(entry + SHAPE) & flag) != 0;
+    return (memory.getInt(entry, SHAPE) & flag) != 0;
   }
 
   public void set(long entry, int flag, boolean on) {
-    int shape = memory.getInt(entry + SHAPE);
-    memory.putInt(entry + SHAPE, on ? shape | flag : shape & ~flag);
+    int shape = memory.getInt(entry, SHAPE);
+    memory.putInt(entry, SHAPE, on ? shape | flag : shape & ~flag);
   }
 
   public int hash(long entry) {
-    return memory.getInt(entry + HASH);
+    return memory.getInt(entry, HASH);
   }
 
   public int cache(long entry) {
-    return memory.getChar(entry + CACHE);
+    return memory.getChar(entry, CACHE);
   }
 
   public int hits(long entry) {
-    return memory.getByte(entry + HITS) & MAX_HITS;
+    return memory.getByte(entry, HITS) & MAX_HITS;
   }
 
   public void setHits(long entry, int hits) {
-    memory.putByte(entry + HITS, (byte) ((memory.getByte(entry + HITS) & ~MAX_HITS) | hits));
+    memory.putByte(entry, HITS, (byte) ((memory.getByte(entry, HITS) & ~MAX_HITS) | hits));
   }
 
   /** Returns the number of binary digits in the entry's cost. */
   public int costLevel(long entry) {
-    return Byte.toUnsignedInt(memory.getByte(entry + HITS)) >>> COST_SHIFT;
+    return Byte.toUnsignedInt(memory.getByte(entry, HITS)) >>> COST_SHIFT;
   }
 
   /** Sets the cost level of a new entry, and leaves it with no hits. */
   public void setCostLevel(long entry, int level) {
-    memory.putByte(entry + HITS, (byte) (level << COST_SHIFT));
+    memory.putByte(entry, HITS, (byte) (level << COST_SHIFT));
   }
 
   /** Returns how many extra rounds its cost has bought the entry since it was last hit. */
   public int rounds(long entry) {
-    return memory.getInt(entry + SHAPE) >>> ROUNDS_SHIFT;
+    return memory.getInt(entry, SHAPE) >>> ROUNDS_SHIFT;
   }
 
   public void setRounds(long entry, int rounds) {
-    int others = memory.getInt(entry + SHAPE) & ((1 << ROUNDS_SHIFT) - 1);
-    memory.putInt(entry + SHAPE, others | rounds << ROUNDS_SHIFT);
+    int others = memory.getInt(entry, SHAPE) & ((1 << ROUNDS_SHIFT) - 1);
+    memory.putInt(entry, SHAPE, others | rounds << ROUNDS_SHIFT);
   }
 
   public int stamp(long entry) {
-    return memory.getInt(entry + STAMP);
+    return memory.getInt(entry, STAMP);
   }
 
   public void setStamp(long entry, int stamp) {
-    memory.putInt(entry + STAMP, stamp);
+    memory.putInt(entry, STAMP, stamp);
   }
 
   public long deadline(long entry) {
@@ -248,46 +258,56 @@ public final class Entries {
 
   /** Sets the deadline of an entry that is {@link #TIMED}. */
   public void setDeadline(long entry, long deadline) {
-    memory.putLong(entry + DEADLINE, deadline);
+    memory.putLong(entry, DEADLINE, deadline);
   }
 
   public long overflow(long entry) {
-    return memory.getReference(entry + OVERFLOW);
+    return memory.getReference(entry, OVERFLOW);
   }
 
   public void setOverflow(long entry, long next) {
-    memory.putReference(entry + OVERFLOW, next);
+    memory.putReference(entry, OVERFLOW, next);
   }
 
   public long older(long entry) {
-    return memory.getReference(entry + OLDER);
+    return memory.getReference(entry, OLDER);
   }
 
   public void setOlder(long entry, long older) {
-    memory.putReference(entry + OLDER, older);
+    memory.putReference(entry, OLDER, older);
   }
 
   public long newer(long entry) {
-    return memory.getReference(entry + NEWER);
+    return memory.getReference(entry, NEWER);
   }
 
   public void setNewer(long entry, long newer) {
-    memory.putReference(entry + NEWER, newer);
+    memory.putReference(entry, NEWER, newer);
+  }
+
+  public void setNeighbours(long entry, long older, long newer) {
+    setOlder(entry, older);
+    setNewer(entry, newer);
+  }
+
+  /** Loads both ends of a header, which may lie on two cache lines, for {@link Memory#keep}. */
+  public int touchHeader(long entry) {
+    return memory.getByte(entry, 0) ^ memory.getByte(entry, HITS);
   }
 
   public long previousTimer(long entry) {
-    return memory.getReference(entry + PREVIOUS_TIMER);
+    return memory.getReference(entry, PREVIOUS_TIMER);
   }
 
   public void setPreviousTimer(long entry, long previous) {
-    memory.putReference(entry + PREVIOUS_TIMER, previous);
+    memory.putReference(entry, PREVIOUS_TIMER, previous);
   }
 
   public long nextTimer(long entry) {
-    return memory.getReference(entry + NEXT_TIMER);
+    return memory.getReference(entry, NEXT_TIMER);
   }
 
   public void setNextTimer(long entry, long next) {
-    memory.putReference(entry + NEXT_TIMER, next);
+    memory.putReference(entry, NEXT_TIMER, next);
   }
 }

@@ -11,7 +11,10 @@ import java.util.function.LongPredicate;
 /**
  * Hands out blocks. A block gets the smallest free run that holds it; failing that a new chunk; and
  * failing that a chain of the largest runs, so that free space serves any length however it is
- * scattered. Freed extents merge with free neighbours at once: no two free runs touch.
+ * scattered. Freed extents merge with free neighbours: no two free runs touch.
+ *
+ * <p>The block freed last stays <em>loose</em>, neither merged nor listed, until the next call. If
+ * that asks for as much, as when entries of one size replace each other, no list is touched.
  *
  * <p>Not thread-safe.
  */
@@ -34,6 +37,9 @@ public final class ExtentAllocator {
   private long fenceEnd;
   private long fencedFree;
 
+  private long loose;
+  private int looseSize;
+
   public ExtentAllocator(Memory memory, Extents extents) {
     this.memory = memory;
     this.extents = extents;
@@ -42,11 +48,12 @@ public final class ExtentAllocator {
 
   /** Returns the bytes that can be allocated, those not yet committed among them. */
   public long freeBytes() {
-    return lists.bytes() + fencedFree + memory.size() - memory.committed();
+    return lists.bytes() + fencedFree + looseSize + memory.size() - memory.committed();
   }
 
   /** Returns the number of free runs, counting all that is not yet committed as one. */
   public long freeRuns() {
+    settle();
     return lists.runs() + (memory.committed() < memory.size() ? 1 : 0);
   }
 
@@ -68,9 +75,10 @@ public final class ExtentAllocator {
       return quote(length, headLength, NULL);
     }
     long size = extents.roundUp(length);
-    if (replaced != NULL && extents.size(replaced) >= size) {
+    if (size == looseSize || (replaced != NULL && extents.size(replaced) >= size)) {
       return size;
     }
+    settle();
     while (lists.fitting(size) == NULL) {
       boolean chainIsReady = size > memory.chunkSize() && lists.linksFor(length) >= 0;
       if (chainIsReady || !commit()) {
@@ -123,6 +131,12 @@ public final class ExtentAllocator {
 
   /** Allocates a block that {@link #quote} has just found affordable. */
   public long allocate(int length) {
+    if (extents.roundUp(length) == looseSize) {
+      looseSize = 0;
+      extents.resize(loose, length);
+      return loose;
+    }
+    settle();
     long head = lists.fitting(extents.roundUp(length));
     if (head != NULL) {
       take(head, length);
@@ -154,6 +168,7 @@ public final class ExtentAllocator {
    * @return the block, or null
    */
   public long allocateFixed(int length, LongPredicate mover) {
+    settle();
     long size = extents.roundUp(length);
     while (lists.fitting(size) == NULL) {
       if (!commit()) {
@@ -214,6 +229,7 @@ public final class ExtentAllocator {
         } else if (!mover.test(extents.blockOf(next))) {
           return false;
         }
+        settle();
       }
       return true;
     } finally {
@@ -237,6 +253,15 @@ public final class ExtentAllocator {
 
   /** Frees a block and returns the bytes it took. */
   public long free(long block) {
+    settle();
+    if (extents.isWholeHead(block) && !isFenced(block)) {
+      loose = block;
+      looseSize = extents.size(block);
+      if (POISONS) {
+        extents.poisonBytes(block, looseSize);
+      }
+      return looseSize;
+    }
     long freed = 0;
     for (long extent = block; extent != NULL; ) {
       long next = extents.next(extent);
@@ -244,6 +269,13 @@ public final class ExtentAllocator {
       extent = next;
     }
     return freed;
+  }
+
+  private void settle() {
+    if (looseSize > 0) {
+      looseSize = 0;
+      freeExtent(loose);
+    }
   }
 
   private int freeExtent(long extent) {
@@ -294,6 +326,7 @@ public final class ExtentAllocator {
 
   /** Stops allocating from a chunk, which must not be the first. */
   public void fence(int chunk) {
+    settle();
     fenceStart = memory.startOf(chunk);
     fenceEnd = memory.endOf(chunk);
     for (long at = fenceStart; at < fenceEnd; at += extents.size(at)) {

@@ -49,7 +49,7 @@ public final class Extents {
   private static final int KIND_SHIFT = 26;
   private static final int LENGTH = (1 << KIND_SHIFT) - 1;
   private static final int FOLLOWS_FREE = 1 << 28;
-  private static final int CHAINED = 1 << 29;
+  public static final int CHAINED = 1 << 29;
   private static final long POISON = 0xDBDB_DBDB_DBDB_DBDBL;
   private static final Kind[] KINDS = Kind.values();
 
@@ -78,33 +78,33 @@ public final class Extents {
   }
 
   public Kind kind(long extent) {
-    return KINDS[memory.getInt(extent) >>> KIND_SHIFT & 3];
+    return KINDS[memory.getInt(extent, 0) >>> KIND_SHIFT & 3];
   }
 
   /** Returns the distance from an extent to the one after it. */
   public int size(long extent) {
-    return (int) roundUp(memory.getInt(extent) & LENGTH);
+    return (int) roundUp(memory.getInt(extent, 0) & LENGTH);
   }
 
   /** Returns the block that an extent in use belongs to. */
   public long blockOf(long extent) {
-    return kind(extent) == Kind.LINK ? memory.getReference(extent + LINK_HEAD) : extent;
+    return kind(extent) == Kind.LINK ? memory.getReference(extent, LINK_HEAD) : extent;
   }
 
   /** Returns the length that a block was allocated with. */
   public int length(long block) {
-    int tag = memory.getInt(block);
-    return (tag & CHAINED) == 0 ? tag & LENGTH : memory.getInt(block + (tag & LENGTH) - 4);
+    int tag = memory.getInt(block, 0);
+    return (tag & CHAINED) == 0 ? tag & LENGTH : memory.getInt(block, (tag & LENGTH) - 4);
   }
 
   /** Returns the extent that continues the same block, or null. */
   public long next(long extent) {
-    int tag = memory.getInt(extent);
+    int tag = memory.getInt(extent, 0);
     if ((tag & CHAINED) != 0) {
-      return memory.getReference(extent + (tag & LENGTH) - TRAILER_BYTES);
+      return memory.getReference(extent, (tag & LENGTH) - TRAILER_BYTES);
     }
     return KINDS[tag >>> KIND_SHIFT & 3] == Kind.LINK
-        ? memory.getReference(extent + LINK_NEXT)
+        ? memory.getReference(extent, LINK_NEXT)
         : NULL;
   }
 
@@ -155,7 +155,7 @@ public final class Extents {
 
   /** Returns how many of its block's bytes an extent holds. */
   int span(long extent) {
-    int length = memory.getInt(extent) & LENGTH;
+    int length = memory.getInt(extent, 0) & LENGTH;
     return length - (kind(extent) == Kind.LINK ? LINK_BYTES : isWhole(extent) ? 0 : TRAILER_BYTES);
   }
 
@@ -164,8 +164,12 @@ public final class Extents {
     return length > 0 && isWhole(block);
   }
 
-  private boolean isWhole(long block) {
-    return (memory.getInt(block) & CHAINED) == 0;
+  boolean isWholeHead(long extent) {
+    return (memory.getInt(extent, 0) & ~(LENGTH | FOLLOWS_FREE)) == tag(Kind.HEAD, 0);
+  }
+
+  public boolean isWhole(long block) {
+    return (memory.getInt(block, 0) & CHAINED) == 0;
   }
 
   /**
@@ -209,38 +213,45 @@ public final class Extents {
 
   /** Formats an extent that follows one in use, as any that was a free run does. */
   void format(long extent, Kind kind, int length) {
-    memory.putInt(extent, tag(kind, length));
+    memory.putInt(extent, 0, tag(kind, length));
   }
 
   /** Changes the length of an extent in use. */
-  void resize(long extent, int length) {
-    memory.putInt(extent, (memory.getInt(extent) & ~LENGTH) | length);
+  public void resize(long extent, int length) {
+    memory.putInt(extent, 0, (memory.getInt(extent, 0) & ~LENGTH) | length);
   }
 
   void formatChainedHead(long extent, int size, int blockLength) {
-    memory.putInt(extent, tag(Kind.HEAD, size) | CHAINED);
-    memory.putInt(extent + size - 4, blockLength);
+    memory.putInt(extent, 0, tag(Kind.HEAD, size) | CHAINED);
+    memory.putInt(extent, size - 4, blockLength);
   }
 
   /** Formats a link and makes it the end of the chain that ended at {@code last}. */
   void formatLink(long extent, int length, long head, long last) {
     format(extent, Kind.LINK, length);
-    memory.putReference(extent + LINK_HEAD, head);
-    memory.putReference(extent + LINK_NEXT, NULL);
+    memory.putReference(extent, LINK_HEAD, head);
+    memory.putReference(extent, LINK_NEXT, NULL);
     memory.putReference(
-        last == head ? head + size(head) - TRAILER_BYTES : last + LINK_NEXT, extent);
+        last == head ? head + size(head) - TRAILER_BYTES : last + LINK_NEXT, 0, extent);
   }
 
   /** Overwrites an extent, tag and all, with bytes that make no sense as anything. */
   void poison(long extent, int size) {
     for (int offset = 0; offset < size; offset += Long.BYTES) {
-      memory.putLong(extent + offset, POISON);
+      memory.putLong(extent, offset, POISON);
     }
+  }
+
+  /** Like {@link #poison}, but spares the tag. */
+  void poisonBytes(long extent, int size) {
+    int tag = memory.getInt(extent, 0);
+    poison(extent, size);
+    memory.putInt(extent, 0, tag);
   }
 
   void formatFree(long run, int size) {
     format(run, Kind.FREE, size);
-    memory.putInt(run + size - 4, size);
+    memory.putInt(run, size - 4, size);
   }
 
   @SuppressWarnings("EnumOrdinal") // the format is private to one process
@@ -250,27 +261,29 @@ public final class Extents {
 
   /** Returns the free run that ends where an extent begins, or null. */
   long freeRunBefore(long extent) {
-    return (memory.getInt(extent) & FOLLOWS_FREE) == 0 ? NULL : extent - memory.getInt(extent - 4);
+    return (memory.getInt(extent, 0) & FOLLOWS_FREE) == 0
+        ? NULL
+        : extent - memory.getInt(extent, -4);
   }
 
   void setFollowsFree(long extent, boolean follows) {
-    int tag = memory.getInt(extent);
-    memory.putInt(extent, follows ? tag | FOLLOWS_FREE : tag & ~FOLLOWS_FREE);
+    int tag = memory.getInt(extent, 0);
+    memory.putInt(extent, 0, follows ? tag | FOLLOWS_FREE : tag & ~FOLLOWS_FREE);
   }
 
   long previousRun(long run) {
-    return memory.getReference(run + RUN_PREVIOUS);
+    return memory.getReference(run, RUN_PREVIOUS);
   }
 
   long nextRun(long run) {
-    return memory.getReference(run + RUN_NEXT);
+    return memory.getReference(run, RUN_NEXT);
   }
 
   void setPreviousRun(long run, long previous) {
-    memory.putReference(run + RUN_PREVIOUS, previous);
+    memory.putReference(run, RUN_PREVIOUS, previous);
   }
 
   void setNextRun(long run, long next) {
-    memory.putReference(run + RUN_NEXT, next);
+    memory.putReference(run, RUN_NEXT, next);
   }
 }

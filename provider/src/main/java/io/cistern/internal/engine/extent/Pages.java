@@ -71,7 +71,7 @@ public final class Pages {
   public long move(int page, long block) {
     long old = memory.expand(blocks[page]);
     for (int offset = 0; offset < PAGE_BYTES; offset += Long.BYTES) {
-      memory.putLong(start(block) + offset, memory.getLong(start(old) + offset));
+      memory.putLong(start(block), offset, memory.getLong(start(old), offset));
     }
     blocks[page] = memory.compress(block);
     return old;

@@ -33,7 +33,7 @@ public final class Spans {
 
   public byte get(int offset) {
     int span = spanAt(offset);
-    return memory.getByte(addresses[span] + offset - starts[span]);
+    return memory.getByte(addresses[span], offset - starts[span]);
   }
 
   /** Copies to a buffer at a position, and leaves the buffer's own position where it is. */

@@ -75,24 +75,24 @@ final class Buckets {
   }
 
   long entry(long bucket, int slot) {
-    return memory.getReference(bucket + REFERENCES + (long) slot * Integer.BYTES);
+    return memory.getReference(bucket, REFERENCES + slot * Integer.BYTES);
   }
 
   void set(long bucket, int slot, int tag, long entry) {
-    memory.putByte(bucket + slot, (byte) tag);
-    memory.putReference(bucket + REFERENCES + (long) slot * Integer.BYTES, entry);
+    memory.putByte(bucket, slot, (byte) tag);
+    memory.putReference(bucket, REFERENCES + slot * Integer.BYTES, entry);
   }
 
   long overflow(long bucket) {
-    return memory.getReference(bucket + OVERFLOW);
+    return memory.getReference(bucket, OVERFLOW);
   }
 
   void setOverflow(long bucket, long entry) {
-    memory.putReference(bucket + OVERFLOW, entry);
+    memory.putReference(bucket, OVERFLOW, entry);
   }
 
   void clear(long bucket) {
-    memory.putLong(bucket, 0);
-    memory.putLong(bucket + Long.BYTES, 0);
+    memory.putLong(bucket, 0, 0);
+    memory.putLong(bucket, Long.BYTES, 0);
   }
 }

@@ -24,8 +24,9 @@ public final class Index {
   public static final long END = 1L << Integer.SIZE;
 
   private static final int BUCKETS_PER_PAGE = Pages.PAGE_BYTES / Buckets.BYTES;
-  private static final int SPLIT_LOAD = 8;
-  private static final int MERGE_LOAD = 6;
+  private static final int DENSE_LOAD = 8;
+  private static final int ROOMY_LOAD = 6;
+  private static final int LARGE_ENTRY = 512;
   private static final int MAX_WITHOUT_PAGE = 128;
   private static final int MIN_WITH_PAGE = 32;
   private static final int MAX_SPLITS_AT_ONCE = 4;
@@ -70,7 +71,7 @@ public final class Index {
   /** Loads a hash's bucket, for {@link Memory#keep}. */
   public int touch(int hash) {
     long bucket = bucketFor(hash);
-    return bucket == NULL ? 0 : memory.getInt(bucket);
+    return bucket == NULL ? 0 : memory.getInt(bucket, 0);
   }
 
   /** Returns an entry that is the key's nine times in ten if the key is present, or null. */
@@ -132,7 +133,17 @@ public final class Index {
 
   /** Removes an entry that is present. The caller holds its stripe. */
   public void remove(long entry, int hash) {
+    unlink(entry, hash);
     counter[SIZE]--;
+  }
+
+  /** Files an entry under the hash of the key it is about to get. The caller holds both stripes. */
+  public void rehash(long entry, int hash, int newHash) {
+    unlink(entry, hash);
+    link(entry, newHash);
+  }
+
+  private void unlink(long entry, int hash) {
     long bucket = bucketFor(hash);
     long first = overflow(bucket, hash);
     int slots = bucket == NULL ? 0 : format.slotsWith(bucket, Buckets.tagOf(hash));
@@ -196,18 +207,28 @@ public final class Index {
     return (position | (END / (split ? 2L * half : half) - 1)) + 1;
   }
 
-  /** Returns whether {@link #grow} would like a page added first. */
-  public boolean wantsPage() {
-    return isCrowded() && buckets == pages.count() * BUCKETS_PER_PAGE;
+  /**
+   * Returns how many entries a bucket is to have. Each in an overflow costs lookups a cache miss,
+   * so where entries are large it is worth under three bytes apiece to have far fewer of those.
+   *
+   * @param bytes what the cache takes of the pool
+   */
+  private int loadFor(long bytes) {
+    return bytes >= size() * LARGE_ENTRY ? ROOMY_LOAD : DENSE_LOAD;
   }
 
-  private boolean isCrowded() {
-    return size() > Math.max(MAX_WITHOUT_PAGE, (long) buckets * SPLIT_LOAD);
+  /** Returns whether {@link #grow} would like a page added first, in a cache of so many bytes. */
+  public boolean wantsPage(long bytes) {
+    return isCrowded(bytes) && buckets == pages.count() * BUCKETS_PER_PAGE;
+  }
+
+  private boolean isCrowded(long bytes) {
+    return size() > Math.max(MAX_WITHOUT_PAGE, (long) buckets * loadFor(bytes));
   }
 
   /** Takes a few steps toward the right size, within its pages. The caller holds no stripe. */
-  public void grow() {
-    for (int i = 0; i < MAX_SPLITS_AT_ONCE && isCrowded() && !wantsPage(); i++) {
+  public void grow(long bytes) {
+    for (int i = 0; i < MAX_SPLITS_AT_ONCE && isCrowded(bytes) && !wantsPage(bytes); i++) {
       if (buckets == 0) {
         rebuild(Stripes.COUNT);
       } else {
@@ -217,8 +238,8 @@ public final class Index {
   }
 
   /** Shrinks to the right size and gives up spare pages. The caller holds no stripe. */
-  public void shrink(LongConsumer freePage) {
-    while (buckets > Stripes.COUNT && size() < (long) buckets * MERGE_LOAD) {
+  public void shrink(long bytes, LongConsumer freePage) {
+    while (buckets > Stripes.COUNT && size() < (long) buckets * loadFor(bytes) * 3 / 4) {
       redistribute(buckets - 1, buckets - 1);
     }
     if (buckets == Stripes.COUNT && size() < MIN_WITH_PAGE) {

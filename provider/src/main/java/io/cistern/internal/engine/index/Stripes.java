@@ -20,17 +20,16 @@ import java.lang.invoke.VarHandle;
  *
  * <p>Two cases lean on more than that. A hit that writes validates with {@link #tryLock} instead,
  * whose volatile compare-and-set no earlier load can pass. And whoever reuses a freed extent may
- * hold another stripe, but took the pool's lock after the thread that freed it, so its stores too
- * come after that thread's odd version.
+ * hold another stripe, but took the pool's lock after the thread that freed it or is that thread,
+ * so its stores too come after that thread's odd version.
  *
- * <p>A thread holds one stripe at a time unless it holds the pool's lock, and never waits for the
- * pool's lock while it holds one.
+ * <p>Only the holder of the pool's lock waits for a stripe while it holds another, and no thread
+ * waits for the pool's lock or a lane while it holds one.
  */
 public final class Stripes {
   public static final int COUNT = 64;
 
   private static final int SPACING = 8;
-  private static final int GUARDS = 1;
   private static final VarHandle WORDS = MethodHandles.arrayElementVarHandle(long[].class);
 
   private final long[] words = new long[(COUNT + 1) * SPACING];
@@ -95,6 +94,29 @@ public final class Stripes {
     WORDS.setRelease(words, slot(hash), words[slot(hash)] - 1);
   }
 
+  /** Locks the stripes of two hashes, which may be one. It waits while holding neither. */
+  public void lockBoth(int hash, int other) {
+    lock(hash);
+    while (slot(hash) != slot(other)
+        && !tryLock(other, (long) WORDS.getVolatile(words, slot(other)))) {
+      unlockUnchanged(hash);
+      stamp(other);
+      lock(hash);
+    }
+  }
+
+  public void unlockBoth(int hash, int other) {
+    if (slot(hash) != slot(other)) {
+      unlock(other);
+    }
+    unlock(hash);
+  }
+
+  /** Loads a hash's stripe, for {@code Memory.keep}. */
+  public int touch(int hash) {
+    return (int) words[slot(hash)];
+  }
+
   public void lockAll() {
     for (int stripe = 0; stripe < COUNT; stripe++) {
       lock(stripe);
@@ -105,18 +127,6 @@ public final class Stripes {
     for (int stripe = 0; stripe < COUNT; stripe++) {
       unlock(stripe);
     }
-  }
-
-  /**
-   * Counts a holder of a key lock in or out. The holder counts itself and then takes a stamp; a
-   * writer locks the stripe and then looks at the count; so one of them sees the other.
-   */
-  public void addGuards(int hash, long number) {
-    WORDS.getAndAdd(words, slot(hash) + GUARDS, number);
-  }
-
-  public boolean isGuarded(int hash) {
-    return (long) WORDS.getVolatile(words, slot(hash) + GUARDS) != 0;
   }
 
   long heapBytes() {

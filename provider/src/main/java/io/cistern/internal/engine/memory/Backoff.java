@@ -8,6 +8,9 @@ public final class Backoff {
   private static final int YIELDS = 16;
   private static final long NAP_NANOS = 50_000;
 
+  /** Every waiter that wakes may take the awaited thread's core, so long waits wake less often. */
+  private static final int MAX_DOUBLINGS = 4;
+
   private Backoff() {}
 
   /** Spins in the first rounds, then yields, then naps. */
@@ -18,7 +21,7 @@ public final class Backoff {
     } else if (round < SPINS + YIELDS) {
       Thread.yield();
     } else {
-      nap(NAP_NANOS);
+      nap(NAP_NANOS << Math.min(MAX_DOUBLINGS, round - SPINS - YIELDS));
     }
   }
 

@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  * address gets garbage or a {@link RuntimeException}, never a crash. A <em>reference</em> is an
  * address stored in four bytes, as a number of units; zero is null.
  *
+ * <p>A field is given as a base address and a distance from it, so that the compiler finds and
+ * checks the chunk once for all fields of one base.
+ *
  * <p>Accesses are plain: callers order them. One thread at a time grows or closes the memory, and a
  * thread that uses it without excluding that one must {@link #enter} first.
  */
@@ -32,6 +35,7 @@ public final class Memory implements AutoCloseable {
   public static final int MAX_CHUNK = 32 << 20;
 
   private static final int CACHE_LINE = 64;
+  private static final int MAX_TOUCHED = 20 * CACHE_LINE;
   private static final int MIN_CHUNK = 1 << 20;
   private static final int CHUNKS_IN_SMALL_POOL = 8;
 
@@ -225,44 +229,44 @@ public final class Memory implements AutoCloseable {
     gate.exit(ticket);
   }
 
-  public byte getByte(long address) {
-    return chunk(address).get(offset(address));
+  public byte getByte(long base, int field) {
+    return chunk(base).get(offset(base) + field);
   }
 
-  public void putByte(long address, byte value) {
-    chunk(address).put(offset(address), value);
+  public void putByte(long base, int field, byte value) {
+    chunk(base).put(offset(base) + field, value);
   }
 
-  public char getChar(long address) {
-    return chunk(address).getChar(offset(address));
+  public char getChar(long base, int field) {
+    return chunk(base).getChar(offset(base) + field);
   }
 
-  public void putChar(long address, char value) {
-    chunk(address).putChar(offset(address), value);
+  public void putChar(long base, int field, char value) {
+    chunk(base).putChar(offset(base) + field, value);
   }
 
-  public int getInt(long address) {
-    return chunk(address).getInt(offset(address));
+  public int getInt(long base, int field) {
+    return chunk(base).getInt(offset(base) + field);
   }
 
-  public void putInt(long address, int value) {
-    chunk(address).putInt(offset(address), value);
+  public void putInt(long base, int field, int value) {
+    chunk(base).putInt(offset(base) + field, value);
   }
 
-  public long getLong(long address) {
-    return chunk(address).getLong(offset(address));
+  public long getLong(long base, int field) {
+    return chunk(base).getLong(offset(base) + field);
   }
 
-  public void putLong(long address, long value) {
-    chunk(address).putLong(offset(address), value);
+  public void putLong(long base, int field, long value) {
+    chunk(base).putLong(offset(base) + field, value);
   }
 
-  public long getReference(long address) {
-    return expand(getInt(address));
+  public long getReference(long base, int field) {
+    return expand(getInt(base, field));
   }
 
-  public void putReference(long address, long target) {
-    putInt(address, compress(target));
+  public void putReference(long base, int field, long target) {
+    putInt(base, field, compress(target));
   }
 
   /** Turns a reference into an address. */
@@ -305,10 +309,13 @@ public final class Memory implements AutoCloseable {
     }
   }
 
-  /** Loads each cache line of a range, as far as its chunk goes, for {@link #keep}. */
+  /**
+   * Loads the first cache lines of a range that is about to be written, for {@link #keep}. Loads
+   * that miss overlap far better than stores do.
+   */
   public int touch(long address, int length) {
     MappedByteBuffer chunk = chunk(address);
-    int end = Math.min(offset(address) + length, chunk.capacity());
+    int end = Math.min(offset(address) + Math.min(length, MAX_TOUCHED), chunk.capacity());
     int seen = 0;
     for (int at = offset(address) & -CACHE_LINE; at < end; at += CACHE_LINE) {
       seen ^= chunk.get(at);

@@ -54,6 +54,7 @@ public final class EvictionOrder {
   private final QueueHeap mainQueues = new QueueHeap();
   private final GhostTable ghosts;
   private final Epochs epochs = new Epochs();
+  private final long[] cursors = new long[EntryQueue.STRANDS];
   private int shares;
   private long size;
   private long smallBytes;
@@ -113,7 +114,7 @@ public final class EvictionOrder {
   private boolean hasUnusedFor(@Nullable Share scope, long age) {
     for (int chances = 0; chances < MAX_SECOND_CHANCES; chances++) {
       EntryQueue queue = first(scope, true);
-      if (queue == null || ageOf(queue.oldest) <= age) {
+      if (queue == null || ageOf(queue.oldestStamp) <= age) {
         return false;
       }
       if (isSpent(queue)) {
@@ -197,7 +198,7 @@ public final class EvictionOrder {
 
   /** Returns whether a hit now should add to an entry's hits. It may read stale counts. */
   public boolean countsHit(long entry) {
-    return entries.has(entry, Entries.MAIN) || ageOf(entry) >= echo;
+    return entries.has(entry, Entries.MAIN) || ageOf(entries.stamp(entry)) >= echo;
   }
 
   /** Puts an entry at the back of one of its cache's queues. */
@@ -215,6 +216,27 @@ public final class EvictionOrder {
     }
   }
 
+  /** Puts a victim that was removed back at the front of its queue. */
+  public void restore(Share share, long entry) {
+    EntryQueue queue = queueOf(share, entry);
+    if (queue.oldest != NULL && ageOf(queue.oldestStamp) > ageOf(entries.stamp(entry))) {
+      entries.setStamp(entry, queue.oldestStamp);
+    }
+    queue.prepend(entries, entry);
+    count(queue, entry, 1);
+    reorder(queue);
+  }
+
+  /** Brings the headers of about so many entries that follow a victim into the processor. */
+  public void prefetchBehind(Share share, long victim, int count) {
+    Memory.keep(queueOf(share, victim).touchAhead(entries, count, cursors));
+  }
+
+  /** Returns the stamp of an entry that joins a queue now. */
+  public int stamp() {
+    return (int) now;
+  }
+
   public void remove(Share share, long entry) {
     EntryQueue queue = queueOf(share, entry);
     boolean wasOldest = queue.oldest == entry;
@@ -226,8 +248,8 @@ public final class EvictionOrder {
   }
 
   /** Gives an entry's place to the copy that has been made of it. */
-  public void moved(Share share, long copy) {
-    queueOf(share, copy).redirect(entries, copy, copy, copy);
+  public void moved(Share share, long entry, long copy) {
+    queueOf(share, entry).replace(entries, entry, copy);
   }
 
   private EntryQueue queueOf(Share share, long entry) {
@@ -253,8 +275,8 @@ public final class EvictionOrder {
   }
 
   /** A stamp wraps after four billion insertions, and its entry then passes for a younger one. */
-  private long ageOf(long entry) {
-    return Integer.toUnsignedLong((int) now - entries.stamp(entry));
+  private long ageOf(int stamp) {
+    return Integer.toUnsignedLong((int) now - stamp);
   }
 
   private void reorder(EntryQueue queue) {
@@ -262,7 +284,7 @@ public final class EvictionOrder {
     if (queue.oldest == NULL || (queue.share.min > 0 && !queue.share.yieldsToOthers())) {
       heap.remove(queue);
     } else {
-      queue.since = now - ageOf(queue.oldest);
+      queue.since = now - ageOf(queue.oldestStamp);
       heap.update(queue);
     }
   }

@@ -48,7 +48,7 @@ public final class GhostTable {
   void grow(long entries) {
     if (buckets < bucketsFor(entries) && !wantsPage(entries)) {
       long parent = buckets - Long.highestOneBit(buckets);
-      memory.putLong(address(buckets), memory.getLong(address(parent)));
+      memory.putLong(address(buckets), 0, memory.getLong(address(parent), 0));
       buckets++;
     }
   }
@@ -65,14 +65,14 @@ public final class GhostTable {
 
   /** Loads the bucket of a key's ghost, for {@link Memory#keep}. */
   public int touch(Share share, int hash) {
-    return buckets == 0 ? 0 : memory.getInt(bucketOf(keyOf(share, hash)));
+    return buckets == 0 ? 0 : memory.getInt(bucketOf(keyOf(share, hash)), 0);
   }
 
   void add(long key, int epoch, boolean fromMain) {
     if (buckets > 0) {
       long bucket = bucketOf(key);
       int ghost = fingerprint(key) | (fromMain ? FROM_MAIN : 0) | epoch;
-      memory.putLong(bucket, memory.getLong(bucket) << Character.SIZE | ghost);
+      memory.putLong(bucket, 0, memory.getLong(bucket, 0) << Character.SIZE | ghost);
     }
   }
 
@@ -82,12 +82,12 @@ public final class GhostTable {
       return ABSENT;
     }
     long bucket = bucketOf(key);
-    long ghosts = memory.getLong(bucket);
+    long ghosts = memory.getLong(bucket, 0);
     for (int shift = 0; shift < Long.SIZE; shift += Character.SIZE) {
       int ghost = (char) (ghosts >>> shift);
       if ((ghost & FINGERPRINT) == fingerprint(key)) {
         long newer = (1L << shift) - 1;
-        memory.putLong(bucket, (ghosts & newer) | (ghosts >>> Character.SIZE & ~newer));
+        memory.putLong(bucket, 0, (ghosts & newer) | (ghosts >>> Character.SIZE & ~newer));
         return ghost;
       }
     }

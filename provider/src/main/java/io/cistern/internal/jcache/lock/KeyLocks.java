@@ -51,6 +51,17 @@ public final class KeyLocks {
     }
   }
 
+  /** Returns whether a key with this hash is locked. Runs no user code. */
+  public boolean isHeld(int hash) {
+    Link link = buckets.get(hash & (BUCKETS - 1));
+    for (; link != null && link.hold.hash >= hash; link = link.next) {
+      if (link.hold.hash == hash && !link.hold.isReleased()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** Takes the key's lock, waiting as {@link #await} does. */
   public Hold lock(int hash, Object key) {
     var hold = new Hold(hash, key);

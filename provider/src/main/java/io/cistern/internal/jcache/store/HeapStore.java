@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.PoolFullException;
 import io.cistern.Stats;
 import io.cistern.internal.engine.Departure.Cause;
+import io.cistern.internal.engine.StatsSnapshot;
 import io.cistern.internal.jcache.store.HeapTable.Node;
 import java.util.Collections;
 import java.util.Iterator;
@@ -126,7 +127,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
   @Override
   public Stats stats() {
     long entries = table.size();
-    return new Stats(
+    return new StatsSnapshot(
         puts.sum(),
         hits.sum(),
         misses.sum(),
@@ -346,11 +347,6 @@ public final class HeapStore<K, V> implements Store<K, V> {
 
     /** Finding the old node takes {@code equals}, and only the key lock keeps the answer true. */
     @Override
-    public boolean tryStore(long ifNew, long ifLive) {
-      return false;
-    }
-
-    @Override
     public boolean remove(long version) {
       if (node != null) {
         try {
@@ -372,12 +368,6 @@ public final class HeapStore<K, V> implements Store<K, V> {
     public void discard() {
       remove(version());
     }
-
-    @Override
-    public void guard() {}
-
-    @Override
-    public void unguard() {}
 
     @Override
     public K copyOfKey() {

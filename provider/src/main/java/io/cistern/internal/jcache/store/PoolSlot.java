@@ -12,6 +12,7 @@ import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.Region.Outcome;
 import io.cistern.internal.engine.StoredKey;
+import java.util.function.IntPredicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -171,6 +172,9 @@ final class PoolSlot<K, V> implements Slot<K, V> {
     staged = null;
     refusal = null;
     if (!isRaw(value)) {
+      if (!store.hasEncodedValues) {
+        store.hasEncodedValues = true;
+      }
       Output valueBuffer = scratch.value();
       valueBuffer.reset();
       try {
@@ -193,9 +197,10 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public boolean tryStore(long ifNew, long ifLive) {
+  public boolean tryStore(long ifNew, long ifLive, IntPredicate isLocked) {
     try {
-      return canonical && region().tryPut(probe, payload(ifNew, ifLive)) != Outcome.DECLINED;
+      return canonical
+          && region().tryPut(probe, payload(ifNew, ifLive), isLocked) != Outcome.DECLINED;
     } catch (PoolFullException e) {
       refusal = e;
       return false;
@@ -250,20 +255,6 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   public void discard() {
     if (region().remove(probe)) {
       store.countUndecodable(undecodable);
-    }
-  }
-
-  @Override
-  public void guard() {
-    if (canonical) {
-      region().guard(hash());
-    }
-  }
-
-  @Override
-  public void unguard() {
-    if (canonical) {
-      region().unguard(hash());
     }
   }
 

@@ -24,6 +24,9 @@ public final class PoolStore<K, V> implements Store<K, V> {
   final Codec keys;
   final Codec values;
 
+  /** Whether some value was not a {@code byte[]}. Only a hint, so it needs no ordering. */
+  boolean hasEncodedValues;
+
   private final Engine engine;
   private final long never;
   private final LongAdder undecodable = new LongAdder();
@@ -47,13 +50,23 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public @Nullable V quickHit(K key, long idleMillis) {
+  public @Nullable Object quickRead(K key, long idleMillis) {
+    long packed = hasEncodedValues || idleMillis != 0 ? 0 : keys.pack(key);
+    byte[] raw = packed == 0 ? null : region.tryGetRaw(packed);
+    return raw == null ? readThroughScratch(key, idleMillis) : raw;
+  }
+
+  private @Nullable Object readThroughScratch(K key, long idleMillis) {
     Scratch scratch = Scratch.borrow();
     try {
       keys.encode(key, scratch.key);
-      Probe probe = scratch.aim(region, key, keys.isCanonical(key));
+      boolean canonical = keys.isCanonical(key);
+      Probe probe = scratch.aim(region, key, canonical);
       byte[] bytes = region.get(probe, idleMillis);
-      if (bytes == null) {
+      if (bytes == null && canonical && !probe.isExpired()) {
+        region.countMiss();
+        return MISS;
+      } else if (bytes == null) {
         return null;
       }
       if (idleMillis != 0) {

@@ -1,6 +1,7 @@
 package io.cistern.internal.jcache.store;
 
 import io.cistern.PoolFullException;
+import java.util.function.IntPredicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -86,8 +87,11 @@ public interface Slot<K, V> extends AutoCloseable {
    *
    * @param ifNew the deadline if there is no live entry
    * @param ifLive the deadline if there is one, or {@link #KEEP}
+   * @param isLocked tells whether the lock of a key with some hash is held
    */
-  boolean tryStore(long ifNew, long ifLive);
+  default boolean tryStore(long ifNew, long ifLive, IntPredicate isLocked) {
+    return false;
+  }
 
   /**
    * Ends the hold on the value that was just stored as held, and keeps it in its place. Returns
@@ -120,10 +124,10 @@ public interface Slot<K, V> extends AutoCloseable {
   /** Removes, counts and logs the entry whose {@link #value} could not be decoded. */
   void discard();
 
-  /** Shuts out {@link #tryStore} for this key. The key's lock calls it once it is held. */
-  void guard();
+  /** Tells the slot that its key's lock is now held. */
+  default void guard() {}
 
-  void unguard();
+  default void unguard() {}
 
   /** Returns a key that later changes to {@link #key} do not reach, if the store is by value. */
   K copyOfKey();

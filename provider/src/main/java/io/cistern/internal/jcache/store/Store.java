@@ -16,13 +16,16 @@ public interface Store<K, V> {
   /** The deadline of an entry that does not expire. */
   long NEVER = Long.MAX_VALUE;
 
+  /** What {@link #quickRead} returns for a key that is certainly absent. */
+  Object MISS = new Object();
+
   /**
-   * A shortcut for the common hit: returns the value as {@link Slot.Read#USE} would fetch it. Null
-   * says nothing, and the caller goes on with a slot.
+   * A shortcut for the common read: returns the value as {@link Slot.Read#USE} would fetch it, or
+   * {@link #MISS}. Null says nothing, and the caller goes on with a slot.
    *
    * @param idleMillis if not zero, the life that the entry has from now
    */
-  default @Nullable V quickHit(K key, long idleMillis) {
+  default @Nullable Object quickRead(K key, long idleMillis) {
     return null;
   }
 

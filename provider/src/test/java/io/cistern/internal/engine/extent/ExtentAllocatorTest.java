@@ -170,8 +170,8 @@ class ExtentAllocatorTest {
     open(8);
     allocator.quote(SIZE - 1000, HEAD, NULL);
     long block = allocator.allocate(1000);
-    memory.putLong(block + 504, 42);
+    memory.putLong(block, 504, 42);
     allocator.free(block);
-    assertThat(memory.getLong(block + 504)).isEqualTo(0xDBDB_DBDB_DBDB_DBDBL);
+    assertThat(memory.getLong(block, 504)).isEqualTo(0xDBDB_DBDB_DBDB_DBDBL);
   }
 }
