@@ -28,15 +28,24 @@ final class TableGrower {
   /** Grows the tables for an entry that is about to be added. Entries may move. */
   void prepareFor(Region region) {
     Share share = region.share;
-    if (region.index.wantsPage(share.bytes())
-        && (share.isEvictable() || share.bytes() + ledger.pageCost() <= share.max())
-        && addPage(region.index.pages())) {
-      ledger.shares.charge(share, ledger.pageCost());
+    if (region.index.wantsPage(share.bytes())) {
+      Pages pages = region.index.pages();
+      for (int left = pages.step(); left > 0 && mayGrow(share) && addPage(pages); left--) {
+        ledger.shares.charge(share, ledger.pageCost());
+      }
     }
     region.index.grow(share.bytes());
     if (share.isEvictable() && ledger.order.wantsPage()) {
-      addPage(ledger.order.ghosts().pages());
+      Pages pages = ledger.order.ghosts().pages();
+      int left = pages.step();
+      while (left > 0 && addPage(pages)) {
+        left--;
+      }
     }
+  }
+
+  private boolean mayGrow(Share share) {
+    return share.isEvictable() || share.bytes() + ledger.pageCost() <= share.max();
   }
 
   private boolean addPage(Pages pages) {

@@ -245,9 +245,7 @@ public final class Index {
     if (buckets == Stripes.COUNT && size() < MIN_WITH_PAGE) {
       rebuild(0);
     }
-    while ((pages.count() - 1) * BUCKETS_PER_PAGE >= buckets) {
-      freePage.accept(pages.removeLast());
-    }
+    pages.trim((long) buckets * Buckets.BYTES, freePage);
   }
 
   /** Empties one bucket, changes the number of buckets by one, and puts the entries back. */

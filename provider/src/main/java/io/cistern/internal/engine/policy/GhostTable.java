@@ -57,9 +57,7 @@ public final class GhostTable {
     long most = entries == 0 ? 0 : bucketsFor(entries + entries / 8 + MIN_ENTRIES);
     if (buckets > most) {
       buckets = most;
-      while ((pages.count() - 1L) * BUCKETS_PER_PAGE >= buckets) {
-        freePage.accept(pages.removeLast());
-      }
+      pages.trim(buckets * Long.BYTES, freePage);
     }
   }
 
