@@ -43,7 +43,7 @@ final class QuickReader {
     int ticket = memory.enter();
     try {
       long stamp = stripes.stamp(hash);
-      long entry = region.isClosed() ? NULL : index.guess(hash);
+      long entry = guess(hash);
       if (entry == NULL) {
         return null;
       }
@@ -64,14 +64,10 @@ final class QuickReader {
       }
       boolean raw = Entries.summaryHas(summary, Entries.RAW);
       Probe.describe(out, length, raw, deadline, now);
+      int hits = Entries.hits(chunk, at);
       byte[] value = Probe.arrayFor(out, length, raw);
-      boolean traceless = use == 0 && Entries.hits(chunk, at) == Entries.MAX_HITS;
       chunk.get(at + offset, value, 0, length);
-      return (traceless
-              ? stripes.validate(hash, stamp)
-              : uses.finish(entry, hash, stamp, use, deadline, now))
-          ? value
-          : null;
+      return finish(entry, hits, hash, stamp, use, deadline, now) ? value : null;
     } catch (RuntimeException raced) {
       return null;
     } finally {
@@ -84,7 +80,7 @@ final class QuickReader {
     int ticket = memory.enter();
     try {
       long stamp = stripes.stamp(hash);
-      long entry = region.isClosed() ? NULL : index.guess(hash);
+      long entry = guess(hash);
       if (entry == NULL) {
         return null;
       }
@@ -92,8 +88,7 @@ final class QuickReader {
       int at = memory.offset(entry);
       long summary = Entries.summary(chunk, at);
       int keyLength = PackedKey.length(key);
-      // Found by branches, which are predicted, the offset lets the copy start before the summary
-      // is in.
+      // A branch is predicted, so the copy can start at this offset before the summary is in.
       int offset = keyLength + Entries.headerLength(false);
       long deadline = Entries.NEVER;
       long now = -1;
@@ -102,22 +97,17 @@ final class QuickReader {
         deadline = Entries.deadline(chunk, at, summary);
         now = ledger.timeFor(deadline);
       }
-      long word = chunk.getLong(at + offset - Long.BYTES);
       int length = Entries.wholeLength(summary) - offset;
-      if (!Entries.isWholeAndRaw(summary, keyLength)
+      if (!Entries.isRawWithKeyOf(summary, keyLength)
           || deadline <= now
-          || !PackedKey.ends(word, key)
+          || !PackedKey.ends(chunk.getLong(at + offset - Long.BYTES), key)
           || !isSafeToAllocate(length, hash, stamp)) {
         return null;
       }
-      boolean traceless = Entries.hits(chunk, at) == Entries.MAX_HITS;
+      int hits = Entries.hits(chunk, at);
       byte[] value = new byte[length];
       chunk.get(at + offset, value);
-      return (traceless
-              ? stripes.validate(hash, stamp)
-              : uses.finish(entry, hash, stamp, 0, deadline, now))
-          ? value
-          : null;
+      return finish(entry, hits, hash, stamp, 0, deadline, now) ? value : null;
     } catch (RuntimeException raced) {
       return null;
     } finally {
@@ -125,6 +115,19 @@ final class QuickReader {
     }
   }
 
+  private long guess(int hash) {
+    return region.isClosed() ? NULL : index.guess(hash);
+  }
+
+  /** Most hits are on entries that have had their fill of them, and leave no trace. */
+  private boolean finish(
+      long entry, int hits, int hash, long stamp, long use, long deadline, long now) {
+    return use == 0 && hits == Entries.MAX_HITS
+        ? stripes.validate(hash, stamp)
+        : uses.finish(entry, hash, stamp, use, deadline, now);
+  }
+
+  /** The length of an entry in several pieces comes out negative. */
   private boolean isSafeToAllocate(int length, int hash, long stamp) {
     return (length & -HARMLESS_LENGTH) == 0 || (length > 0 && stripes.validate(hash, stamp));
   }

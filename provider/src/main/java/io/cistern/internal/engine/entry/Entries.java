@@ -139,10 +139,9 @@ public final class Entries {
     return Extents.wholeLength((int) summary);
   }
 
-  /** Returns whether an entry is in one piece, raw, and has a key of this length. */
-  public static boolean isWholeAndRaw(long summary, int keyLength) {
-    long mask = (long) (MAX_KEY_LENGTH | RAW) << Integer.SIZE | Extents.CHAINED;
-    return (summary & mask) == (long) (keyLength | RAW) << Integer.SIZE;
+  /** Returns whether an entry is raw and has a key of this length. */
+  public static boolean isRawWithKeyOf(long summary, int keyLength) {
+    return ((int) (summary >>> Integer.SIZE) & (MAX_KEY_LENGTH | RAW)) == (keyLength | RAW);
   }
 
   public static long deadline(MappedByteBuffer chunk, int at, long summary) {

@@ -49,7 +49,7 @@ public final class Extents {
   private static final int KIND_SHIFT = 26;
   private static final int LENGTH = (1 << KIND_SHIFT) - 1;
   private static final int FOLLOWS_FREE = 1 << 28;
-  public static final int CHAINED = 1 << 29;
+  private static final int CHAINED = 1 << 29;
   private static final long POISON = 0xDBDB_DBDB_DBDB_DBDBL;
   private static final Kind[] KINDS = Kind.values();
 
