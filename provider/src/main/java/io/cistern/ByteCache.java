@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  * empty. Safe for many threads: a read returns a whole value that was put under its key, or misses.
  * Once the cache or its pool is closed, every operation on entries throws {@link
  * IllegalStateException}.
+ *
+ * <p>Only Cistern implements it and its builder, and a later release may add methods.
  */
 @SuppressWarnings("exports") // Users need not have JSpecify.
 public interface ByteCache extends AutoCloseable {
@@ -110,10 +112,10 @@ public interface ByteCache extends AutoCloseable {
     /** Given false, keeps entries until they are removed or expire. It may still evict others. */
     Builder evictable(boolean evictable);
 
-    /** Expires an entry this long after it was last put. Replaces {@link #tti}. */
+    /** Expires an entry this long after it was last put. It excludes {@link #tti}. */
     Builder ttl(Duration timeToLive);
 
-    /** Expires an entry this long after it was last put or read. Replaces {@link #ttl}. */
+    /** Expires an entry this long after it was last put or read. It excludes {@link #ttl}. */
     Builder tti(Duration timeToIdle);
 
     /**

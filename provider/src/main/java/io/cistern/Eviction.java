@@ -1,6 +1,9 @@
 package io.cistern;
 
-/** How a full pool chooses what to drop. One order covers all the pool's caches. */
+/**
+ * How a full pool chooses what to drop. One order covers all the pool's caches. A later release may
+ * add constants.
+ */
 public enum Eviction {
   /** Weighs recency against reuse and follows the workload. A hit takes no lock. The default. */
   ADAPTIVE,

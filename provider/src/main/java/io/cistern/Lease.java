@@ -14,6 +14,8 @@ import java.nio.channels.WritableByteChannel;
  * IndexOutOfBoundsException}; any read throws {@link IllegalStateException} once the lease or the
  * pool is closed. A lease that is dropped unclosed is logged and released after the garbage
  * collector finds it.
+ *
+ * <p>Only Cistern implements it, and a later release may add methods.
  */
 public interface Lease extends AutoCloseable {
   /** Returns the size of the value. */

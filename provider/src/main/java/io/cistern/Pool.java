@@ -7,6 +7,8 @@ import java.nio.file.Path;
  * Memory outside the Java heap that many caches share. One size covers them all, with their keys,
  * indexes and bookkeeping, and space flows to the cache that makes the best use of it. Safe for
  * many threads. Its contents do not outlive it.
+ *
+ * <p>Only Cistern implements it and its builder, and a later release may add methods.
  */
 public interface Pool extends AutoCloseable {
   /** Starts describing a pool. */

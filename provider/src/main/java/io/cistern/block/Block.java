@@ -11,6 +11,8 @@ import java.util.concurrent.CompletableFuture;
  * <p>Safe for many threads. A range outside the block throws {@link IndexOutOfBoundsException}.
  * {@link IllegalStateException} comes from any use once the reference or its cache is closed, and
  * from a change to a block that is global, discarded or being written.
+ *
+ * <p>Only Cistern implements it, and a later release may add methods.
  */
 public interface Block extends AutoCloseable {
   /** Returns the hash of a global block, or the local score of a local one. */

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Only global blocks with no open reference are evicted. When the others leave no room, {@link
  * PoolFullException} lists their scores and reference counts.
+ *
+ * <p>Only Cistern implements it and its builder, and a later release may add methods.
  */
 @SuppressWarnings("exports") // Users need not have JSpecify.
 public interface BlockCache extends AutoCloseable {

@@ -10,6 +10,8 @@ import javax.cache.management.CacheStatisticsMXBean;
 /**
  * What a cache offers beyond the standard. Get it from a {@link CisternCacheManager}, or from
  * {@code cache.unwrap(CisternCache.class)}.
+ *
+ * <p>Only Cistern implements it, and a later release may add methods.
  */
 public interface CisternCache<K, V> extends Cache<K, V> {
   /**

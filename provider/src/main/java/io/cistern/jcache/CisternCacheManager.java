@@ -8,6 +8,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a manager offers beyond the standard. Get it from {@code
  * manager.unwrap(CisternCacheManager.class)}.
+ *
+ * <p>Only Cistern implements it, and a later release may add methods.
  */
 @SuppressWarnings("exports") // Users need not have JSpecify.
 public interface CisternCacheManager extends CacheManager {

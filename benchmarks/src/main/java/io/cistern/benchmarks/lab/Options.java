@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 
 /** The command line: names of sections, and options. */
 public final class Options {
@@ -58,8 +59,19 @@ public final class Options {
     require("--java", "release");
     require("--second-java", "release");
     require("--traces", ".");
-    if (forks() < 0 || iteration().toMillis() <= 0 || growthBytes() <= 0) {
-      throw new IllegalArgumentException("--forks, --seconds or --growth is too small");
+    requireNumber("--forks", "a whole number, 0 or more", () -> forks() >= 0);
+    requireNumber("--seconds", "a number, 0.001 or more", () -> iteration().toMillis() > 0);
+    requireNumber("--growth", "a number above 0", () -> growthBytes() > 0);
+  }
+
+  private void requireNumber(String option, String wanted, BooleanSupplier isInRange) {
+    String message = "%s must be %s, not %s".formatted(option, wanted, values.get(option));
+    try {
+      if (!isInRange.getAsBoolean()) {
+        throw new IllegalArgumentException(message);
+      }
+    } catch (NumberFormatException e) {
+      throw new IllegalArgumentException(message, e);
     }
   }
 

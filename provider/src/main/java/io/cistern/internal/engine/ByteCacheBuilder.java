@@ -59,6 +59,10 @@ final class ByteCacheBuilder implements ByteCache.Builder {
           "Entries of cache %s cannot live for %s. Give a millisecond or more."
               .formatted(Names.quote(name), duration));
     }
+    if (lifeMillis > 0 && this.readsProlong != readsProlong) {
+      throw new IllegalArgumentException(
+          "Cache %s was given both a ttl and a tti. Choose one.".formatted(Names.quote(name)));
+    }
     lifeMillis = millis;
     this.readsProlong = readsProlong;
     return this;

@@ -201,6 +201,7 @@ final class Lane {
       ledger.restore(region, blocks[slot]);
     } else {
       ledger.admit(region, blocks[slot], hashes[slot]);
+      ledger.headroom.observe(entries.length(blocks[slot]), 0);
       region.counters.placements++;
       region.counters.countDeparture(Cause.EVICTED);
     }

@@ -13,12 +13,13 @@ import org.jspecify.annotations.Nullable;
  * readable, and each put evicts exactly one, under the lane's lock and two stripes. The next
  * restocking enters the new entries in the eviction order.
  *
- * <p><b>Nothing else needs to know.</b> Any other {@linkplain PoolLock#lock turn} at the pool's
- * lock begins by recalling every lane, so it finds the {@link Ledger} in order, and has it to
- * itself. No lane is restocked after such a turn, unless that was one more put of the same kind.
+ * <p><b>Turns see none of this.</b> Any other {@linkplain PoolLock#lock turn} at the pool's lock
+ * begins by recalling every lane, so it finds the {@link Ledger} in order, and has it to itself. No
+ * lane is restocked after such a turn, unless that was one more put of the same kind.
  *
  * <p>A run opens after a streak of those puts in which a thread had to wait for the lock. A pool
- * with one writer thus keeps its exact order, and one with mixed writes pays for no recalls.
+ * that never has two writers thus keeps its exact order, and one with mixed writes pays for no
+ * recalls.
  *
  * <p>The lock order is the pool's lock, a lane, stripes.
  */

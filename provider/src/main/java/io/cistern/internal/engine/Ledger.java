@@ -28,8 +28,9 @@ import org.jspecify.annotations.Nullable;
  * evict; and in the timer wheel if it has a deadline and is not on offer. Its state changes only
  * between {@link #dequeue} and {@link #enqueue}, which are the two places that know this.
  *
- * <p>{@link #lock} guards all of it, and every method here needs it unless it says otherwise. The
- * lock order is this lock, then stripes. No user code runs under either.
+ * <p>{@link #lock} guards all of it, and every method here needs it unless it says otherwise.
+ * Between turns at it, {@link Lanes} hold some entries dequeued. The lock order is this lock, a
+ * lane, stripes. No user code runs under any of them.
  */
 final class Ledger {
   private static final long NANOS_PER_MILLI = 1_000_000;

@@ -46,7 +46,7 @@ final class PoolLock {
       due.run();
       recall = null;
     } catch (Error e) {
-      unlock(); // The caller expects no lock, and the next turn tries again.
+      unlock(); // The caller expects no lock. The action stays due.
       throw e;
     }
   }

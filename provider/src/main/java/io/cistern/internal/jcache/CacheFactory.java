@@ -7,6 +7,7 @@ import io.cistern.internal.codec.Codecs;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Names;
 import io.cistern.internal.engine.Quota;
+import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.Operations.Integration;
 import io.cistern.internal.jcache.event.Listeners;
 import io.cistern.internal.jcache.lock.KeyLocks;
@@ -58,7 +59,7 @@ final class CacheFactory {
     var resources = new Resources(name);
     ManagedCache<K, V> cache;
     try {
-      Integration<K, V> behind = integration(merged, resources);
+      Integration<K, V> behind = integration(name, merged, resources);
       ExpiryPolicy policy =
           Objects.requireNonNullElseGet(
               resources.<ExpiryPolicy>create(merged.getExpiryPolicyFactory()),
@@ -112,12 +113,20 @@ final class CacheFactory {
 
   @SuppressWarnings("unchecked") // A writer only consumes keys and values.
   private <K, V> Integration<K, V> integration(
-      CisternConfiguration<K, V> merged, Resources resources) {
+      String name, CisternConfiguration<K, V> merged, Resources resources) {
     CacheLoader<K, V> source = resources.create(merged.getCacheLoaderFactory());
     var writer =
         merged.isWriteThrough()
             ? (CacheWriter<K, V>) resources.create(merged.getCacheWriterFactory())
             : null;
+    if (merged.isReadThrough() && source == null) {
+      new Warnings(name)
+          .warn("reads through, but has no loader. Call setCacheLoaderFactory.", null);
+    }
+    if (merged.isWriteThrough() && writer == null) {
+      new Warnings(name)
+          .warn("writes through, but has no writer. Call setCacheWriterFactory.", null);
+    }
     Duration refreshAfter = merged.getRefreshAfter();
     Duration delay = merged.getWriteBehindDelay();
     return new Integration<>(

@@ -101,6 +101,17 @@ class EvictionTest {
   }
 
   @Test
+  void adaptiveKeepsAWorkingSetThroughAScanOfVaryingSizes() {
+    ByteCache cache = pools.open(4 * MIB).newCache("cache").create();
+    replay(cache, 5000, i -> i % 1000);
+    Random random = new Random(1);
+    for (int key = 1000; key < 200_000; key++) {
+      cache.put(key(key), new byte[500 + random.nextInt(1000)]);
+    }
+    assertThat(present(cache, 0, 1000)).isGreaterThan(960);
+  }
+
+  @Test
   void adaptiveKeepsPartOfALoopThatLruLosesWhole() {
     assertThat(replay(newCache(Eviction.LRU), 100_000, i -> i % 1500)).isZero();
     assertThat(replay(newCache(Eviction.ADAPTIVE), 100_000, i -> i % 1500)).isGreaterThan(0.55);

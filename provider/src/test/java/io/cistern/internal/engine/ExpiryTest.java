@@ -8,6 +8,7 @@ import static io.cistern.internal.engine.Pools.MIB;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import io.cistern.ByteCache;
 import io.cistern.Eviction;
@@ -164,5 +165,13 @@ class ExpiryTest {
         pool.ledger.lock.unlock();
       }
     }
+  }
+
+  @Test
+  void aCacheHasATimeToLiveOrATimeToIdle() {
+    ByteCache.Builder builder = pools.open(MIB).newCache("cache").ttl(Duration.ofMinutes(1));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> builder.tti(Duration.ofHours(1)))
+        .withMessageContainingAll("'cache'", "Choose one");
   }
 }

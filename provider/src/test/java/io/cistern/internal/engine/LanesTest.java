@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import io.cistern.ByteCache;
+import io.cistern.Eviction;
 import io.cistern.Lease;
 import io.cistern.Stats;
 import io.cistern.internal.engine.Departure.Cause;
@@ -31,7 +32,7 @@ class LanesTest {
   private static final int OVERFLOWING = 60_000;
 
   @RegisterExtension final Pools pools = new Pools();
-  private final Engine pool = pools.open(2 * MIB);
+  private Engine pool = pools.open(2 * MIB);
   private ByteCache cache;
   private long next;
 
@@ -63,15 +64,147 @@ class LanesTest {
     insert(5000);
     assertThat(present(cache, 0, next)).isEqualTo(entries);
 
-    // New keys leave in the order they came, so the one after the last to go is next.
-    long victim = next - 1;
-    while (cache.sizeOf(key(victim - 1)) >= 0) {
-      victim--;
-    }
+    long victim = nextVictim();
     assertThat(cache.get(key(victim))).isEqualTo(value(victim, LENGTH));
     assertThat(turnsOf(() -> insert(200))).isZero();
     assertThat(present(cache, victim, victim + 1)).isOne();
     assertThat(present(cache, victim + 1, victim + 100)).isLessThan(10);
+  }
+
+  @Test
+  void aReadOfTheVictimThatIsUnderWayFails() {
+    open(pool.newCache("cache"));
+    openLanes();
+    insert(5000);
+    Region region = Pools.regionOf(cache);
+    for (int i = 0; i < 100; i++) {
+      long victim = nextVictim();
+      int hash = region.hash(key(victim), Long.BYTES);
+      long stamp = region.stripes.stamp(hash);
+      insert(1);
+      assertThat(region.stripes.validate(hash, stamp) && cache.sizeOf(key(victim)) < 0).isFalse();
+    }
+  }
+
+  @Test
+  void lengthsMayDifferWithinAnExtent() {
+    pool = pools.open(2 * MIB, Eviction.ADAPTIVE, 256);
+    open(pool.newCache("cache"));
+    openLanes();
+    for (int length = 0; length < 200; length++) {
+      byte[] value = value(next, length);
+      assertThat(turnsOf(() -> cache.put(key(next), value))).isZero();
+      assertThat(cache.get(key(next++))).isEqualTo(value);
+    }
+  }
+
+  @Test
+  void aPutOfAnotherKindGoesByThePoolsLock() {
+    open(pool.newCache("cache"));
+    ByteCache other = pool.newCache("other").create();
+    Region region = Pools.regionOf(cache);
+    long soon = pool.now() + 60_000;
+    // A deadline takes 17 bytes of the header, so this entry is as large as the others.
+    var timed = new Payload(new byte[LENGTH], LENGTH - 17, true, soon, soon);
+    List<Runnable> puts =
+        List.of(
+            () -> other.put(key(-1), value(-1, LENGTH)),
+            () -> cache.put(key(-2), value(-2, LENGTH + 8)),
+            () -> cache.put(key(-3), value(-3, LENGTH), 100),
+            () -> region.put(region.probe(key(-4)), plain().held()),
+            () -> region.put(region.probe(key(-5)), timed));
+    for (Runnable put : puts) {
+      openLanes();
+      assertThat(turnsOf(put)).isPositive();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aVictimOfAnotherCacheOrSizeIsEvictedInTheUsualWay(boolean ofAnotherCache) {
+    open(pool.newCache("cache"));
+    ByteCache odd = ofAnotherCache ? pool.newCache("other").create() : cache;
+    for (int round = 1; round <= 10; round++) {
+      odd.put(key(-round), value(-round, ofAnotherCache ? LENGTH : LENGTH - 16));
+      openLanes();
+      insert(3000);
+      assertThat(odd.get(key(-round))).isNull();
+      PoolValidator.validate(pool);
+    }
+  }
+
+  @Test
+  void aVictimInPiecesCannotBeExchanged() {
+    open(pool.newCache("cache"));
+    LongStream.range(0, 3000).forEach(i -> cache.remove(key(2 * i)));
+    cache.put(key(-1), value(-1, 50_000));
+
+    Region region = Pools.regionOf(cache);
+    long entry = pool.ledger.find(region, region.probe(key(-1)));
+    assertThat(pool.ledger.extents.links(entry)).isPositive();
+    assertThat(pool.ledger.isExchangeable(region, entry, pool.ledger.extents.size(entry)))
+        .isFalse();
+  }
+
+  @Test
+  void anEntryDoesNotInheritItsVictimsCost() {
+    open(pool.newCache("cache"));
+    for (int i = 0; i < 500; i++) {
+      cache.put(key(next), value(next++, LENGTH), 100);
+    }
+    openLanes();
+    insert(5000);
+    Region region = Pools.regionOf(cache);
+    pool.stats();
+    LongStream.range(next - 5000, next)
+        .map(key -> pool.ledger.find(region, region.probe(key(key))))
+        .filter(entry -> entry != 0)
+        .forEach(entry -> assertThat(pool.ledger.entries.costLevel(entry)).isZero());
+  }
+
+  @Test
+  void lanesNeverOpenUnderLru() {
+    pool = pools.open(2 * MIB, Eviction.LRU);
+    open(pool.newCache("cache"));
+    waitOnce();
+    assertThat(turnsOf(() -> insert(1000))).isEqualTo(1000);
+  }
+
+  @Test
+  void headroomThatVaryingSizesTookComesBack() {
+    cache = pool.newCache("cache").create();
+    Random random = new Random(1);
+    for (int i = 1; i < 100_000; i++) {
+      cache.put(key(-i), new byte[500 + random.nextInt(1000)]);
+      cache.get(key(random.nextInt(4000) - i));
+    }
+    cache.clear();
+    insert(27_000);
+    openLanes();
+    Headroom headroom = pool.ledger.headroom;
+    long before = headroom.wanted();
+    assertThat(before).isGreaterThan(headroom.least());
+    assertThat(turnsOf(() -> insert(OVERFLOWING))).isLessThan(OVERFLOWING);
+    pool.stats();
+    assertThat(headroom.wanted()).isEqualTo(headroom.least());
+    assertThat(pool.ledger.allocator.freeBytes()).isLessThan(headroom.least() + 1000);
+  }
+
+  @Test
+  void aKeyThatALaneEvictedLeavesAGhostButAnEchoIsNoHit() {
+    open(pool.newCache("cache"));
+    openLanes();
+    insert(5000);
+    long first = nextVictim() - 100;
+    Bytes.fill(cache, first, first + 50, LENGTH);
+    long echoed = next;
+    for (int i = 0; i < 50; i++) {
+      insert(1);
+      cache.get(key(next - 1));
+    }
+    assertThat(turnsOf(() -> insert(5000))).isZero();
+    assertThat(present(cache, first, first + 50)).isGreaterThan(40);
+    assertThat(present(cache, echoed, echoed + 50)).isLessThan(10);
   }
 
   @Test
@@ -132,9 +265,14 @@ class LanesTest {
   void entriesInLanesExpireOnTime() {
     open(pool.newCache("cache").ttl(Duration.ofMinutes(1)));
     openLanes();
-    pools.advance(Duration.ofMinutes(2));
+    insert(1000);
+    Region region = Pools.regionOf(cache);
+    long soon = pool.now() + 1000;
+    var brief = new Payload(new byte[LENGTH], LENGTH, true, soon, soon);
+    region.put(region.probe(key(-1)), brief);
+    pools.advance(Duration.ofSeconds(2));
     pool.expire();
-    assertThat(cache.stats().entries()).isZero();
+    assertThat(cache.stats().expirations()).isOne();
   }
 
   @Test
@@ -169,8 +307,7 @@ class LanesTest {
     open(pool.newCache("cache"));
     openLanes();
     Region region = Pools.regionOf(cache);
-    var payload = new Payload(new byte[LENGTH], LENGTH, true, Deadlines.NEVER, Deadlines.NEVER);
-    assertThat(region.tryPut(region.probe(key(-1)), payload, hash -> true))
+    assertThat(region.tryPut(region.probe(key(-1)), plain(), hash -> true))
         .isEqualTo(Outcome.DECLINED);
     assertThat(cache.get(key(-1))).isNull();
   }
@@ -254,6 +391,19 @@ class LanesTest {
   private void open(ByteCache.Builder builder) {
     cache = builder.create();
     insert(OVERFLOWING);
+  }
+
+  /** New keys leave in the order they came, so the one after the last to go is next. */
+  private long nextVictim() {
+    long victim = next - 1;
+    while (cache.sizeOf(key(victim - 1)) >= 0) {
+      victim--;
+    }
+    return victim;
+  }
+
+  private static Payload plain() {
+    return new Payload(new byte[LENGTH], LENGTH, true, Deadlines.NEVER, Deadlines.NEVER);
   }
 
   private void insert(int count) {

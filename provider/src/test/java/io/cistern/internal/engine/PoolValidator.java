@@ -130,13 +130,17 @@ public final class PoolValidator {
           newer == NULL
               || (entries.cache(newer) == region.id
                   && entries.has(newer, Entries.MAIN) == entries.has(entry, Entries.MAIN)
-                  && entries.stamp(newer) - entries.stamp(entry) >= 0),
+                  && ageOf(newer) <= ageOf(entry)),
           "a queue holds one cache's entries in order",
           entry);
     }
     if (entries.has(entry, Entries.TIMED)) {
       timed.add(entry);
     }
+  }
+
+  private long ageOf(long entry) {
+    return Integer.toUnsignedLong(ledger.order.stamp() - entries.stamp(entry));
   }
 
   private static void checkLists(

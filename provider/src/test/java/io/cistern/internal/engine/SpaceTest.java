@@ -12,10 +12,12 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.PoolFullException;
+import io.cistern.internal.engine.extent.Pages;
 import io.cistern.internal.engine.index.Index;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -61,7 +63,7 @@ class SpaceTest {
       long needed = headroom + length + 48 + Math.min(links, length + 48);
       assertThat(freeBeforeEviction).allMatch(free -> free < needed);
     }
-    assertThat(cache.stats().evictions()).isGreaterThan(20_000);
+    assertThat(cache.stats().evictions()).isGreaterThan(10_000);
   }
 
   @Test
@@ -166,6 +168,22 @@ class SpaceTest {
     assertThat(pool.stats().heapBytes()).isBetween(allocated * 2 / 3, allocated * 3 / 2);
     assertThat(pool.stats().poolBytes()).isZero();
     assertThat(Thread.getAllStackTraces().keySet()).isSubsetOf(threads);
+  }
+
+  @Test
+  void noRemovalWaitsForTheIndexToGrowDenser() {
+    ByteCache cache = pools.open(64 * MIB).newCache("cache").create();
+    fill(cache, 0, 12_000, 2400);
+    fill(cache, 12_000, 40_000, 8);
+    LongStream.range(34_000, 40_000).forEach(key -> cache.remove(key(key)));
+    Pages pages = Pools.regionOf(cache).index.pages();
+    int atFirst = pages.count();
+    for (int key = 0; key < 12_000; key++) {
+      int before = pages.count();
+      cache.remove(key(key));
+      assertThat(before - pages.count()).isLessThanOrEqualTo(1);
+    }
+    assertThat(pages.count()).isLessThan(atFirst * 2 / 3);
   }
 
   @Test

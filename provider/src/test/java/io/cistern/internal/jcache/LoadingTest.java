@@ -199,4 +199,15 @@ class LoadingTest {
         .isEqualTo(Map.of("a", "put", "b", "loaded", "c", "loaded"));
     assertThat(backend.calls).containsExactly("loadAll 3");
   }
+
+  @Test
+  void readingOrWritingThroughToNothingIsLogged() {
+    var cache = rig.cache(Rig.config().setReadThrough(true).setWriteThrough(true));
+
+    assertThat(cache.get("key")).isNull();
+    assertThat(rig.messages())
+        .satisfiesExactly(
+            message -> assertThat(message).contains("no loader", "setCacheLoaderFactory"),
+            message -> assertThat(message).contains("no writer", "setCacheWriterFactory"));
+  }
 }

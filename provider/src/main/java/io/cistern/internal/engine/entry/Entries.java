@@ -21,8 +21,8 @@ import java.nio.MappedByteBuffer;
  * </pre>
  *
  * The value's length is what remains of the block. The header never spans two extents. Only the
- * holder of the pool's lock writes to it, except that the key's stripe lock is enough for the hits
- * and for putting off the deadline.
+ * holder of the pool's lock, or of the lane that has the entry, writes to it, except that the key's
+ * stripe lock is enough for the hits and for putting off the deadline.
  */
 public final class Entries {
   /** The deadline of an entry that has none. */

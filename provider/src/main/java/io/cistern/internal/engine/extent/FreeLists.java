@@ -40,14 +40,20 @@ final class FreeLists {
     }
     int sizeClass = classOf(size);
     long head = heads[sizeClass];
-    extents.setPreviousRun(run, NULL);
-    extents.setNextRun(run, head);
-    if (head == NULL) {
-      occupied[sizeClass >>> 6] |= 1L << sizeClass;
-    } else {
-      extents.setPreviousRun(head, run);
+    // Only a class's head is tried for a size within it, and one that fitted must go on fitting.
+    boolean second = sizeClass >= EXACT_CLASSES && head != NULL && extents.size(head) > size;
+    long next = second ? extents.nextRun(head) : head;
+    extents.setPreviousRun(run, second ? head : NULL);
+    extents.setNextRun(run, next);
+    if (next != NULL) {
+      extents.setPreviousRun(next, run);
     }
-    heads[sizeClass] = run;
+    if (second) {
+      extents.setNextRun(head, run);
+    } else {
+      heads[sizeClass] = run;
+    }
+    occupied[sizeClass >>> 6] |= 1L << sizeClass;
     count(sizeClass, size, 1);
   }
 

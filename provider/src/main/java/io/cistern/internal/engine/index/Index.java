@@ -17,7 +17,8 @@ import java.util.function.LongConsumer;
  * at all, just one such chain for each stripe.
  *
  * <p>A bucket's number ends in the same six bits as its hashes, so a bucket and those it splits
- * into are under one stripe. Changes need the pool's lock, which is also enough to read.
+ * into are under one stripe. Changes need a turn at the pool's lock, which is also enough to read.
+ * Between turns, {@link #rehash} needs only stripes.
  */
 public final class Index {
   /** The position after the last, in a walk with {@link #positionAfter}. */
@@ -30,6 +31,7 @@ public final class Index {
   private static final int MAX_WITHOUT_PAGE = 128;
   private static final int MIN_WITH_PAGE = 32;
   private static final int MAX_SPLITS_AT_ONCE = 4;
+  private static final int MAX_MERGES_AT_ONCE = 16;
   private static final int SIZE = 8;
 
   private final Memory memory;
@@ -237,9 +239,14 @@ public final class Index {
     }
   }
 
-  /** Shrinks to the right size and gives up spare pages. The caller holds no stripe. */
+  /**
+   * Takes a few steps toward a smaller size, and gives up spare pages. The caller holds no stripe.
+   */
   public void shrink(long bytes, LongConsumer freePage) {
-    while (buckets > Stripes.COUNT && size() < (long) buckets * loadFor(bytes) * 3 / 4) {
+    int merges = size() < MIN_WITH_PAGE ? buckets : MAX_MERGES_AT_ONCE;
+    while (merges-- > 0
+        && buckets > Stripes.COUNT
+        && size() < (long) buckets * loadFor(bytes) * 3 / 4) {
       redistribute(buckets - 1, buckets - 1);
     }
     if (buckets == Stripes.COUNT && size() < MIN_WITH_PAGE) {

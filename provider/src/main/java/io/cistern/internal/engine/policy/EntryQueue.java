@@ -28,6 +28,7 @@ final class EntryQueue {
   private final long[] firsts = new long[STRANDS];
   private final long[] lasts = new long[STRANDS];
   private final int[] firstStamps = new int[STRANDS];
+  private int newestStamp;
   private int dealt;
 
   /** The strand of the oldest entry. */
@@ -38,8 +39,10 @@ final class EntryQueue {
     this.isMain = isMain;
   }
 
-  /** Adds an entry whose stamp is no older than any other. */
-  void append(Entries entries, long entry) {
+  /** Adds an entry, with a stamp that is no older than any other. */
+  void append(Entries entries, long entry, int stamp) {
+    entries.setStamp(entry, stamp);
+    newestStamp = stamp;
     int strand = dealt++ & (STRANDS - 1);
     long last = lasts[strand];
     entries.setNeighbours(entry, last, NULL);
@@ -113,17 +116,18 @@ final class EntryQueue {
    */
   private void findOldest(int from) {
     long found = NULL;
-    int stamp = 0;
+    long greatestAge = -1;
     for (int i = 0; i < STRANDS; i++) {
       int strand = (from + i) & (STRANDS - 1);
-      if (firsts[strand] != NULL && (found == NULL || firstStamps[strand] - stamp < 0)) {
+      long age = Integer.toUnsignedLong(newestStamp - firstStamps[strand]);
+      if (firsts[strand] != NULL && age > greatestAge) {
         found = firsts[strand];
-        stamp = firstStamps[strand];
+        greatestAge = age;
         front = strand;
       }
     }
     oldest = found;
-    oldestStamp = stamp;
+    oldestStamp = firstStamps[front];
   }
 
   /**

@@ -93,11 +93,10 @@ public final class EvictionOrder {
   private boolean earnsMain(Share share, long entry, int hash, long room) {
     Share scope = share.hasOwnBounds() ? share : null;
     int length = entries.length(entry);
-    boolean overflows =
-        isSmallFull(scope, length) || isFilling(scope, Math.min(room, share.max - share.bytes));
+    boolean filling = isFilling(scope, Math.min(room, share.max - share.bytes));
     int ghost = ghosts.take(GhostTable.keyOf(share, hash));
     if (ghost == GhostTable.ABSENT) {
-      return overflows;
+      return filling;
     }
     boolean fromMain = GhostTable.isFromMain(ghost);
     int epoch = GhostTable.epochOf(ghost);
@@ -107,7 +106,7 @@ public final class EvictionOrder {
       smallPart = Math.max(MIN_SMALL_PART, Math.min(MAX_SMALL_PART, smallPart));
     }
     double unused = now - epochs.startOf(epoch) + (fromMain ? 0 : size * smallPart);
-    return overflows || hasUnusedFor(scope, (long) (unused * CLEARLY_SOONER));
+    return filling || hasUnusedFor(scope, (long) (unused * CLEARLY_SOONER));
   }
 
   /** Returns whether the main queue holds an entry that has had no hit for so long. */
@@ -131,10 +130,10 @@ public final class EvictionOrder {
     return room > smallPart * (double) (queued + room);
   }
 
-  private boolean isSmallFull(@Nullable Share scope, int incoming) {
+  private boolean isSmallFull(@Nullable Share scope) {
     long small = scope == null ? smallBytes : scope.small.bytes;
     long main = scope == null ? mainBytes : scope.main.bytes;
-    return small >= smallPart * (double) (small + main + incoming);
+    return small >= smallPart * (double) (small + main);
   }
 
   /**
@@ -144,7 +143,7 @@ public final class EvictionOrder {
    */
   public long victim(@Nullable Share scope) {
     for (int chances = 0; ; chances++) {
-      boolean main = !isSmallFull(scope, 0);
+      boolean main = !isSmallFull(scope);
       EntryQueue queue = first(scope, main);
       queue = queue == null ? first(scope, !main) : queue;
       if (queue == null) {
@@ -208,8 +207,7 @@ public final class EvictionOrder {
     }
     EntryQueue queue = main || !adaptive ? share.main : share.small;
     entries.set(entry, Entries.MAIN, queue.isMain);
-    entries.setStamp(entry, (int) now);
-    queue.append(entries, entry);
+    queue.append(entries, entry, (int) now);
     count(queue, entry, 1);
     if (queue.oldest == entry) {
       reorder(queue);

@@ -345,7 +345,6 @@ public final class HeapStore<K, V> implements Store<K, V> {
       return requireNonNull(node).stamp;
     }
 
-    /** Finding the old node takes {@code equals}, and only the key lock keeps the answer true. */
     @Override
     public boolean remove(long version) {
       if (node != null) {

@@ -100,6 +100,23 @@ class ExtentAllocatorTest {
   }
 
   @Test
+  void freeingASmallerBlockDoesNotHideTheRunThatWasQuoted() {
+    open(8);
+    allocator.quote(4200, HEAD, NULL);
+    long roomy = allocate(4200);
+    allocate(100);
+    long old = allocate(4104);
+    while (allocator.quote(100, HEAD, NULL) != UNAFFORDABLE) {
+      allocate(100);
+    }
+    free(roomy);
+
+    assertThat(allocator.quote(4200, HEAD, old)).isEqualTo(4200);
+    free(old);
+    assertThat(extents.footprint(allocate(4200))).isEqualTo(4200);
+  }
+
+  @Test
   void aBlockMayEndWithNothingAtTheEndOfItsChunk() {
     open(8);
     int length = memory.chunkSize() - 8;
