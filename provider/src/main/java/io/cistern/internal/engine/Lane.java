@@ -88,7 +88,7 @@ final class Lane {
   }
 
   /** Evicts the next victim and writes a new entry in its place. Needs the lane's lock. */
-  @SuppressWarnings("ReferenceEquality") // An equal run of earlier has been recalled.
+  @SuppressWarnings("ReferenceEquality") // Each run is its own, even if an earlier one was alike.
   Result exchange(Run of, Probe key, Payload value, Condition condition) {
     Region region = of.region();
     Stripes stripes = region.stripes;
@@ -166,8 +166,8 @@ final class Lane {
   /** Takes the next victim into stock, if the run's next put would evict it and nothing else. */
   private boolean take(Run of, int prefetched) {
     Region region = of.region();
-    long victim = ledger.victimIfFull(region, of.size());
-    if (victim == NULL || !ledger.isExchangeable(region, victim, of.size())) {
+    long victim = victimIfFull(region, of.size());
+    if (victim == NULL || !canHold(region, victim, of.size())) {
       return false;
     }
     if (prefetched > 0) {
@@ -177,6 +177,24 @@ final class Lane {
     hashes[slot(taken++)] = entries.hash(victim);
     ledger.dequeue(region, victim);
     return true;
+  }
+
+  /** Returns the first victim of a put of so many bytes, or null if it would need none. */
+  private long victimIfFull(Region region, long size) {
+    if (region.share.bytes() + size > region.share.max()) {
+      return order.victim(region.share);
+    }
+    long room = ledger.allocator.freeBytes() - ledger.headroom.wanted();
+    return room < size ? ledger.victimFor(region) : NULL;
+  }
+
+  /** Returns whether a new entry of a cache, of so many bytes, can just take a victim's place. */
+  static boolean canHold(Region region, long victim, long size) {
+    Ledger ledger = region.ledger;
+    return ledger.entries.cache(victim) == region.id
+        && ledger.extents.isWhole(victim)
+        && ledger.extents.size(victim) == size
+        && ledger.entries.hits(victim) == 0;
   }
 
   /** Their headers will be gone by the time these are evicted. One that is spared does no harm. */

@@ -160,7 +160,7 @@ final class Lanes {
   }
 
   /** Leaves the lane with a victim in stock, or the run closed. */
-  @SuppressWarnings("ReferenceEquality") // An equal run of earlier has been recalled.
+  @SuppressWarnings("ReferenceEquality") // Each run is its own, even if an earlier one was alike.
   private void restockAndUnlock(Run run, Lane lane) {
     try {
       if (lock.turns() != lastTurn) {

@@ -382,20 +382,4 @@ final class Ledger {
     long victim = order.victim(null);
     return victim == NULL ? order.victim(region.share) : victim;
   }
-
-  /** Returns the first victim of a put of so many bytes, or null if it would need none. */
-  long victimIfFull(Region region, long size) {
-    if (region.share.bytes() + size > region.share.max()) {
-      return order.victim(region.share);
-    }
-    return allocator.freeBytes() - headroom.wanted() < size ? victimFor(region) : NULL;
-  }
-
-  /** Returns whether a new entry of a cache, of so many bytes, can just take a victim's place. */
-  boolean isExchangeable(Region region, long victim, long size) {
-    return entries.cache(victim) == region.id
-        && extents.isWhole(victim)
-        && extents.size(victim) == size
-        && entries.hits(victim) == 0;
-  }
 }

@@ -239,7 +239,7 @@ final class Placement {
         return giveUp(length, true);
       }
       prefetch(victim);
-      exchanges = ++victims == 1 && ledger.isExchangeable(region, victim, size);
+      exchanges = ++victims == 1 && Lane.canHold(region, victim, size);
       offered = ledger.dropOrOffer(victim);
       if (offered != null) {
         claim = Math.max(0, Math.min(size, available) - credit);

@@ -122,7 +122,7 @@ final class QuickReader {
   /** Most hits are on entries that have had their fill of them, and leave no trace. */
   private boolean finish(
       long entry, int hits, int hash, long stamp, long use, long deadline, long now) {
-    return use == 0 && hits == Entries.MAX_HITS
+    return (use == 0 && hits == Entries.MAX_HITS)
         ? stripes.validate(hash, stamp)
         : uses.finish(entry, hash, stamp, use, deadline, now);
   }

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -142,8 +143,7 @@ class LanesTest {
     Region region = Pools.regionOf(cache);
     long entry = pool.ledger.find(region, region.probe(key(-1)));
     assertThat(pool.ledger.extents.links(entry)).isPositive();
-    assertThat(pool.ledger.isExchangeable(region, entry, pool.ledger.extents.size(entry)))
-        .isFalse();
+    assertThat(Lane.canHold(region, entry, pool.ledger.extents.size(entry))).isFalse();
   }
 
   @Test
@@ -384,6 +384,10 @@ class LanesTest {
           case 3, 4, 5, 6 -> cache.evictOne();
           default -> pool.stats();
         }
+        // The writers have to wait, and so open the lanes again, however few cores they share.
+        pool.ledger.lock.lockBetweenTurns();
+        LockSupport.parkNanos(200_000);
+        pool.ledger.lock.unlock();
       }
     }
   }

@@ -42,7 +42,7 @@ public final class Pages {
 
   public Pages(Memory memory) {
     this.memory = memory;
-    stride = (BLOCK_LENGTH + memory.unit() - 1) & -memory.unit();
+    stride = ((long) BLOCK_LENGTH + memory.unit() - 1) & -memory.unit();
   }
 
   public int count() {
