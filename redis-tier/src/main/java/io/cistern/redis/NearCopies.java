@@ -7,6 +7,7 @@ import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One cache's copies in the pool, and the rule that none outlives its invalidation.
@@ -47,6 +48,15 @@ final class NearCopies {
   /** Returns whether a copy that is found after this call may be served. */
   boolean isTrusted(int hash) {
     return (int) stripes.get(stripeOf(hash)) == 0;
+  }
+
+  /**
+   * Returns the raw copy of a packed key if it may be served. Null, like a key of zero, says
+   * nothing.
+   */
+  byte @Nullable [] tryGetRaw(long packedKey) {
+    int hash = region.hashPacked(packedKey);
+    return packedKey != 0 && isTrusted(hash) ? region.tryGetRaw(hash, packedKey) : null;
   }
 
   long mark(int hash) {

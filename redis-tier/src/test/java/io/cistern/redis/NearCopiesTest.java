@@ -102,6 +102,19 @@ class NearCopiesTest {
   }
 
   @Test
+  void aCopyUnderAPackedKeyIsServedOnlyWhileItIsTrusted() {
+    Probe brief = copies.probeOf(new byte[] {7, 9});
+    long packed = 2L << 56 | 0x0907;
+    var value = new Payload(new byte[] {1}, 1, true, Deadlines.NEVER, Deadlines.NEVER);
+    copies.fill(brief, copies.mark(brief.hash()), value);
+    assertThat(copies.tryGetRaw(packed)).containsExactly(1);
+
+    copies.pause();
+    copies.region.put(brief, value);
+    assertThat(copies.tryGetRaw(packed)).isNull();
+  }
+
+  @Test
   void aValueTooLargeForThePoolLeavesNoOlderCopy() {
     fill(copies.mark(probe.hash()), 1);
     fill(copies.mark(probe.hash()), 2 << 20);

@@ -243,6 +243,11 @@ final class KeyCodec implements Codec {
   }
 
   @Override
+  public long pack(Object key) {
+    return Scalars.pack(key);
+  }
+
+  @Override
   public boolean isCanonical(Object key) {
     return true;
   }

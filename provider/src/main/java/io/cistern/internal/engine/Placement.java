@@ -259,7 +259,7 @@ final class Placement {
         owner.index.touch(hash)
             ^ ghosts.touch(owner.share, hash)
             ^ ghosts.touch(share, key.hash)
-            ^ (newer == NULL ? 0 : entries.stamp(newer))
+            ^ (newer == NULL ? 0 : entries.touchHeader(newer))
             ^ ledger.memory.touch(victim, ledger.extents.size(victim) + 1));
   }
 

@@ -83,6 +83,11 @@ public final class Region implements AutoCloseable {
     return hasher.hash(key, length);
   }
 
+  /** Returns the same hash for a key that is {@linkplain PackedKey packed}. */
+  public int hashPacked(long key) {
+    return hasher.hashPacked(key);
+  }
+
   /** Returns a new probe for a key that is known by its bytes alone. */
   public Probe probe(byte[] key) {
     return new Probe(0).aim(key, key.length, hash(key, key.length));
@@ -121,10 +126,10 @@ public final class Region implements AutoCloseable {
 
   /**
    * A shortcut to {@link #get} for a raw value, with the key {@linkplain PackedKey packed} and
-   * {@linkplain #hash hashed by its bytes}. Null says nothing.
+   * {@linkplain #hashPacked hashed}. Null says nothing.
    */
-  public byte @Nullable [] tryGetRaw(long packedKey) {
-    byte[] value = quickReader.copyRaw(hasher.hashPacked(packedKey), packedKey);
+  public byte @Nullable [] tryGetRaw(int hash, long packedKey) {
+    byte[] value = quickReader.copyRaw(hash, packedKey);
     if (value != null) {
       counters.hits.increment();
     }

@@ -52,7 +52,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
   @Override
   public @Nullable Object quickRead(K key, long idleMillis) {
     long packed = hasEncodedValues || idleMillis != 0 ? 0 : keys.pack(key);
-    byte[] raw = packed == 0 ? null : region.tryGetRaw(packed);
+    byte[] raw = packed == 0 ? null : region.tryGetRaw(region.hashPacked(packed), packed);
     return raw == null ? readThroughScratch(key, idleMillis) : raw;
   }
 
