@@ -91,13 +91,13 @@ class DaxTest {
     public static void main(String[] arguments) {
       DaxDevice device = new DaxDevice(Path.of(arguments[0]), 4 * MIB, 2 * MIB);
       try (Memory memory = committed(device)) {
-        memory.putByte(3 * MIB, -1, (byte) 42);
+        memory.putByte(3 * MIB - 1, 0, (byte) 42);
         assertThatIllegalStateException()
             .isThrownBy(() -> DaxBacking.open(device, MIB))
             .withMessageContaining("another pool holds it");
       }
       try (Memory memory = committed(device)) {
-        System.out.println(memory.getByte(3 * MIB, -1));
+        System.out.println(memory.getByte(3 * MIB - 1, 0));
       }
     }
   }
