@@ -9,6 +9,7 @@ import io.lettuce.core.TrackingArgs;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.api.push.PushMessage;
 import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
@@ -18,6 +19,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +45,7 @@ final class Connections implements AutoCloseable {
   private @Nullable StatefulRedisClusterConnection<byte[], byte[]> router;
   private @Nullable StatefulRedisConnection<byte[], byte[]> informant;
   private @Nullable Topology topology;
+  private CompletableFuture<?> refresh = CompletableFuture.completedFuture(true);
 
   private volatile boolean broken;
   private volatile boolean closed;
@@ -178,10 +181,17 @@ final class Connections implements AutoCloseable {
   private void follow(Topology current) {
     if (!current.masters().equals(requireNonNull(topology).masters())) {
       throw new IllegalStateException("the cluster has other masters now");
-    } else if (!current.equals(topology)) {
+    } else if (refresh.isDone() && (!current.equals(topology) || hasUnroutedSlot())) {
       topology = current;
-      var unused = requireNonNull(cluster).refreshPartitionsAsync();
+      refresh = requireNonNull(cluster).refreshPartitionsAsync().toCompletableFuture();
     }
+  }
+
+  /** The client asks other nodes too, and one may have caught a slot between two owners. */
+  private boolean hasUnroutedSlot() {
+    var routes = requireNonNull(router).getPartitions();
+    return IntStream.range(0, SlotHash.SLOT_COUNT)
+        .anyMatch(slot -> routes.getPartitionBySlot(slot) == null);
   }
 
   @Override
