@@ -25,7 +25,7 @@ final class KeyHasher {
         : (int) hasher.hashBytesToLong(key, 0, length);
   }
 
-  /** Two multiplications, the second by a secret, take a quarter of the general hash's steps. */
+  /** Two multiplications, the second by a secret, keep the hit path short. */
   int hashPacked(long key) {
     long mixed = (key ^ mask) * SPREAD;
     return (int) (((mixed ^ (mixed >>> Integer.SIZE)) * factor) >>> Integer.SIZE);
