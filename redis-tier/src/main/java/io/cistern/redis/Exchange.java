@@ -218,11 +218,22 @@ final class Exchange {
     }
   }
 
-  /** Moves the deadline of whatever entry the key has by now. */
-  void touch(long deadline) {
+  /**
+   * Moves the deadline of whatever entry the key has by now.
+   *
+   * @param hadDeadline whether the entry that was read had one. If so, an entry without one has
+   *     replaced it, such as a soft lock of Hibernate's, and is left alone.
+   */
+  void touch(long deadline, boolean hadDeadline) {
     long left = millisUntil(deadline);
     try {
-      await(send(redis -> left > LONGEST_LIFE ? redis.persist(name) : redis.pexpire(name, left)));
+      if (left > LONGEST_LIFE) {
+        await(send(redis -> redis.persist(name)));
+      } else if (hadDeadline) {
+        await(send(redis -> Script.TOUCH.<Boolean>run(redis, name, Script.text(left))));
+      } else {
+        await(send(redis -> redis.pexpire(name, left)));
+      }
     } finally {
       dropCopy();
     }

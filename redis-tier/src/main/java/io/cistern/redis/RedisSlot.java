@@ -192,7 +192,7 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
       return;
     }
     try {
-      exchange.touch(wanted);
+      exchange.touch(wanted, deadline != Store.NEVER);
     } catch (RemoteStoreException e) {
       store.noteFailedRead(e);
     }

@@ -45,6 +45,14 @@ enum Script {
       """
           .formatted(Entries.VERSION_AT, Entries.CHECKSUM_AT - 1)),
 
+  /** Takes a new life in milliseconds. Leaves an entry that has no deadline alone. */
+  TOUCH(
+      ScriptOutputType.BOOLEAN,
+      """
+      if redis.call('PTTL', KEYS[1]) < 0 then return 0 end
+      return redis.call('PEXPIRE', KEYS[1], ARGV[1])
+      """),
+
   /** Takes a claim's token and its new life, of which 0 ends it. Gives whether it was held. */
   PROLONG(
       ScriptOutputType.BOOLEAN,

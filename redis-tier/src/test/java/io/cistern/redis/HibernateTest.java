@@ -15,16 +15,20 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.cache.CacheManager;
 import javax.cache.configuration.MutableConfiguration;
+import javax.cache.expiry.Duration;
+import javax.cache.expiry.ExpiryPolicy;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.hibernate.annotations.NaturalId;
 import org.hibernate.annotations.NaturalIdCache;
+import org.hibernate.cache.spi.access.SoftLock;
 import org.hibernate.cfg.Configuration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -133,6 +137,48 @@ class HibernateTest {
     for (var read : List.of(reads.get(1), reads.get(3))) {
       eventually(() -> assertThat(other.fromSession(read)).isEqualTo("new"));
     }
+  }
+
+  @Test
+  void aSoftLockHasNoDeadlineEvenIfItOvertakesAReadOfTheRow() {
+    SessionFactory factory = start("cistern.defaults.tti=1h");
+    factory.inTransaction(session -> session.persist(new Stock()));
+    var duringTheRead = new AtomicReference<Runnable>(() -> {});
+    ExpiryPolicy idleForAMinute =
+        new ExpiryPolicy() {
+          @Override
+          public Duration getExpiryForCreation() {
+            return Duration.ONE_MINUTE;
+          }
+
+          @Override
+          public Duration getExpiryForAccess() {
+            duringTheRead.getAndSet(() -> {}).run();
+            return Duration.ONE_MINUTE;
+          }
+
+          @Override
+          public Duration getExpiryForUpdate() {
+            return Duration.ONE_MINUTE;
+          }
+        };
+    var region =
+        site.node()
+            .createCache(
+                Stock.class.getName(),
+                new MutableConfiguration<>().setExpiryPolicyFactory(() -> idleForAMinute));
+    duringTheRead.set(
+        () ->
+            factory.inTransaction(
+                session -> session.remove(session.find(Stock.class, new Stock().place))));
+
+    assertThat(region.iterator().next().getValue()).isNotInstanceOf(SoftLock.class);
+    factory.inSession(session -> session.find(Stock.class, new Stock().place));
+
+    assertThat(region).singleElement().extracting("value").isInstanceOf(SoftLock.class);
+    assertThat(site.redis().keys("*HibernateTest*Stock*"))
+        .map(site.redis().admin()::pttl)
+        .containsExactly(-1L);
   }
 
   @Test

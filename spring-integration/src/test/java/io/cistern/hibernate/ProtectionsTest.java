@@ -161,16 +161,20 @@ class ProtectionsTest {
 
   @ParameterizedTest(name = "by value: {0}")
   @ValueSource(booleans = {true, false})
-  void theLocksThatDeletesLeaveBehindGoAfterTheirTimeout(boolean byValue) {
-    open("caches.authors.store-by-value=" + byValue);
+  void theLocksThatDeletesLeaveBehindBecomeEvictableAfterTheirTimeout(boolean byValue) {
+    open(
+        "pool.eviction=lru",
+        "caches.authors.store-by-value=" + byValue,
+        byValue ? "caches.authors.max-size=16k" : "caches.authors.max-entries=5");
     db.inTransaction(session -> session.remove(session.find(Author.class, 1L)));
 
     pool.advance(ofSeconds(59));
-    assertThat(authors()).singleElement().extracting("value").isInstanceOf(SoftLock.class);
+    LongStream.range(0, 1000).forEach(key -> authors().put(key, "filler"));
+    pool.advance(ofDays(1));
+    assertThat(authors()).filteredOn(entry -> entry.getValue() instanceof SoftLock).hasSize(1);
 
-    pool.advance(ofSeconds(3));
-    assertThat(authors()).isEmpty();
-    assertThat(authors().stats().entries()).isZero();
+    LongStream.range(1000, 2000).forEach(key -> authors().put(key, "filler"));
+    assertThat(authors()).noneMatch(entry -> entry.getValue() instanceof SoftLock);
   }
 
   @ParameterizedTest

@@ -62,7 +62,8 @@ final class EntryWriter {
     if (entries.valueLength(entry) != value.length()
         || entries.flags(entry, Entries.RAW | Entries.HELD | Entries.PINNED) != value.flags()
         || entries.costLevel(entry) != value.costLevel()
-        || deadline < previous) {
+        || deadline < previous
+        || Deadlines.isHold(deadline) != Deadlines.isHold(previous)) {
       return false;
     }
     if (deadline != previous) {
@@ -122,6 +123,7 @@ final class EntryWriter {
       try {
         boolean later =
             entries.flags(entry, Entries.TIMED | Entries.HELD) == Entries.TIMED
+                && !Deadlines.isHold(entries.deadline(entry))
                 && deadline >= entries.deadline(entry);
         if (later) {
           entries.setDeadline(entry, deadline);
@@ -140,6 +142,7 @@ final class EntryWriter {
     try {
       if (entry == NULL
           || entries.has(entry, Entries.HELD)
+          || Deadlines.isHold(entries.deadline(entry))
           || ledger.hasPassed(entries.deadline(entry))) {
         return false;
       }
@@ -185,9 +188,7 @@ final class EntryWriter {
     long entry = lockBoth(key);
     try {
       if (entry != NULL && entries.has(entry, Entries.HELD)) {
-        ledger.dequeue(region, entry);
-        entries.set(entry, Entries.HELD, false);
-        ledger.enqueue(region, entry, entries.has(entry, Entries.MAIN));
+        ledger.endHold(region, entry);
       }
     } finally {
       stripes.unlock(key.hash);

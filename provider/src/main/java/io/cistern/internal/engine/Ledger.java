@@ -179,8 +179,19 @@ final class Ledger {
 
   void schedule(long entry, long notBefore) {
     if (isScheduled(entry)) {
-      wheel.add(entry, Math.max(notBefore, entries.deadline(entry)));
+      wheel.add(entry, Math.max(notBefore, dueTime(entry)));
     }
+  }
+
+  long dueTime(long entry) {
+    return Deadlines.dueTime(entries.deadline(entry), entries.has(entry, HELD));
+  }
+
+  /** Makes a held entry evictable. The caller holds its stripe. */
+  void endHold(Region region, long entry) {
+    dequeue(region, entry);
+    entries.set(entry, HELD, false);
+    enqueue(region, entry, entries.has(entry, MAIN));
   }
 
   void dequeue(Region region, long entry) {

@@ -5,7 +5,10 @@ import static io.cistern.internal.engine.memory.Memory.NULL;
 import io.cistern.internal.engine.Departure.Cause;
 import org.jspecify.annotations.Nullable;
 
-/** Expires the entries that nobody asks for, in short turns under the pool's lock. */
+/**
+ * Expires the entries that nobody asks for and ends timed holds, in short turns under the pool's
+ * lock.
+ */
 final class Reaper {
   private static final int ENTRIES_PER_LOCK = 128;
 
@@ -37,6 +40,8 @@ final class Reaper {
           break;
         } else if (ledger.entries.deadline(entry) <= now) {
           departure = ledger.dropOrOffer(ledger.regionOf(entry), entry, Cause.EXPIRED);
+        } else if (ledger.dueTime(entry) <= now) {
+          endHold(entry, now);
         } else {
           ledger.wheel.remove(entry);
           ledger.schedule(entry, 0);
@@ -45,6 +50,20 @@ final class Reaper {
       return departure;
     } finally {
       ledger.lock.unlockForOthers();
+    }
+  }
+
+  private void endHold(long entry, long now) {
+    Region region = ledger.regionOf(entry);
+    int hash = ledger.entries.hash(entry);
+    region.stripes.lock(hash);
+    try {
+      // An overwrite needs only the stripe, and may just have renewed the hold.
+      if (ledger.dueTime(entry) <= now) {
+        ledger.endHold(region, entry);
+      }
+    } finally {
+      region.stripes.unlock(hash);
     }
   }
 }

@@ -257,8 +257,9 @@ public final class Region implements AutoCloseable {
 
   /**
    * Changes the deadline of a live entry. Returns false if there is none, if it was stored with
-   * {@link Deadlines#NEVER} and so has no room for one, or if it is held: the caller may have read
-   * the entry that this one replaced.
+   * {@link Deadlines#NEVER} and so has no room for one, or if it is held or was {@linkplain
+   * Deadlines#heldUntil held for a time}: the caller may have read the entry that this one
+   * replaced.
    */
   public boolean setDeadline(Probe key, long deadline) {
     return writer.setDeadline(key, deadline);

@@ -70,7 +70,7 @@ final class Expiry {
   /** Returns the lifetime of a value that is being stored, over a live entry or not. */
   long onWrite(Object value, boolean replacing) {
     if (HibernateValues.isLock(value)) {
-      return HibernateValues.LOCK_TIMEOUT_MILLIS;
+      return Store.NEVER;
     }
     return replacing && !HibernateValues.isItem(value) ? onUpdate() : onCreation();
   }

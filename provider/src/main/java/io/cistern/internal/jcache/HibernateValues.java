@@ -9,9 +9,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Under the read-write strategy a key holds either an <i>item</i>, which is a row, or a <i>soft
  * lock</i>, which stops a reader that loaded the old row from caching it. A lock must last for its
- * timeout, whatever the cache's expiry and however full the pool. Hibernate leaves released locks
- * behind and never removes them, so after that it must go. An item takes the place of a lock, and
- * so must not inherit the deadline that it finds.
+ * timeout, however full the pool. Hibernate leaves released locks behind and never removes them, so
+ * after that it may be evicted. It never expires, because Hibernate compares the timeout with the
+ * start of the reader's transaction, which may be any time ago. An item takes the place of a lock,
+ * and so must not inherit the deadline that it finds.
  */
 final class HibernateValues {
   /** Hibernate has no setting for it, and counts it anew each time it writes the lock. */

@@ -263,10 +263,7 @@ final class WritePath<K, V> {
     boolean wanted = isWanted(change);
     if (wanted) {
       try {
-        long deadline = parts.expiry().deadline(change.lifetime);
-        boolean held =
-            (writeBehind != null && change.writes()) || HibernateValues.isLock(change.value);
-        if (!slot.store(change.version, deadline, held)) {
+        if (!store(change)) {
           return false;
         }
       } catch (PoolFullException e) {
@@ -298,6 +295,15 @@ final class WritePath<K, V> {
       announceValue(change);
     }
     return true;
+  }
+
+  private boolean store(Change<K, V> change) {
+    if (HibernateValues.isLock(change.value)) {
+      long timeout = parts.expiry().deadline(HibernateValues.LOCK_TIMEOUT_MILLIS);
+      return change.slot.storeHeldUntil(change.version, timeout);
+    }
+    long deadline = parts.expiry().deadline(change.lifetime);
+    return change.slot.store(change.version, deadline, writeBehind != null && change.writes());
   }
 
   private boolean isWanted(Change<K, V> change) {

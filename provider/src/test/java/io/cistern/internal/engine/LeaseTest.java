@@ -207,6 +207,50 @@ class LeaseTest {
     assertThat(region.evictOne()).isTrue();
   }
 
+  @Test
+  void aTimedHoldEndsAMinuteAfterTheLastWriteAndTheEntryNeverExpires() {
+    Region region = pool.newRegion("region", Quota.DEFAULT);
+    Probe probe = region.probe(key(1));
+    region.put(probe, heldForAMinute());
+    pools.advance(Duration.ofSeconds(30));
+    region.put(probe, heldForAMinute());
+    pools.advance(Duration.ofSeconds(59));
+    pool.expire();
+    assertThat(region.evictOne()).isFalse();
+
+    pools.advance(Duration.ofSeconds(1));
+    pool.expire();
+    assertThat(region.get(probe, 5)).isNotNull();
+    assertThat(region.setDeadline(probe, pool.now() + 5)).isFalse();
+    pools.advance(Duration.ofDays(1000));
+    pool.expire();
+    PoolValidator.validate(pool);
+
+    assertThat(region.contains(probe)).isTrue();
+    assertThat(region.evictOne()).isTrue();
+  }
+
+  @Test
+  void aPutIntoACacheFullOfEndedHoldsEvictsThemAtOnce() {
+    Region region = pool.newRegion("region", new Quota(0, 640, true));
+    for (int i = 0; i < 10; i++) {
+      region.put(region.probe(key(i)), heldForAMinute());
+    }
+    assertThatExceptionOfType(PoolFullException.class)
+        .isThrownBy(() -> region.put(region.probe(key(10)), heldForAMinute()));
+
+    pools.advance(Duration.ofMinutes(1));
+    region.put(region.probe(key(10)), heldForAMinute());
+
+    assertThat(region.stats().evictions()).isOne();
+  }
+
+  /** Returns a value that takes 64 bytes of the pool with its key. */
+  private Payload heldForAMinute() {
+    long hold = Deadlines.heldUntil(pool.now() + 60_000);
+    return new Payload(value(1, 8), 8, true, hold, hold).held();
+  }
+
   /** Takes little at a time, and only what is off the heap and cannot be written to. */
   private static final class Trickle implements WritableByteChannel {
     final ByteArrayOutputStream written = new ByteArrayOutputStream();

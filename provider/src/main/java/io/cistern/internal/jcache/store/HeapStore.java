@@ -151,6 +151,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
   }
 
   private void insert(@Nullable Node<K, V> old, Node<K, V> node) {
+    table.endHolds(clock);
     int[] depth = DEPTH.get();
     boolean mayEvict = evictable && depth[0] < MAX_DEPTH;
     if (!table.put(old, node, mayEvict ? Long.MAX_VALUE : maxEntries)) {
@@ -295,8 +296,8 @@ public final class HeapStore<K, V> implements Store<K, V> {
     public void touch(long deadline) {
       Node<K, V> touched = requireNonNull(node);
       long before = touched.deadline;
-      touched.deadline = deadline;
-      if (deadline < before) {
+      touched.deadline = touched.eternal ? NEVER : deadline;
+      if (touched.deadline < before) {
         table.hasten(touched);
         scheduleSweep();
       }
@@ -309,15 +310,22 @@ public final class HeapStore<K, V> implements Store<K, V> {
 
     @Override
     public boolean store(long version, long deadline, boolean held) {
+      return store(newNode(deadline == KEEP ? deadline() : deadline, held));
+    }
+
+    @Override
+    public boolean storeHeldUntil(long version, long time) {
+      Node<K, V> fresh = newNode(NEVER, true);
+      fresh.holdUntil(time);
+      return store(fresh);
+    }
+
+    private Node<K, V> newNode(long deadline, boolean held) {
       long stamp = stamps == null ? 0 : stamps.next();
-      var fresh =
-          new Node<>(
-              hash,
-              key,
-              requireNonNull(staged),
-              stamp,
-              deadline == KEEP ? deadline() : deadline,
-              held);
+      return new Node<>(hash, key, requireNonNull(staged), stamp, deadline, held);
+    }
+
+    private boolean store(Node<K, V> fresh) {
       fresh.used = node != null;
       insert(node, fresh);
       node = fresh;

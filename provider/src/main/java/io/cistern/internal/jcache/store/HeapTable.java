@@ -14,6 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +41,9 @@ final class HeapTable<K, V> {
     private long filedUnder;
     private long serial;
 
+    /** Whether it was held for a time, and so never gets a deadline. Set before it is shared. */
+    boolean eternal;
+
     Node(int hash, K key, V value, long stamp, long deadline, boolean held) {
       this.hash = hash;
       this.key = key;
@@ -47,6 +51,12 @@ final class HeapTable<K, V> {
       this.stamp = stamp;
       this.deadline = deadline;
       this.held = held;
+    }
+
+    /** Makes a new, held node without a deadline evictable from the given time on. */
+    void holdUntil(long time) {
+      eternal = true;
+      filedUnder = time;
     }
   }
 
@@ -65,6 +75,10 @@ final class HeapTable<K, V> {
       new TreeSet<>(
           Comparator.<Node<K, V>>comparingLong(node -> node.filedUnder)
               .thenComparingLong(node -> node.serial));
+
+  /** The nodes that are held for a time, by when that ends. */
+  @GuardedBy("lock")
+  private final NavigableSet<Node<K, V>> byEndOfHold = new TreeSet<>(byDeadline.comparator());
 
   @GuardedBy("lock")
   private long serials;
@@ -159,6 +173,22 @@ final class HeapTable<K, V> {
     }
   }
 
+  /** Puts the nodes whose hold has ended in the eviction order. */
+  void endHolds(LongSupplier clock) {
+    if (candidates == size) {
+      return; // Nothing is held, which spares most puts the lock and the clock.
+    }
+    long now = clock.getAsLong();
+    lock.lock();
+    try {
+      while (!byEndOfHold.isEmpty() && byEndOfHold.first().filedUnder <= now) {
+        release(byEndOfHold.pollFirst());
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
   /** Files the node again after its deadline has come nearer. */
   void hasten(Node<K, V> node) {
     lock.lock();
@@ -228,6 +258,7 @@ final class HeapTable<K, V> {
       queue.clear();
       held.clear();
       byDeadline.clear();
+      byEndOfHold.clear();
       size = 0;
       candidates = 0;
     } finally {
@@ -242,6 +273,10 @@ final class HeapTable<K, V> {
 
   @GuardedBy("lock")
   private void file(Node<K, V> node) {
+    if (node.eternal) {
+      byEndOfHold.add(node);
+      return;
+    }
     node.filedUnder = node.deadline;
     if (node.filedUnder != Store.NEVER) {
       byDeadline.add(node);
@@ -257,7 +292,7 @@ final class HeapTable<K, V> {
   private void unfile(@Nullable Node<K, V> node) {
     if (node != null) {
       homeOf(node).remove(node);
-      byDeadline.remove(node);
+      (node.eternal ? byEndOfHold : byDeadline).remove(node);
     }
     candidates = queue.size();
   }

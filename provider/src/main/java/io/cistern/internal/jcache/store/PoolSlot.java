@@ -6,6 +6,7 @@ import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
+import io.cistern.internal.engine.Deadlines;
 import io.cistern.internal.engine.Names;
 import io.cistern.internal.engine.Payload;
 import io.cistern.internal.engine.Probe;
@@ -188,11 +189,21 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public boolean store(long version, long deadline, boolean held) {
+    Payload payload = payload(deadline == KEEP ? deadline() : deadline, deadline);
+    return put(held ? payload.held() : payload);
+  }
+
+  @Override
+  public boolean storeHeldUntil(long version, long time) {
+    long hold = Deadlines.heldUntil(time);
+    return put(enginePayload(hold, hold).held());
+  }
+
+  private boolean put(Payload payload) {
     if (refusal != null) {
       throw refusal; // The region has counted it, and need not evict or wait a second time.
     }
-    Payload payload = payload(deadline == KEEP ? deadline() : deadline, deadline);
-    region().put(probe, held ? payload.held() : payload);
+    region().put(probe, payload);
     return true;
   }
 
@@ -208,9 +219,13 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   private Payload payload(long ifNew, long ifLive) {
+    return enginePayload(store.toEngine(ifNew), store.toEngine(ifLive));
+  }
+
+  private Payload enginePayload(long ifNew, long ifLive) {
     boolean raw = isRaw(requireNonNull(staged));
     byte[] bytes = raw ? (byte[]) staged : scratch.value().array();
-    return new Payload(bytes, stagedLength(), raw, store.toEngine(ifNew), store.toEngine(ifLive));
+    return new Payload(bytes, stagedLength(), raw, ifNew, ifLive);
   }
 
   private int stagedLength() {

@@ -162,7 +162,9 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   long toEngine(long deadline) {
-    return deadline == Slot.KEEP ? Deadlines.KEEP : deadline == NEVER ? never : deadline;
+    return deadline == Slot.KEEP
+        ? Deadlines.KEEP
+        : deadline >= Deadlines.NOT_YET ? never : deadline;
   }
 
   static long fromEngine(long deadline) {

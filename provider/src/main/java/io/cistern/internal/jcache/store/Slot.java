@@ -82,6 +82,15 @@ public interface Slot<K, V> extends AutoCloseable {
   boolean store(long version, long deadline, boolean held);
 
   /**
+   * Like {@link #store}, for an entry that never expires and is safe from eviction until the given
+   * time. After that it is evicted like any other. A store that does not choose its own victims
+   * only leaves out the deadline.
+   */
+  default boolean storeHeldUntil(long version, long time) {
+    return store(version, Store.NEVER, true);
+  }
+
+  /**
    * Stores the staged value without the key lock, if that is safe and succeeds. Otherwise changes
    * nothing and returns false.
    *
