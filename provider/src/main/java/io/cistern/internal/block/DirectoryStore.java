@@ -1,16 +1,11 @@
 package io.cistern.internal.block;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.cistern.block.BlockStore;
 import io.cistern.block.Score;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -39,9 +34,6 @@ public final class DirectoryStore implements BlockStore {
   private static final byte[] FORMAT = "cistern-blocks 1\n".getBytes(US_ASCII);
   private static final Set<String> HARMLESS = Set.of("tmp", "lost+found");
   private static final int SHA_1_DIGITS = 40;
-
-  /** The JDK copies each write through a direct buffer as large, which then stays on the thread. */
-  private static final int MOST_PER_WRITE = 64 << 10;
 
   private final Path root;
 
@@ -98,7 +90,7 @@ public final class DirectoryStore implements BlockStore {
     if (Arrays.equals(contentsOf(file, contents.length + 1), contents)) {
       // Whoever renamed it may not have got this far.
       ensure(parentOf(file));
-      sync(parentOf(file));
+      SyncedFiles.sync(parentOf(file));
     } else {
       replace(file, contents);
     }
@@ -125,18 +117,12 @@ public final class DirectoryStore implements BlockStore {
     Path temporary =
         Files.createDirectories(root.resolve("tmp")).resolve(UUID.randomUUID().toString());
     try {
-      try (FileChannel channel = FileChannel.open(temporary, CREATE_NEW, WRITE)) {
-        for (int done = 0; done < contents.length; ) {
-          int length = Math.min(MOST_PER_WRITE, contents.length - done);
-          done += channel.write(ByteBuffer.wrap(contents, done, length));
-        }
-        channel.force(true);
-      }
+      SyncedFiles.create(temporary, contents);
       Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
     } finally {
       Files.deleteIfExists(temporary);
     }
-    sync(parentOf(file));
+    SyncedFiles.sync(parentOf(file));
   }
 
   /** Makes a directory of the store durable, whoever created it. */
@@ -144,7 +130,7 @@ public final class DirectoryStore implements BlockStore {
     if (!durable.contains(directory)) {
       ensure(parentOf(directory));
       Files.createDirectories(directory);
-      sync(parentOf(directory));
+      SyncedFiles.sync(parentOf(directory));
       durable.add(directory);
     }
   }
@@ -153,7 +139,7 @@ public final class DirectoryStore implements BlockStore {
     if (!Files.isDirectory(directory)) {
       create(parentOf(directory));
       Files.createDirectories(directory);
-      sync(parentOf(directory));
+      SyncedFiles.sync(parentOf(directory));
     }
   }
 
@@ -163,14 +149,5 @@ public final class DirectoryStore implements BlockStore {
       throw new NoSuchFileException(path.toString());
     }
     return parent;
-  }
-
-  /** Only on POSIX systems can a directory be opened. */
-  private static void sync(Path directory) throws IOException {
-    if (directory.getFileSystem().supportedFileAttributeViews().contains("posix")) {
-      try (FileChannel channel = FileChannel.open(directory, READ)) {
-        channel.force(true);
-      }
-    }
   }
 }

@@ -79,16 +79,13 @@ class DirectoryStoreTest {
   }
 
   @Test
-  void anInterruptedWriteLeavesNoFileAndAStoreThatWorks(@TempDir Path root) throws IOException {
+  void aFailedWriteLeavesNoFileAndAStoreThatWorks(@TempDir Path root) throws IOException {
     BlockStore store = BlockStore.inDirectory(root);
     store.write(SCORE, 13, HELLO);
 
-    Thread.currentThread().interrupt();
-    try {
-      assertThatIOException().isThrownBy(() -> store.write(SCORE, 1, HELLO));
-    } finally {
-      assertThat(Thread.interrupted()).isTrue();
-    }
+    Path away = Files.move(root.resolve("sha256"), root.resolve("away"));
+    assertThatIOException().isThrownBy(() -> store.write(SCORE, 1, HELLO));
+    Files.move(away, root.resolve("sha256"));
 
     assertThat(store.read(SCORE, 1)).isNull();
     assertThat(root.resolve("tmp")).isEmptyDirectory();
