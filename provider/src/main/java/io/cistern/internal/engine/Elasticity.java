@@ -1,6 +1,9 @@
 package io.cistern.internal.engine;
 
 import io.cistern.internal.engine.memory.MemoryGauge;
+import io.cistern.internal.engine.memory.MemoryGauge.Reading;
+import java.lang.System.Logger.Level;
+import java.util.Locale;
 
 /** Has an elastic pool follow the machine's memory, with a reading each second. */
 final class Elasticity {
@@ -9,6 +12,7 @@ final class Elasticity {
   private final Engine engine;
   private final MemoryGauge gauge;
   private final Governor governor;
+  private final Warnings shrinkings = new Warnings();
   private long nextReading = PERIOD_MILLIS;
 
   Elasticity(Engine engine, MemoryGauge gauge) {
@@ -22,13 +26,29 @@ final class Elasticity {
     gauge
         .read()
         .ifPresentOrElse(
-            reading -> resize(governor.start(reading)),
+            this::startAt,
             () ->
                 System.getLogger("io.cistern")
                     .log(
-                        System.Logger.Level.WARNING,
+                        Level.WARNING,
                         "cistern.pool.min-size has no effect: this system has no /proc/meminfo or"
                             + " control groups to tell how much memory is free."));
+  }
+
+  private void startAt(Reading reading) {
+    resize(governor.start(reading));
+    long full = engine.settings().size();
+    if (engine.size() < full) {
+      System.getLogger("io.cistern")
+          .log(
+              Level.INFO,
+              String.format(
+                  Locale.ROOT,
+                  "An elastic pool starts with %d MiB of its %d MiB. %s",
+                  engine.size() >> 20,
+                  full >> 20,
+                  describe(reading)));
+    }
   }
 
   synchronized void poll() {
@@ -36,8 +56,35 @@ final class Elasticity {
     if (now >= nextReading) {
       nextReading = now + PERIOD_MILLIS;
       long committed = engine.ledger.memory.committed();
-      gauge.read().ifPresent(r -> resize(governor.next(r, engine.size(), committed, now)));
+      gauge.read().ifPresent(reading -> follow(reading, committed, now));
     }
+  }
+
+  private void follow(Reading reading, long committed, long now) {
+    long before = engine.size();
+    long wanted = governor.next(reading, before, committed, now);
+    resize(wanted);
+    if (wanted < before && engine.size() < before) {
+      shrinkings.warn(
+          String.format(
+              Locale.ROOT,
+              "An elastic pool shrank from %d MiB to %d MiB because memory is short. %s It grows"
+                  + " again when there is room.",
+              before >> 20,
+              engine.size() >> 20,
+              describe(reading)),
+          null);
+    }
+  }
+
+  private static String describe(Reading reading) {
+    return String.format(
+        Locale.ROOT,
+        "By %s, %d of %d MiB are available, and tasks wait for memory %.0f%% of the time.",
+        Names.quote(reading.source()),
+        Math.max(0, reading.available()) >> 20,
+        reading.limit() >> 20,
+        reading.stalled());
   }
 
   private void resize(long size) {
