@@ -3,6 +3,7 @@ package io.cistern.internal.codec;
 import java.lang.reflect.Proxy;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The classes that bytes from outside the process may name. */
 final class AllowList {
@@ -45,9 +46,9 @@ final class AllowList {
     prefixes = packages.stream().map(name -> name + ".").toList();
   }
 
-  static CodecException noProxies() {
+  static CodecException noProxies(@Nullable Class<?> proxy) {
     return new CodecException(
-        "A shared cache holds no dynamic proxies. Cache the data that is behind it.", null);
+        "A shared cache holds no dynamic proxies. Cache the data that is behind it.", null, proxy);
   }
 
   void check(Class<?> type) {
@@ -56,7 +57,7 @@ final class AllowList {
       element = element.getComponentType();
     }
     if (Proxy.isProxyClass(element)) {
-      throw noProxies();
+      throw noProxies(element);
     } else if (!isAllowed(element)) {
       String cure =
           SerialReflection.isJdk(element)
@@ -65,7 +66,8 @@ final class AllowList {
                   .formatted(element.getPackageName());
       throw new CodecException(
           "The class %s is not allowed in a shared cache. %s".formatted(element.getName(), cure),
-          null);
+          null,
+          element);
     }
   }
 

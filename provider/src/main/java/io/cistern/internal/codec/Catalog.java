@@ -7,8 +7,13 @@ import java.util.stream.Stream;
 
 /** The classes that one cache manager has admitted, by class and by fingerprint. */
 final class Catalog {
-  /** How another process is told of a class. */
-  record Listing(Plan plan, long fingerprint) {
+  /**
+   * How another process is told of a class.
+   *
+   * @param nameOnly whether the writer left out the class's {@link PlainFields}. Its bytes may then
+   *     name the class, as a superclass or a {@code Class}, but hold no instance of it.
+   */
+  record Listing(Plan plan, long fingerprint, boolean nameOnly) {
     void write(Output out) {
       out.writeFixedLong(fingerprint);
       int mark = out.beginSection();
@@ -32,16 +37,22 @@ final class Catalog {
 
   private final LocalClasses plans;
   private final AllowList allowed;
+  private final Setters setters;
   private final Map<Class<?>, Listing> byClass = new ConcurrentHashMap<>();
   private final Map<Long, Listing> byFingerprint = new ConcurrentHashMap<>();
 
-  Catalog(ClassLoader loader, AllowList allowed) {
-    this.plans = new LocalClasses(new Planner(loader, /* portable= */ true));
+  Catalog(ClassLoader loader, AllowList allowed, Setters setters) {
+    this.setters = setters;
+    this.plans = new LocalClasses(new Planner(loader, /* portable= */ true, setters));
     this.allowed = allowed;
   }
 
   ClassLoader loader() {
     return plans.loader();
+  }
+
+  Setters setters() {
+    return setters;
   }
 
   Plan planOf(Class<?> type) {
@@ -54,7 +65,7 @@ final class Catalog {
     if (listing == null) {
       allowed.check(type);
       Plan plan = planOf(type);
-      listing = new Listing(plan, Fingerprint.of(plan));
+      listing = new Listing(plan, Fingerprint.of(plan), false);
       byClass.put(type, listing);
     }
     return listing;
@@ -69,14 +80,21 @@ final class Catalog {
     if (listing == null) {
       listing = listingOf(admit(Scalars.readString(new Input(in.array(), at, length))));
       if (listing.fingerprint() != fingerprint) {
-        throw new CodecException(
-            "The stored bytes were written with another version of %s."
-                .formatted(listing.plan().type().getTypeName()),
-            null);
+        Plan plan = listing.plan();
+        if (Fingerprint.withoutPlainFields(plan) != fingerprint) {
+          throw anotherVersion(plan.type());
+        }
+        listing = new Listing(Plan.of(plan.type(), null, false), fingerprint, true);
       }
       byFingerprint.put(fingerprint, listing);
     }
     return listing;
+  }
+
+  static CodecException anotherVersion(Class<?> type) {
+    return new CodecException(
+        "The stored bytes were written with another version of %s.".formatted(type.getTypeName()),
+        null);
   }
 
   /** Returns the class of a name from outside. None of its code runs unless it is allowed. */

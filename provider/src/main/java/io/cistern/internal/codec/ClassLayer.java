@@ -7,6 +7,7 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** What one class of a serializable hierarchy adds: its fields, in Java's order, and its hooks. */
@@ -16,54 +17,80 @@ final class ClassLayer {
   private final @Nullable MethodHandle writeObject;
   private final @Nullable MethodHandle readObject;
 
-  private ClassLayer(Class<?> type, ObjectStreamClass descriptor, SerialField[] fields) {
+  /** Sets all the fields at once. Null if they are set one by one, which is faster. */
+  private final @Nullable MethodHandle defaultReadObject;
+
+  private ClassLayer(
+      Class<?> type,
+      ObjectStreamClass descriptor,
+      SerialField[] fields,
+      @Nullable MethodHandle defaultReadObject) {
     this.descriptor = descriptor;
     this.fields = fields;
     this.writeObject = SerialReflection.writeObject(type);
     this.readObject = SerialReflection.readObject(type);
+    this.defaultReadObject = defaultReadObject;
   }
 
   /** Returns null if the layer needs what only Java serialization may do. */
-  static @Nullable ClassLayer of(Class<?> type) {
+  static @Nullable ClassLayer of(Class<?> type, Setters setters) {
     ObjectStreamClass descriptor = ObjectStreamClass.lookup(type);
     ObjectStreamField[] declared = descriptor.getFields();
+    boolean hasFinal =
+        Arrays.stream(declared)
+            .map(field -> backing(type, field))
+            .anyMatch(field -> field != null && Modifier.isFinal(field.getModifiers()));
+    MethodHandle defaultReadObject = hasFinal ? SerialReflection.defaultReadObject(type) : null;
     SerialField[] fields = new SerialField[declared.length];
     for (int i = 0; i < fields.length; i++) {
-      SerialField field = declared[i].isUnshared() ? null : bind(type, declared[i]);
+      SerialField field = bind(type, declared[i], defaultReadObject == null ? setters : null);
       if (field == null) {
         return null;
       }
       fields[i] = field;
     }
-    ClassLayer layer = new ClassLayer(type, descriptor, fields);
+    ClassLayer layer = new ClassLayer(type, descriptor, fields, defaultReadObject);
     // The JDK's own hooks reach into the stream's private state.
     return SerialReflection.isJdk(type) && !layer.isEmpty() ? null : layer;
   }
 
-  private static @Nullable SerialField bind(Class<?> type, ObjectStreamField declared) {
-    SerialField unbound = SerialField.of(declared.getName(), declared.getType(), null, null);
+  /** Returns null for an entry of {@code serialPersistentFields} that no real field backs. */
+  private static @Nullable Field backing(Class<?> type, ObjectStreamField declared) {
     try {
       Field field = type.getDeclaredField(declared.getName());
-      if (field.getType() != declared.getType() || Modifier.isStatic(field.getModifiers())) {
-        return unbound;
-      } else if (!field.trySetAccessible()) {
-        return null;
-      }
-      MethodHandles.Lookup lookup = MethodHandles.lookup();
+      boolean fits =
+          field.getType() == declared.getType() && !Modifier.isStatic(field.getModifiers());
+      return fits ? field : null;
+    } catch (NoSuchFieldException e) {
+      return null;
+    }
+  }
+
+  private static @Nullable SerialField bind(
+      Class<?> type, ObjectStreamField declared, @Nullable Setters setters) {
+    Field field = backing(type, declared);
+    if (declared.isUnshared() || (field != null && !field.trySetAccessible())) {
+      return null;
+    } else if (field == null) {
+      return SerialField.of(declared.getName(), declared.getType(), null, null);
+    }
+    try {
       return SerialField.of(
           field.getName(),
           field.getType(),
-          lookup.unreflectGetter(field),
-          lookup.unreflectSetter(field));
-    } catch (NoSuchFieldException e) {
-      return unbound;
+          MethodHandles.lookup().unreflectGetter(field),
+          setters == null ? null : setters.of(field));
     } catch (IllegalAccessException e) {
       return null;
     }
   }
 
+  boolean hasHooks() {
+    return writeObject != null || readObject != null;
+  }
+
   private boolean isEmpty() {
-    return fields.length == 0 && writeObject == null && readObject == null;
+    return fields.length == 0 && !hasHooks();
   }
 
   ObjectStreamClass descriptor() {
@@ -105,8 +132,32 @@ final class ClassLayer {
   }
 
   void readFields(Object owner, Decoder decoder) throws IOException {
-    for (SerialField field : fields) {
-      field.set(owner, field.read(decoder));
+    if (defaultReadObject == null) {
+      for (SerialField field : fields) {
+        field.set(owner, field.read(decoder));
+      }
+      return;
+    }
+    @Nullable Object[] values = new Object[fields.length];
+    var source = new FieldsToGet(this, values);
+    for (int i = 0; i < values.length; i++) {
+      // What comes next may hash the owner, which must show the fields that have been read.
+      if (i > 0 && fields[i].kind() == SerialField.REFERENCE && decoder.mayLeadBack()) {
+        decoder.fieldSource().assign(defaultReadObject, owner, source);
+      }
+      values[i] = fields[i].read(decoder);
+    }
+    decoder.fieldSource().assign(defaultReadObject, owner, source);
+  }
+
+  /** Sets every field, to the value at its place. */
+  void assign(Object owner, @Nullable Object[] values) throws IOException {
+    if (defaultReadObject != null) {
+      new FieldSource().assign(defaultReadObject, owner, new FieldsToGet(this, values));
+      return;
+    }
+    for (int i = 0; i < fields.length; i++) {
+      fields[i].set(owner, values[i]);
     }
   }
 

@@ -32,6 +32,9 @@ abstract sealed class ClassTable permits LocalClasses, ListedClasses {
   /** Returns the class that a Java stream has spelt out. */
   abstract Class<?> resolve(String name) throws ClassNotFoundException;
 
+  /** Throws if the writer's instances of the class lack fields that this process expects. */
+  void checkCurrent(Class<?> type) {}
+
   /** Returns what decoding may cost, or null if the bytes are this process's own. */
   abstract @Nullable Allowance allowance();
 

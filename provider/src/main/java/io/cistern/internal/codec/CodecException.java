@@ -7,19 +7,34 @@ public final class CodecException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
   private final boolean localOnly;
+  private final transient @Nullable Class<?> culprit;
 
   public CodecException(String message, @Nullable Throwable cause) {
-    this(message, cause, false);
+    this(message, cause, null, false);
   }
 
-  private CodecException(String message, @Nullable Throwable cause, boolean localOnly) {
+  CodecException(String message, @Nullable Throwable cause, @Nullable Class<?> culprit) {
+    this(message, cause, culprit, false);
+  }
+
+  private CodecException(
+      String message, @Nullable Throwable cause, @Nullable Class<?> culprit, boolean localOnly) {
     super(message, cause);
+    this.culprit = culprit;
     this.localOnly = localOnly;
   }
 
   /** Reports a value that is sound, but would mean nothing to another process. */
-  static CodecException localOnly(String message) {
-    return new CodecException(message, null, true);
+  static CodecException localOnly(String message, Class<?> culprit) {
+    return new CodecException(message, null, culprit, true);
+  }
+
+  /**
+   * Returns the class that could not be copied, which may lie deep inside the key or value. Returns
+   * null if no class is at fault, as when the bytes are damaged.
+   */
+  public @Nullable Class<?> culprit() {
+    return culprit;
   }
 
   public boolean isLocalOnly() {

@@ -13,7 +13,7 @@ public final class Codecs {
    * @throws CodecException if the serializers that the loader registers as services are at fault
    */
   public static Codec standard(ClassLoader loader) {
-    return new StandardCodec(loader);
+    return new StandardCodec(loader, Setters.JDK);
   }
 
   /** Returns a codec that leaves everything to {@code serializer}. */

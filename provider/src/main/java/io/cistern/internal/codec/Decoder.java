@@ -29,6 +29,7 @@ final class Decoder {
   private int currentHandle;
   private @Nullable HookInput hooks;
   private @Nullable JavaReader java;
+  private @Nullable FieldSource fieldSource;
 
   private Decoder(ClassTable classes, Input in) {
     this.classes = classes;
@@ -66,6 +67,18 @@ final class Decoder {
       hooks = new HookInput(this);
     }
     return hooks;
+  }
+
+  FieldSource fieldSource() throws IOException {
+    if (fieldSource == null) {
+      fieldSource = new FieldSource();
+    }
+    return fieldSource;
+  }
+
+  /** Returns whether the next object may hold one of those that are still being read. */
+  boolean mayLeadBack() {
+    return objects != null && in.peekUnsignedByte() >= Tag.CLASS;
   }
 
   /** Consumes the next byte if it is {@code tag}. */
@@ -157,6 +170,7 @@ final class Decoder {
   private Plan enter() {
     Plan plan = classes.read(in);
     if (plan.format() == null) {
+      classes.checkCurrent(plan.type());
       throw CodecException.damaged("a class is out of place");
     } else if (++depth > Encoder.MAX_DEPTH) {
       throw CodecException.damaged("they are nested too deeply");

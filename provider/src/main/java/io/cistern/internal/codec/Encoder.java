@@ -32,6 +32,7 @@ final class Encoder {
 
   private final ClassTable classes;
   private final Output out;
+  private final Omissions omissions;
   private final Handles handles = new Handles();
 
   /** The ascending handles of the enclosing objects that the reader will not have created yet. */
@@ -46,28 +47,31 @@ final class Encoder {
   private @Nullable HookOutput hooks;
   private @Nullable JavaWriter java;
 
-  private Encoder(ClassTable classes, Output out) {
+  private Encoder(ClassTable classes, Output out, Omissions omissions) {
+    this.omissions = omissions;
     this.classes = classes;
     this.out = out;
   }
 
-  static void encode(Object root, ClassTable classes, Output out) throws IOException {
+  static void encode(Object root, ClassTable classes, Output out, Omissions omissions)
+      throws IOException {
     int start = out.size();
-    Encoder encoder = new Encoder(classes, out);
+    Encoder encoder = new Encoder(classes, out, omissions);
     encoder.writeObject(root);
     if (encoder.inexact || encoder.sharesWithJava()) {
       out.truncate(start);
-      new JavaWriter(classes, out).writeSection(root, 0);
+      new JavaWriter(classes, out, omissions).writeSection(root, 0);
     } else if (encoder.shared) {
       out.insert(start, Tag.SHARED);
     }
   }
 
-  static CodecException tooDeep() {
+  static CodecException tooDeep(Object innermost) {
     return new CodecException(
         "Cannot serialize a value nested more than %d objects deep. Hold long chains in a list or an array, or give the cache a Serializer."
             .formatted(MAX_DEPTH),
-        null);
+        null,
+        innermost.getClass());
   }
 
   Output out() {
@@ -76,6 +80,10 @@ final class Encoder {
 
   ClassTable classes() {
     return classes;
+  }
+
+  Omissions omissions() {
+    return omissions;
   }
 
   /** Returns the stream to hand to {@code writeObject} and {@code writeExternal} methods. */
@@ -208,7 +216,7 @@ final class Encoder {
     if (!constant && writeReference(value)) {
       return null;
     } else if (++depth > MAX_DEPTH) {
-      throw tooDeep();
+      throw tooDeep(value);
     }
     if (uncreatedCount == uncreated.length) {
       uncreated = Arrays.copyOf(uncreated, 2 * uncreatedCount);
@@ -221,7 +229,7 @@ final class Encoder {
 
   private JavaWriter javaWriter() throws IOException {
     if (java == null) {
-      java = new JavaWriter(classes, out);
+      java = new JavaWriter(classes, out, omissions);
     }
     return java;
   }

@@ -13,16 +13,33 @@ final class FieldsToGet extends ObjectInputStream.GetField {
   private final ClassLayer layer;
   private final @Nullable Object[] values;
 
-  FieldsToGet(ClassLayer layer, Decoder decoder) throws IOException {
+  /** The place of the field that comes next if they are asked for in order, as is usual. */
+  private int next;
+
+  FieldsToGet(ClassLayer layer, @Nullable Object[] values) {
     this.layer = layer;
-    this.values = new Object[layer.fields().length];
+    this.values = values;
+  }
+
+  static FieldsToGet read(ClassLayer layer, Decoder decoder) throws IOException {
+    @Nullable Object[] values = new Object[layer.fields().length];
     for (int i = 0; i < values.length; i++) {
       values[i] = layer.fields()[i].read(decoder);
     }
+    return new FieldsToGet(layer, values);
+  }
+
+  private @Nullable Object value(String name, char kind) {
+    SerialField[] fields = layer.fields();
+    boolean inOrder =
+        next < fields.length && fields[next].kind() == kind && fields[next].name().equals(name);
+    int index = inOrder ? next : layer.indexOf(name, kind);
+    next = index + 1;
+    return values[index];
   }
 
   private Object primitive(String name, char kind) {
-    return Objects.requireNonNull(values[layer.indexOf(name, kind)]);
+    return Objects.requireNonNull(value(name, kind));
   }
 
   @Override
@@ -78,6 +95,6 @@ final class FieldsToGet extends ObjectInputStream.GetField {
 
   @Override
   public @Nullable Object get(String name, @Nullable Object absent) {
-    return values[layer.indexOf(name, SerialField.REFERENCE)];
+    return value(name, SerialField.REFERENCE);
   }
 }

@@ -18,6 +18,18 @@ final class Fingerprint {
   private Fingerprint() {}
 
   static long of(Plan plan) {
+    PlainFields plain = plan.plainFields();
+    return plain != null && plain.addsToJava()
+        ? of(describe(plan) + " with" + plain.describe())
+        : withoutPlainFields(plan);
+  }
+
+  /** Returns the fingerprint from a writer that copies only what Java serialization does. */
+  static long withoutPlainFields(Plan plan) {
+    return of(describe(plan));
+  }
+
+  private static String describe(Plan plan) {
     Class<?> type = plan.type();
     var text = new StringBuilder(type.getName());
     if (plan.format() instanceof SerializerFormat<?> format) {
@@ -31,7 +43,7 @@ final class Fingerprint {
     } else if (!type.isArray() && !type.isInterface()) {
       describeLayers(type, text);
     }
-    return of(text.toString());
+    return text.toString();
   }
 
   static long of(String description) {

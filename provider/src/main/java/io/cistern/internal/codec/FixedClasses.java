@@ -21,9 +21,9 @@ final class FixedClasses {
 
   private static Plan[] plans() {
     List<Plan> plans = new ArrayList<>();
-    plans.add(new Plan(0, StandIn.class, null, false, null, null));
+    plans.add(Plan.of(StandIn.class, null, false).withId(0));
     for (Format<?> format : Planner.BUILT_IN_ORDER) {
-      plans.add(new Plan(plans.size(), format.type(), format, false, null, null));
+      plans.add(Plan.of(format.type(), format, false).withId(plans.size()));
     }
     return plans.toArray(Plan[]::new);
   }

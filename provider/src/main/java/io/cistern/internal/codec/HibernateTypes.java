@@ -51,7 +51,8 @@ final class HibernateTypes {
     if (portable) {
       throw CodecException.localOnly(
           "The result of a native query refers to this node's own column types, so it cannot be"
-              + " shared. Give such queries a region that is not shared.");
+              + " shared. Give such queries a region that is not shared.",
+          type.getClass());
     }
     int number = numberOf(type);
     if (number < 0) {

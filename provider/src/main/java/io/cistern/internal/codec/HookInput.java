@@ -130,7 +130,7 @@ final class HookInput extends ObjectInputStream {
 
   @Override
   public GetField readFields() throws IOException {
-    return new FieldsToGet(beginFields(), decoder);
+    return FieldsToGet.read(beginFields(), decoder);
   }
 
   private ClassLayer beginFields() throws IOException {

@@ -2,11 +2,13 @@ package io.cistern.internal.codec;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InvalidClassException;
 import java.io.ObjectInputFilter;
 import java.io.ObjectInputStream;
 import java.io.ObjectStreamClass;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
+import java.util.AbstractMap;
 import java.util.Collections;
 import org.jspecify.annotations.Nullable;
 
@@ -15,10 +17,20 @@ final class JavaReader extends ObjectInputStream {
   /** A sparse hash table asks for several slots per entry, and an entry can be a single byte. */
   private static final int SLOTS_PER_BYTE = 16;
 
+  /**
+   * Has two fields and no methods, so it reads the bytes of a {@link StandIn}. It serves where a
+   * filter factory admits only the application's classes and the JDK's.
+   */
+  private static final Class<?> PAIR = AbstractMap.SimpleImmutableEntry.class;
+
   private final ClassTable classes;
   private final Section section;
   private final @Nullable Allowance allowance;
+  private final Parcels.Unpacker unpacker;
+  private final ObjectInputFilter ownFilter;
   private long slotsLeft;
+  private boolean readsStandInsAsPairs;
+  private boolean hasRealPairs;
 
   private JavaReader(Section section, ClassTable classes) throws IOException {
     super(section);
@@ -26,7 +38,11 @@ final class JavaReader extends ObjectInputStream {
     this.classes = classes;
     this.allowance = classes.allowance();
     enableResolveObject(true);
-    setObjectInputFilter(ObjectInputFilter.merge(this::limitArrays, getObjectInputFilter()));
+    this.unpacker = new Parcels.Unpacker(classes);
+    ObjectInputFilter given = getObjectInputFilter();
+    this.ownFilter =
+        ObjectInputFilter.merge(this::limitArrays, given == null ? null : new CarrierFilter(given));
+    setObjectInputFilter(ownFilter);
   }
 
   static JavaReader over(Input in, ClassTable classes) throws IOException {
@@ -85,6 +101,28 @@ final class JavaReader extends ObjectInputStream {
 
   @Override
   protected ObjectStreamClass readClassDescriptor() throws IOException, ClassNotFoundException {
+    ObjectStreamClass descriptor = readDescriptorAsWritten();
+    if (descriptor.forClass() == StandIn.class && factoryRejectsStandIns()) {
+      readsStandInsAsPairs = true;
+      descriptor = ObjectStreamClass.lookup(PAIR);
+    } else if (descriptor.getName().equals(PAIR.getName())) {
+      hasRealPairs = true;
+    }
+    if (readsStandInsAsPairs && hasRealPairs) {
+      throw new InvalidClassException(
+          StandIn.class.getName(), "is rejected by the serial filter factory. Allow it there");
+    }
+    return descriptor;
+  }
+
+  /** A filter factory may keep the application's filter in force beside the one that is set. */
+  @SuppressWarnings("ReferenceEquality") // The default factory returns the very filter.
+  private boolean factoryRejectsStandIns() {
+    ObjectInputFilter inForce = getObjectInputFilter();
+    return inForce != null && inForce != ownFilter && CarrierFilter.rejectsStandIns(inForce);
+  }
+
+  private ObjectStreamClass readDescriptorAsWritten() throws IOException, ClassNotFoundException {
     int length = readUnsignedShort();
     if (length == JavaWriter.FULL_DESCRIPTOR) {
       return super.readClassDescriptor();
@@ -104,7 +142,7 @@ final class JavaReader extends ObjectInputStream {
   @SuppressWarnings("deprecation") // The stream asks for a class, not an instance.
   protected Class<?> resolveProxyClass(String[] names) throws IOException, ClassNotFoundException {
     if (allowance != null) {
-      throw AllowList.noProxies();
+      throw AllowList.noProxies(null);
     }
     ClassLoader home = classes.loader();
     Class<?>[] interfaces = new Class<?>[names.length];
@@ -120,8 +158,15 @@ final class JavaReader extends ObjectInputStream {
 
   @Override
   protected @Nullable Object resolveObject(@Nullable Object value) throws IOException {
-    Object resolved = value instanceof StandIn standIn ? standIn.resolve(classes) : value;
+    Object resolved =
+        unpacker.resolve(
+            readsStandInsAsPairs
+                    && value instanceof AbstractMap.SimpleImmutableEntry<?, ?> pair
+                    && pair.getClass() == PAIR
+                ? new StandIn((Class<?>) pair.getValue(), (Object[]) pair.getKey())
+                : value);
     if (allowance != null && resolved != null) {
+      classes.checkCurrent(resolved.getClass());
       allowance.weigh(resolved);
       allowance.checkAllocation();
     }

@@ -25,15 +25,18 @@ final class JavaWriter extends ObjectOutputStream {
   private final ClassTable classes;
   private final Output out;
   private final Output reference = new Output(16);
+  private final Omissions omissions;
+  private Parcels.@Nullable Packer packer;
   private int depthAllowed;
   private long objectsUntilCheck;
   private boolean probing;
   private boolean probeWasNew;
 
-  JavaWriter(ClassTable classes, Output out) throws IOException {
+  JavaWriter(ClassTable classes, Output out, Omissions omissions) throws IOException {
     super(out);
     this.classes = classes;
     this.out = out;
+    this.omissions = omissions;
     enableReplaceObject(true);
   }
 
@@ -77,28 +80,66 @@ final class JavaWriter extends ObjectOutputStream {
     } else if (Scalars.isScalar(value.getClass())) {
       return value;
     } else if (--objectsUntilCheck < 0) {
-      checkDepth();
+      checkDepth(value);
     }
-    return StandIn.replace(value, classes);
+    Plan plan = classes.planOf(value.getClass());
+    if (plan.needsParcel()) {
+      return replaceWithParcel(value, plan);
+    } else if (plan.plainFields() != null) {
+      plan.plainFields().noteOmitted(omissions);
+    }
+    return StandIn.replace(value, classes, omissions);
+  }
+
+  /**
+   * Writes the parcel here and now. If it were returned as the replacement, the stream would write
+   * references to the object from inside the parcel as references to the unfinished parcel. As it
+   * is, the stream asks again and gets the shell.
+   *
+   * <p>The stream still writes what this returns, which is a reference to something written. Taking
+   * back the parcel's last byte, a null, makes that reference its last element.
+   */
+  private Object replaceWithParcel(Object value, Plan plan) throws IOException {
+    if (packer == null) {
+      packer = new Parcels.Packer(classes, omissions);
+    }
+    Object shell = packer.shellOf(value);
+    if (shell != null) {
+      return shell;
+    }
+    @Nullable Object[] parcel = packer.pack(value, plan);
+    writeObject(parcel);
+    flush();
+    out.truncate(out.size() - 1);
+    // An object that is its own shell would be written a second time if it were returned.
+    return packer.shellOf(value) instanceof StandIn standIn ? standIn : parcel;
   }
 
   /**
    * The stream keeps its depth to itself, so this counts its frames on the stack. That is slow, but
    * needed again only after as many objects as there are levels to spare.
    */
-  private void checkDepth() {
+  private void checkDepth(Object value) {
     long depth =
         StackWalker.getInstance()
             .walk(
                 frames ->
                     frames
                         .takeWhile(frame -> !isIn(frame, JavaWriter.class, "writeSection"))
-                        .filter(frame -> isIn(frame, ObjectOutputStream.class, "writeObject0"))
-                        .count());
+                        .mapToLong(JavaWriter::levelsOf)
+                        .sum());
     if (depth > depthAllowed) {
-      throw Encoder.tooDeep();
+      throw Encoder.tooDeep(value);
     }
     objectsUntilCheck = Math.max(depthAllowed - depth, MIN_OBJECTS_BETWEEN_CHECKS);
+  }
+
+  /** An object and its parcel have a frame each, and are one level. */
+  private static long levelsOf(StackWalker.StackFrame frame) {
+    if (isIn(frame, JavaWriter.class, "replaceWithParcel")) {
+      return -1;
+    }
+    return isIn(frame, ObjectOutputStream.class, "writeObject0") ? 1 : 0;
   }
 
   private static boolean isIn(StackWalker.StackFrame frame, Class<?> type, String method) {
@@ -126,7 +167,7 @@ final class JavaWriter extends ObjectOutputStream {
   @Override
   protected void annotateProxyClass(Class<?> proxyClass) throws IOException {
     if (classes instanceof ListedClasses) {
-      throw AllowList.noProxies();
+      throw AllowList.noProxies(proxyClass);
     }
     for (Class<?> implemented : proxyClass.getInterfaces()) {
       writeObject(implemented);

@@ -70,7 +70,9 @@ final class KeyCodec implements Codec {
       throw e;
     } catch (IOException | RuntimeException | LinkageError e) {
       throw new CodecException(
-          "Cannot serialize a %s: %s".formatted(key.getClass().getTypeName(), e), e);
+          "Cannot serialize a %s: %s".formatted(key.getClass().getTypeName(), e),
+          e,
+          key.getClass());
     }
   }
 

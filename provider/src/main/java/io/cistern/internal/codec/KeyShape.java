@@ -33,8 +33,11 @@ sealed interface KeyShape {
   /**
    * The fields of a framework's key, apart from the hash code that it stores. Hibernate derives
    * that from its mapping, so its keys come back without one; they still find their entries.
+   *
+   * @param layer sets the fields, which are final. Null for a key that its constructor makes.
    */
-  record OfFields(Class<?> type, List<Field> fields) implements KeyShape {
+  record OfFields(Class<?> type, List<Field> fields, @Nullable ClassLayer layer)
+      implements KeyShape {
     @Nullable Object[] takeApart(Object key) throws IOException {
       @Nullable Object[] parts = new Object[fields.size()];
       try {
@@ -50,15 +53,21 @@ sealed interface KeyShape {
     Object assemble(List<@Nullable Object> parts) throws IOException, ReflectiveOperationException {
       if (parts.size() != fields.size()) {
         throw CodecException.damaged("a key has another version's fields");
-      } else if (type.getName().equals(KeyShapes.SIMPLE_KEY)) {
+      } else if (layer == null) {
         return type.getConstructor(Object[].class).newInstance(parts.toArray());
       }
       Object key =
           SerialReflection.instantiate(
               Objects.requireNonNull(SerialReflection.serializationConstructor(type)));
-      for (int i = 0; i < parts.size(); i++) {
-        fields.get(i).set(key, KeyShapes.fit(parts.get(i), fields.get(i).getType()));
+      @Nullable Object[] values = new Object[layer.fields().length];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = layer.fields()[i].get(key);
       }
+      for (int i = 0; i < parts.size(); i++) {
+        Field field = fields.get(i);
+        values[layer.indexOf(field.getName(), null)] = KeyShapes.fit(parts.get(i), field.getType());
+      }
+      layer.assign(key, values);
       return key;
     }
   }

@@ -6,6 +6,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.Serializable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
@@ -31,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Knows which classes can be keys in a shared cache, and the {@link KeyShape} of each. */
 final class KeyShapes {
-  static final String SIMPLE_KEY = "org.springframework.cache.interceptor.SimpleKey";
+  private static final String SIMPLE_KEY = "org.springframework.cache.interceptor.SimpleKey";
 
   private static final Set<String> FRAMEWORK_KEYS =
       Set.of(
@@ -95,7 +96,7 @@ final class KeyShapes {
       }
       return new KeyShape.OfValue();
     } else if (FRAMEWORK_KEYS.contains(type.getName())) {
-      return new KeyShape.OfFields(type, fieldsOf(type));
+      return ofFields(type);
     } else if (format instanceof RecordFormat<?> record && hasImplicitEquals(type)) {
       return new KeyShape.OfRecord(
           record,
@@ -107,6 +108,22 @@ final class KeyShapes {
       return new KeyShape.OfValue();
     }
     throw refusal(type, "has an equals method that its bytes might not agree with");
+  }
+
+  /** Refuses a key that could be written but not rebuilt, since its entry would be deleted. */
+  private KeyShape ofFields(Class<?> type) {
+    List<Field> fields = fieldsOf(type);
+    if (type.getName().equals(SIMPLE_KEY)) {
+      return new KeyShape.OfFields(type, fields, null);
+    }
+    boolean serializable =
+        Serializable.class.isAssignableFrom(type)
+            && fields.stream().noneMatch(field -> Modifier.isTransient(field.getModifiers()));
+    ClassLayer layer = serializable ? ClassLayer.of(type, catalog.setters()) : null;
+    if (layer == null) {
+      throw refusal(type, "has fields that Cistern may not set");
+    }
+    return new KeyShape.OfFields(type, fields, layer);
   }
 
   /** The compiler makes the method final, which one that is written by hand seldom is. */
@@ -194,6 +211,7 @@ final class KeyShapes {
                 + " key from strings, numbers, enums, records and collections, or give the cache a"
                 + " key serializer whose isCanonical returns true.")
             .formatted(type.getTypeName(), why),
-        null);
+        null,
+        type);
   }
 }

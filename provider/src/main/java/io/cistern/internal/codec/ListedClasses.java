@@ -1,7 +1,9 @@
 package io.cistern.internal.codec;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +23,11 @@ final class ListedClasses extends ClassTable {
   private final List<Plan> listed;
   private final @Nullable Allowance allowance;
 
+  /**
+   * The fingerprints of the classes that are listed by {@link Catalog.Listing#nameOnly name only}.
+   */
+  private @Nullable Map<Class<?>, Long> nameOnly;
+
   private ListedClasses(Catalog catalog, List<Plan> listed, @Nullable Allowance allowance) {
     this.catalog = catalog;
     this.listed = listed;
@@ -36,10 +43,28 @@ final class ListedClasses extends ClassTable {
     var allowance = new Allowance(in.remaining());
     int count = in.readCount();
     List<Plan> listed = new ArrayList<>(Math.min(count, 16));
+    var classes = new ListedClasses(catalog, listed, allowance);
     for (int i = 0; i < count; i++) {
-      listed.add(catalog.read(in).plan());
+      classes.add(catalog.read(in));
     }
-    return new ListedClasses(catalog, listed, allowance);
+    return classes;
+  }
+
+  private void add(Catalog.Listing listing) {
+    listed.add(listing.plan());
+    if (listing.nameOnly()) {
+      if (nameOnly == null) {
+        nameOnly = new HashMap<>();
+      }
+      nameOnly.put(listing.plan().type(), listing.fingerprint());
+    }
+  }
+
+  @Override
+  void checkCurrent(Class<?> type) {
+    if (nameOnly != null && nameOnly.containsKey(type)) {
+      throw Catalog.anotherVersion(type);
+    }
   }
 
   /** Throws if a class is not allowed. By now any that has no encoding has said so. */
@@ -54,7 +79,8 @@ final class ListedClasses extends ClassTable {
   void writeFingerprints(Output out) {
     out.writeVarLong(listed.size());
     for (Plan plan : listed) {
-      out.writeFixedLong(catalog.listingOf(plan.type()).fingerprint());
+      long current = catalog.listingOf(plan.type()).fingerprint();
+      out.writeFixedLong(nameOnly == null ? current : nameOnly.getOrDefault(plan.type(), current));
       out.writeVarLong(0);
     }
   }

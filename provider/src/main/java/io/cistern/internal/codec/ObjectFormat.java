@@ -4,27 +4,33 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.lang.reflect.Constructor;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** An ordinary serializable class: one {@link ClassLayer} after another, from the top down. */
+/** An ordinary class: its {@link PlainFields}, then each {@link ClassLayer} from the top down. */
 final class ObjectFormat<T> implements Format<T> {
   private final Class<T> type;
   private final Constructor<?> constructor;
+  private final @Nullable PlainFields plain;
   private final ClassLayer[] layers;
 
-  private ObjectFormat(Class<T> type, Constructor<?> constructor, ClassLayer[] layers) {
+  private ObjectFormat(
+      Class<T> type, Constructor<?> constructor, @Nullable PlainFields plain, ClassLayer[] layers) {
+    this.plain = plain;
     this.type = type;
     this.constructor = constructor;
     this.layers = layers;
   }
 
   /** Returns null if some layer needs Java serialization. */
-  static <T> @Nullable Format<T> of(Class<T> type) {
+  static <T> @Nullable Format<T> of(Class<T> type, @Nullable PlainFields plain, Setters setters) {
     Deque<ClassLayer> layers = new ArrayDeque<>();
     Class<?> level = type;
     for (; Serializable.class.isAssignableFrom(level); level = level.getSuperclass()) {
-      ClassLayer layer = ClassLayer.of(level);
+      ClassLayer layer = ClassLayer.of(level, setters);
       if (layer == null) {
         return null;
       }
@@ -38,7 +44,7 @@ final class ObjectFormat<T> implements Format<T> {
               .formatted(level.getTypeName()),
           "Give that class either");
     }
-    return new ObjectFormat<>(type, constructor, layers.toArray(ClassLayer[]::new));
+    return new ObjectFormat<>(type, constructor, plain, layers.toArray(ClassLayer[]::new));
   }
 
   @Override
@@ -49,6 +55,9 @@ final class ObjectFormat<T> implements Format<T> {
   @Override
   public void write(T value, Encoder encoder) throws IOException {
     encoder.created();
+    if (plain != null) {
+      plain.write(value, encoder);
+    }
     for (ClassLayer layer : layers) {
       layer.write(value, encoder);
     }
@@ -56,10 +65,58 @@ final class ObjectFormat<T> implements Format<T> {
 
   @Override
   public T read(Decoder decoder) throws IOException {
-    T value = decoder.created(type.cast(SerialReflection.instantiate(constructor)));
+    T value = decoder.created(instantiate());
+    if (plain != null) {
+      plain.read(value, decoder);
+    }
     for (ClassLayer layer : layers) {
       layer.read(value, decoder);
     }
     return value;
+  }
+
+  T instantiate() throws IOException {
+    return type.cast(SerialReflection.instantiate(constructor));
+  }
+
+  boolean hasHooks() {
+    return Arrays.stream(layers).anyMatch(ClassLayer::hasHooks);
+  }
+
+  /** Returns the names and kinds of the serializable fields. */
+  String describeLayers() {
+    return Arrays.stream(layers)
+        .flatMap(layer -> Arrays.stream(layer.fields()))
+        .map(field -> " " + field.name() + ":" + field.kind())
+        .collect(Collectors.joining());
+  }
+
+  /** Adds the value of each field to {@code values}, the plain ones first. */
+  void takeApart(Object owner, List<@Nullable Object> values) throws IOException {
+    if (plain != null) {
+      plain.takeApart(owner, values);
+    }
+    for (ClassLayer layer : layers) {
+      for (SerialField field : layer.fields()) {
+        values.add(field.get(owner));
+      }
+    }
+  }
+
+  /** Sets each field to its value in the order of {@link #takeApart}, unless that is absent. */
+  void assign(Object owner, List<@Nullable Object> values, Object absent) throws IOException {
+    int next = 0;
+    if (plain != null) {
+      plain.assign(owner, values, absent);
+      next = plain.size();
+    }
+    for (ClassLayer layer : layers) {
+      @Nullable Object[] merged = new Object[layer.fields().length];
+      for (int i = 0; i < merged.length; i++) {
+        Object value = values.get(next++);
+        merged[i] = value == absent ? layer.fields()[i].get(owner) : value;
+      }
+      layer.assign(owner, merged);
+    }
   }
 }

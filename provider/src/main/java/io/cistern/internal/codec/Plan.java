@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *     so instances go to Java serialization with a full descriptor, to come back as the other.
  * @param writeReplace the class's method, unless the format or Java serialization covers it
  * @param readResolve likewise
+ * @param plainFields the fields that Java serialization would leave out, if there are any
  */
 record Plan(
     int id,
@@ -19,9 +20,20 @@ record Plan(
     @Nullable Format<?> format,
     boolean shadowed,
     @Nullable MethodHandle writeReplace,
-    @Nullable MethodHandle readResolve) {
+    @Nullable MethodHandle readResolve,
+    @Nullable PlainFields plainFields) {
+
+  /** Returns the plan of a class whose format, or else Java serialization, does everything. */
+  static Plan of(Class<?> type, @Nullable Format<?> format, boolean shadowed) {
+    return new Plan(-1, type, format, shadowed, null, null, null);
+  }
+
+  /** Returns whether a Java stream can carry the instances whole only in {@link Parcels}. */
+  boolean needsParcel() {
+    return plainFields != null && plainFields.addsToJava();
+  }
 
   Plan withId(int newId) {
-    return new Plan(newId, type, format, shadowed, writeReplace, readResolve);
+    return new Plan(newId, type, format, shadowed, writeReplace, readResolve, plainFields);
   }
 }

@@ -5,6 +5,8 @@ import java.io.Serializable;
 import java.lang.reflect.Modifier;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,9 +31,12 @@ final class Planner {
   private final ClassLoader loader;
   private final RegisteredSerializers serializers;
   private final HibernateTypes hibernateTypes;
+  private final Setters setters;
+  private final Set<String> warnedFields = ConcurrentHashMap.newKeySet();
 
   /** Creates a planner for bytes that stay in this process or, if portable, that leave it. */
-  Planner(ClassLoader loader, boolean portable) {
+  Planner(ClassLoader loader, boolean portable, Setters setters) {
+    this.setters = setters;
     this.hibernateTypes = new HibernateTypes(portable);
     this.loader = loader;
     this.serializers = new RegisteredSerializers(loader);
@@ -39,6 +44,10 @@ final class Planner {
 
   ClassLoader loader() {
     return loader;
+  }
+
+  Setters setters() {
+    return setters;
   }
 
   /** Returns a plan that has no id yet. */
@@ -50,11 +59,16 @@ final class Planner {
       format = directFormat(type);
     }
     if (format != null) {
-      return new Plan(-1, type, format, shadowed, null, null);
+      return Plan.of(type, format, shadowed);
     }
-    format = reflectiveFormat(type);
+    PlainFields plain =
+        isOrdinary(type) ? PlainFields.inheritedBy(type, setters, warnedFields) : null;
+    format = reflectiveFormat(type, plain);
+    if (format instanceof Refusal) {
+      plain = null;
+    }
     if (format == null || shadowed) {
-      return new Plan(-1, type, format, shadowed, null, null);
+      return new Plan(-1, type, format, shadowed, null, null, plain);
     }
     return new Plan(
         -1,
@@ -62,7 +76,17 @@ final class Planner {
         format,
         false,
         SerialReflection.writeReplace(type),
-        SerialReflection.readResolve(type));
+        SerialReflection.readResolve(type),
+        plain);
+  }
+
+  /** Returns whether Java serialization writes the class's instances field by field. */
+  private static boolean isOrdinary(Class<?> type) {
+    return Serializable.class.isAssignableFrom(type)
+        && !Externalizable.class.isAssignableFrom(type)
+        && !SerialReflection.isJdk(type)
+        && !type.isHidden()
+        && !Modifier.isAbstract(type.getModifiers());
   }
 
   /** Returns the class that {@code loader} knows by a name, if any. */
@@ -87,7 +111,7 @@ final class Planner {
     return hibernateTypes.formatFor(type);
   }
 
-  private static @Nullable Format<?> reflectiveFormat(Class<?> type) {
+  private @Nullable Format<?> reflectiveFormat(Class<?> type, @Nullable PlainFields plain) {
     if (type.isRecord()) {
       return RecordFormat.of(type);
     } else if (!Serializable.class.isAssignableFrom(type)) {
@@ -99,6 +123,6 @@ final class Planner {
     } else if (Externalizable.class.isAssignableFrom(type)) {
       return ExternalizableFormat.of(type);
     }
-    return ObjectFormat.of(type);
+    return ObjectFormat.of(type, plain, setters);
   }
 }

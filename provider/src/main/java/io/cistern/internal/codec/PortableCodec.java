@@ -22,12 +22,15 @@ final class PortableCodec implements Codec {
 
   @Override
   public void encode(Object value, Output out) {
-    if (Scalars.write(value, out)) {
-      return;
+    if (!Scalars.write(value, out)) {
+      Omissions.encode(value, out, this::encodeGraph);
     }
+  }
+
+  private void encodeGraph(Object value, Output out, Omissions omissions) {
     ListedClasses classes = ListedClasses.forWriting(catalog);
     int start = out.size();
-    StandardCodec.encodeGraph(value, classes, out);
+    StandardCodec.encodeGraph(value, classes, out, omissions);
     var list = new Output(256);
     list.write(LISTED);
     classes.writeList(list);

@@ -12,7 +12,11 @@ public final class PortableCodecs {
 
   /** Admits the JDK's value types, the frameworks' cache classes, and these packages. */
   public PortableCodecs(ClassLoader loader, List<String> allowedPackages) {
-    catalog = new Catalog(loader, new AllowList(allowedPackages));
+    this(loader, allowedPackages, Setters.JDK);
+  }
+
+  PortableCodecs(ClassLoader loader, List<String> allowedPackages, Setters setters) {
+    catalog = new Catalog(loader, new AllowList(allowedPackages), setters);
     values = new PortableCodec(catalog);
   }
 

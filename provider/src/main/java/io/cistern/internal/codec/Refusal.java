@@ -45,7 +45,8 @@ record Refusal<T>(Class<T> type, String fault, String cure) implements Format<T>
       return new CodecException(
           "Cannot serialize a %s: %s %s. %s, give the cache or the type a Serializer, or store by reference."
               .formatted(root.getClass().getTypeName(), subject, refusal.fault(), refusal.cure()),
-          this);
+          this,
+          culprit.getClass());
     }
   }
 }

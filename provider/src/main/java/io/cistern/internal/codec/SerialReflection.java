@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.OptionalDataException;
+import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodType;
@@ -56,6 +57,30 @@ final class SerialReflection {
         "readObject",
         type,
         MethodType.methodType(void.class, Object.class, ObjectInputStream.class));
+  }
+
+  /**
+   * Returns what sets all the serializable fields of one class, final or not, from a {@link
+   * FieldSource}. Returns null before Java 24, and for a class that the JDK has none for.
+   */
+  static @Nullable MethodHandle defaultReadObject(Class<?> type) {
+    return Runtime.version().feature() < 24
+        ? null
+        : method(
+            "defaultReadObject",
+            type,
+            MethodType.methodType(void.class, Object.class, ObjectInputStream.class));
+  }
+
+  /** Returns whether a serializable class or a superclass has a say in how it is serialized. */
+  static boolean hasSerializationMethods(Class<?> type) {
+    Class<?> level = type;
+    for (; Serializable.class.isAssignableFrom(level); level = level.getSuperclass()) {
+      if (writeObject(level) != null || readObject(level) != null) {
+        return true;
+      }
+    }
+    return writeReplace(type) != null || readResolve(type) != null;
   }
 
   /** Returns the exception for an object sought where {@code length} bytes, or none, are left. */

@@ -42,7 +42,8 @@ final class SerializerCodec<T> implements Codec {
       throw new CodecException(
           "The serializer %s handles %s, not %s. Give this cache a serializer of a wider type."
               .formatted(name(), type.getTypeName(), value.getClass().getTypeName()),
-          null);
+          null,
+          value.getClass());
     }
     try {
       serializer.write(type.cast(value), out);
@@ -50,7 +51,8 @@ final class SerializerCodec<T> implements Codec {
       throw new CodecException(
           "The serializer %s failed to write a %s: %s"
               .formatted(name(), value.getClass().getTypeName(), e),
-          e);
+          e,
+          value.getClass());
     }
   }
 

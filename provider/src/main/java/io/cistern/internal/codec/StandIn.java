@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable {
 
   /** Returns what a Java stream should write for {@code value}, usually the value itself. */
-  static Object replace(Object value, ClassTable classes) throws IOException {
+  static Object replace(Object value, ClassTable classes, Omissions omissions) throws IOException {
     Format<?> format = classes.planOf(value.getClass()).format();
     if (format instanceof Refusal<?> refusal) {
       throw new Refusal.Raised(refusal, value);
@@ -28,7 +28,7 @@ record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable 
     }
     // What is left holds no objects that a stream could see, so it is encoded by itself.
     Output out = new Output(64);
-    Encoder.encode(value, classes, out);
+    Encoder.encode(value, classes, out, omissions);
     return new StandIn(byte[].class, new Object[] {Arrays.copyOf(out.array(), out.size())});
   }
 

@@ -20,21 +20,23 @@ import java.io.IOException;
  */
 final class StandardCodec implements Codec {
   private final LocalClasses classes;
+  private final Omissions.Attempt attempt;
 
-  StandardCodec(ClassLoader loader) {
-    this.classes = new LocalClasses(new Planner(loader, /* portable= */ false));
+  StandardCodec(ClassLoader loader, Setters setters) {
+    this.classes = new LocalClasses(new Planner(loader, /* portable= */ false, setters));
+    this.attempt = (value, out, omissions) -> encodeGraph(value, classes, out, omissions);
   }
 
   @Override
   public void encode(Object value, Output out) {
     if (!Scalars.write(value, out)) {
-      encodeGraph(value, classes, out);
+      Omissions.encode(value, out, attempt);
     }
   }
 
-  static void encodeGraph(Object value, ClassTable classes, Output out) {
+  static void encodeGraph(Object value, ClassTable classes, Output out, Omissions omissions) {
     try {
-      Encoder.encode(value, classes, out);
+      Encoder.encode(value, classes, out, omissions);
     } catch (Refusal.Raised e) {
       throw e.explain(value);
     } catch (CodecException e) {
@@ -43,12 +45,14 @@ final class StandardCodec implements Codec {
       throw new CodecException(
           "Cannot serialize a %s: it is nested too deeply for this thread's stack. Flatten it, or raise -Xss."
               .formatted(value.getClass().getTypeName()),
-          null);
+          null,
+          value.getClass());
     } catch (IOException | RuntimeException | LinkageError e) {
       throw new CodecException(
           "Cannot serialize a %s: %s. Fix what threw, or give the cache a Serializer."
               .formatted(value.getClass().getTypeName(), e),
-          e);
+          e,
+          value.getClass());
     }
   }
 

@@ -31,8 +31,10 @@ final class Samples {
     }
   }
 
+  /** Its field that is kept never changes, so Java serialization gives the same result. */
   static class NotSerializableBase {
-    int setByConstructor = 7;
+    int inherited = 3;
+    transient int setByConstructor = 7;
   }
 
   static class Node extends NotSerializableBase implements Serializable {

@@ -1,0 +1,115 @@
+package io.cistern.internal.codec;
+
+import io.cistern.internal.codec.PlainFields.Omission;
+import java.lang.reflect.Field;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides, for one attempt at encoding a value, which of its inherited {@link PlainFields} are left
+ * out because what they hold cannot be copied.
+ *
+ * <p>Half an object cannot be taken back from a Java stream. So the first attempt leaves out only
+ * objects whose own class is refused, and if it fails, the next tries each field's value by itself.
+ */
+final class Omissions {
+  /** Writes a whole value, or throws a {@link CodecException}. */
+  interface Attempt {
+    void write(Object value, Output out, Omissions omissions);
+  }
+
+  private enum Policy {
+    /** Keeps every value whose own class has an encoding. */
+    OPTIMISTIC,
+    /** Keeps none, to learn whether the rest of an object can be written. */
+    TRIAL,
+    /** Keeps the values that pass a trial. */
+    TESTED,
+    /** Keeps those of them that lead to no more inherited objects, for a graph that is too deep. */
+    SHALLOW
+  }
+
+  private final Policy policy;
+  private final Attempt attempt;
+  private boolean consulted;
+  private @Nullable Map<Field, Omission> omitted;
+  private @Nullable IdentityHashMap<Object, @Nullable String> faults;
+
+  private Omissions(Policy policy, Attempt attempt) {
+    this.policy = policy;
+    this.attempt = attempt;
+  }
+
+  /** Writes {@code value} with as many of its inherited fields as can be copied. */
+  static void encode(Object value, Output out, Attempt attempt) {
+    int start = out.size();
+    var first = new Omissions(Policy.OPTIMISTIC, attempt);
+    try {
+      first.run(value, out);
+      return;
+    } catch (CodecException e) {
+      if (!first.consulted) {
+        throw e;
+      }
+    }
+    // This throws if the fault lies outside the inherited fields.
+    attempt.write(value, new Output(64), new Omissions(Policy.TRIAL, attempt));
+    try {
+      out.truncate(start);
+      new Omissions(Policy.TESTED, attempt).run(value, out);
+    } catch (CodecException e) {
+      out.truncate(start);
+      new Omissions(Policy.SHALLOW, attempt).run(value, out);
+    }
+  }
+
+  private void run(Object value, Output out) {
+    attempt.write(value, out, this);
+    if (omitted != null) {
+      omitted.values().forEach(Omission::warnOnce);
+    }
+  }
+
+  /** Notes fields to warn of if the attempt succeeds. */
+  void addAll(List<Omission> omissions) {
+    for (int i = 0; i < omissions.size(); i++) {
+      if (omitted == null) {
+        omitted = new LinkedHashMap<>();
+      }
+      omitted.putIfAbsent(omissions.get(i).field(), omissions.get(i));
+    }
+  }
+
+  /** Returns why the value of an inherited field is left out, or null if it is to be written. */
+  @Nullable String faultOf(Object value, ClassTable classes) {
+    if (classes.planOf(value.getClass()).format() instanceof Refusal<?> refusal) {
+      return "It holds a " + refusal.type().getTypeName() + ", which " + refusal.fault() + ".";
+    }
+    consulted = true;
+    return switch (policy) {
+      case OPTIMISTIC -> null;
+      case TRIAL -> "It is not on trial.";
+      case TESTED, SHALLOW -> faultOnTrial(value);
+    };
+  }
+
+  private @Nullable String faultOnTrial(Object value) {
+    if (faults == null) {
+      faults = new IdentityHashMap<>();
+    }
+    if (!faults.containsKey(value)) {
+      var trial = new Omissions(Policy.TRIAL, attempt);
+      try {
+        attempt.write(value, new Output(64), trial);
+        boolean deep = policy == Policy.SHALLOW && trial.consulted;
+        faults.put(value, deep ? "It leads to objects that are nested too deeply." : null);
+      } catch (CodecException e) {
+        faults.put(value, e.getMessage());
+      }
+    }
+    return faults.get(value);
+  }
+}

@@ -1,0 +1,217 @@
+package io.cistern.internal.codec;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The fields of a class that Java serialization would leave out, because a class that is not {@code
+ * Serializable} declares them. An entity's {@code id} in a mapped superclass is the usual example.
+ *
+ * <p>An inherited field that cannot be copied keeps the value that the superclass's constructor
+ * gives it. {@link Tag#END} then takes the place of its value, and a warning names it once.
+ */
+final class PlainFields {
+  private static final Comparator<Field> BY_NAME = Comparator.comparing(Field::getName);
+
+  private final List<Field> declared;
+  private final SerialField[] fields;
+  private final Set<String> warned;
+
+  /** The fields that no copy keeps, whatever they hold. */
+  private final List<Omission> alwaysOmitted;
+
+  /** A field that a copy lacks. */
+  record Omission(Field field, String reason, Set<String> warned) {
+    void warnOnce() {
+      String name = nameOf(field);
+      if (warned.add(name)) {
+        System.getLogger("io.cistern")
+            .log(
+                System.Logger.Level.WARNING,
+                "Cached copies lack the inherited field %s, and have the value that its class's constructor gives it. Mark the field transient if that is intended. %s"
+                    .formatted(name, reason));
+      }
+    }
+  }
+
+  private PlainFields(
+      List<Field> declared, SerialField[] fields, List<Omission> omitted, Set<String> warned) {
+    this.declared = declared;
+    this.fields = fields;
+    this.alwaysOmitted = omitted;
+    this.warned = warned;
+  }
+
+  /**
+   * Returns what a serializable class inherits, or null if that is nothing or if the class has
+   * serialization methods, which leave the matter to it.
+   *
+   * @param warned the names of the fields that a warning has named already
+   */
+  static @Nullable PlainFields inheritedBy(Class<?> type, Setters setters, Set<String> warned) {
+    Class<?> base = type;
+    while (Serializable.class.isAssignableFrom(base)) {
+      base = base.getSuperclass();
+    }
+    if (SerialReflection.isJdk(base) || SerialReflection.hasSerializationMethods(type)) {
+      return null;
+    }
+    List<Field> declared = new ArrayList<>();
+    List<SerialField> fields = new ArrayList<>();
+    List<Omission> omitted = new ArrayList<>();
+    for (Field field : instanceFields(base)) {
+      if (Modifier.isTransient(field.getModifiers())) {
+        continue;
+      } else if (!field.trySetAccessible()) {
+        omitted.add(new Omission(field, "To keep it, open its package to Cistern.", warned));
+        continue;
+      }
+      MethodHandle setter = null;
+      try {
+        setter = setters.of(field);
+      } catch (IllegalAccessException e) {
+        // The field stays in the bytes, which so mean the same to a process that may set it.
+        String cure = "To keep it, make it not final, or use --enable-final-field-mutation.";
+        omitted.add(new Omission(field, cure, warned));
+      }
+      declared.add(field);
+      fields.add(bind(field, setter));
+    }
+    return declared.isEmpty() && omitted.isEmpty()
+        ? null
+        : new PlainFields(declared, fields.toArray(SerialField[]::new), omitted, warned);
+  }
+
+  /**
+   * Returns the fields from the top class down, but with those that hold simple values first. On a
+   * cycle, an object's identifier is then set before a hash table asks for its hash code.
+   */
+  private static List<Field> instanceFields(Class<?> type) {
+    List<Field> fields = new ArrayList<>();
+    for (Class<?> level = type; !SerialReflection.isJdk(level); level = level.getSuperclass()) {
+      fields.addAll(
+          0,
+          Arrays.stream(level.getDeclaredFields())
+              .filter(field -> !Modifier.isStatic(field.getModifiers()))
+              .sorted(BY_NAME)
+              .toList());
+    }
+    fields.sort(Comparator.comparingInt(field -> rank(field.getType())));
+    return fields;
+  }
+
+  private static int rank(Class<?> type) {
+    if (type.isPrimitive() || Scalars.isScalar(type) || type.isEnum() || type == UUID.class) {
+      return 0;
+    } else if (type == Object.class || type == Serializable.class) {
+      return 1; // What an identifier of a generic type is declared as.
+    }
+    return Iterable.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type) ? 3 : 2;
+  }
+
+  private static SerialField bind(Field field, @Nullable MethodHandle setter) {
+    try {
+      MethodHandle getter = MethodHandles.lookup().unreflectGetter(field);
+      return SerialField.of(field.getName(), field.getType(), getter, setter);
+    } catch (IllegalAccessException e) {
+      throw new LinkageError("An accessible field can be read: " + field, e);
+    }
+  }
+
+  static String nameOf(Field field) {
+    return field.getDeclaringClass().getName() + "." + field.getName();
+  }
+
+  int size() {
+    return fields.length;
+  }
+
+  /** Returns whether a copy has anything that Java serialization would not give it. */
+  boolean addsToJava() {
+    return fields.length > 0;
+  }
+
+  /** Returns a text that changes whenever the bytes change their meaning. */
+  String describe() {
+    var text = new StringBuilder();
+    for (Field field : declared) {
+      text.append(" plain ").append(nameOf(field));
+      text.append(':').append(field.getGenericType().getTypeName());
+    }
+    return text.toString();
+  }
+
+  /** Notes the fields that no copy keeps, so that they are warned of. */
+  void noteOmitted(Omissions omissions) {
+    omissions.addAll(alwaysOmitted);
+  }
+
+  void write(Object owner, Encoder encoder) throws IOException {
+    noteOmitted(encoder.omissions());
+    for (int i = 0; i < fields.length; i++) {
+      Object value = fields[i].get(owner);
+      if (keeps(i, value, encoder.omissions(), encoder.classes())) {
+        fields[i].write(value, encoder);
+      } else {
+        encoder.out().write(Tag.END);
+      }
+    }
+  }
+
+  void read(Object owner, Decoder decoder) throws IOException {
+    for (SerialField field : fields) {
+      if (field.kind() != SerialField.REFERENCE || !decoder.skip(Tag.END)) {
+        field.set(owner, field.read(decoder));
+      }
+    }
+  }
+
+  /** Adds the value of each field to {@code values}. */
+  void takeApart(Object owner, List<@Nullable Object> values) throws IOException {
+    for (SerialField field : fields) {
+      values.add(field.get(owner));
+    }
+  }
+
+  /** Replaces with {@code absent} those of the values from {@link #takeApart} that are omitted. */
+  void omit(List<@Nullable Object> values, Object absent, Omissions omissions, ClassTable classes) {
+    noteOmitted(omissions);
+    for (int i = 0; i < fields.length; i++) {
+      if (!keeps(i, values.get(i), omissions, classes)) {
+        values.set(i, absent);
+      }
+    }
+  }
+
+  /** Sets each field to its value, unless that is {@code absent}. */
+  void assign(Object owner, List<@Nullable Object> values, Object absent) throws IOException {
+    for (int i = 0; i < fields.length; i++) {
+      if (values.get(i) != absent) {
+        fields[i].set(owner, values.get(i));
+      }
+    }
+  }
+
+  private boolean keeps(int index, @Nullable Object value, Omissions omissions, ClassTable table) {
+    String fault =
+        value == null || Scalars.isScalar(value.getClass())
+            ? null
+            : omissions.faultOf(value, table);
+    if (fault != null) {
+      omissions.addAll(List.of(new Omission(declared.get(index), fault, warned)));
+    }
+    return fault == null;
+  }
+}
