@@ -18,6 +18,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * A repeatable-read transaction that outlasts a soft lock's timeout must not cache what it sees.
@@ -77,6 +78,36 @@ class LongReaderTest {
             session.find(Author.class, 1L).books.stream().map(book -> book.id).sorted().toList(),
         List.of(1L, 2L),
         List.of(1L, 2L, 3L));
+  }
+
+  @ParameterizedTest(name = "{0}, by value: {1}")
+  @MethodSource("regions")
+  void anUpdatedRowStaysUpdatedThoughItsEntryExpires(String setting, boolean byValue) {
+    open(setting, byValue);
+
+    assertOnlyTheLongReaderSeesThePast(
+        writer -> writer.find(Book.class, 2L).title = "new",
+        session -> session.find(Book.class, 2L).title,
+        "Book 2",
+        "new");
+  }
+
+  @ParameterizedTest(name = "by value: {0}")
+  @ValueSource(booleans = {true, false})
+  void aChangeOutlastsTheLossOfItsEntryAndKeepsNoOtherRowOut(boolean byValue) {
+    open("evictable=true", byValue);
+
+    db.inTransaction(
+        reader -> {
+          reader.createNativeQuery("select title from Book", String.class).list();
+          db.inTransaction(writer -> writer.remove(writer.find(Book.class, 2L)));
+          pool.manager().getCache("books").clear();
+          assertThat(reader.find(Book.class, 2L)).isNotNull();
+          reader.find(Book.class, 1L);
+        });
+
+    assertThat(db.<Book>fromSession(session -> session.find(Book.class, 2L))).isNull();
+    assertThat(db.getCache().containsEntity(Book.class, 1L)).isTrue();
   }
 
   private <T> void assertOnlyTheLongReaderSeesThePast(

@@ -1,5 +1,8 @@
 package io.cistern.internal.jcache;
 
+import java.lang.reflect.Field;
+import java.util.Optional;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +31,19 @@ final class HibernateValues {
   private static final String ITEM = READ_WRITE + "Item";
   private static final String REFERENCE = "org.hibernate.cache.spi.entry.ReferenceCacheEntryImpl";
 
+  /** The field that {@link #timestampOf} reads, where it exists and is open. */
+  private static final ClassValue<Optional<Field>> TIMESTAMP =
+      new ClassValue<>() {
+        @Override
+        protected Optional<Field> computeValue(Class<?> type) {
+          String name = type.getName().equals(LOCK) ? "unlockTimestamp" : "timestamp";
+          return Stream.of(type.getDeclaredFields())
+              .filter(field -> field.getName().equals(name) && field.getType() == long.class)
+              .filter(Field::trySetAccessible)
+              .findFirst();
+        }
+      };
+
   private HibernateValues() {}
 
   static boolean isLock(@Nullable Object value) {
@@ -36,6 +52,19 @@ final class HibernateValues {
 
   static boolean isItem(Object value) {
     return is(value, ITEM);
+  }
+
+  /**
+   * Returns the time at which a lock was released, or as of which an item's row is known to be
+   * current. Returns zero for a lock that is still held, and if the time cannot be read.
+   */
+  static long timestampOf(Object lockOrItem) {
+    Field field = TIMESTAMP.get(lockOrItem.getClass()).orElse(null);
+    try {
+      return field == null ? 0 : field.getLong(lockOrItem);
+    } catch (IllegalAccessException e) {
+      throw new LinkageError("The field was made accessible", e);
+    }
   }
 
   /**

@@ -39,6 +39,7 @@ final class WritePath<K, V> {
   private final @Nullable WriteBehind<K, V> writeBehind;
   private final IntPredicate isLocked;
   private final Warnings drops;
+  private final RecentRowChanges rowChanges = new RecentRowChanges();
 
   /** A cache writes through or behind, or neither. */
   WritePath(
@@ -260,6 +261,7 @@ final class WritePath<K, V> {
 
   private boolean commitValue(Change<K, V> change) {
     Slot<K, V> slot = change.slot;
+    rowChanges.note(slot.hash(), change.newValue(), change.live);
     boolean wanted = isWanted(change);
     if (wanted) {
       try {
@@ -307,7 +309,11 @@ final class WritePath<K, V> {
   }
 
   private boolean isWanted(Change<K, V> change) {
-    return (change.live || change.lifetime != 0) && !isOvertaken(change);
+    boolean admitted =
+        change.live
+            || (change.lifetime != 0
+                && !rowChanges.mayBeStale(change.slot.hash(), change.newValue()));
+    return admitted && !isOvertaken(change);
   }
 
   private boolean isOvertaken(Change<K, V> change) {
