@@ -41,7 +41,7 @@ public interface CisternCache<K, V> extends Cache<K, V> {
    * Waits until the writer has every change made so far. Without write-behind it already has.
    *
    * @throws CacheWriterException naming what is left, if the writer takes none of it for 30
-   *     seconds. So does {@link #close}, after which those changes are lost
+   *     seconds. The cache keeps trying until it is closed
    */
   void flush();
 

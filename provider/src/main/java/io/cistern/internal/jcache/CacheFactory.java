@@ -16,6 +16,7 @@ import io.cistern.internal.jcache.store.HeapStore;
 import io.cistern.internal.jcache.store.PoolStore;
 import io.cistern.internal.jcache.store.Stamps;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternConfiguration;
 import io.cistern.serial.Serializer;

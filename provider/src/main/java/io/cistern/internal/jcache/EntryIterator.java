@@ -1,6 +1,7 @@
 package io.cistern.internal.jcache;
 
 import io.cistern.internal.jcache.Change.Need;
+import io.cistern.internal.jcache.store.CacheEntry;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Read;
 import java.util.Iterator;

@@ -5,9 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.Stats;
 import io.cistern.internal.jcache.management.ConfigurationBean;
 import io.cistern.internal.jcache.management.Publication;
+import io.cistern.internal.jcache.store.CacheEntry;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternConfiguration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.Configuration;
@@ -21,6 +24,7 @@ final class ManagedCache<K, V> extends Operations<K, V> {
   private final Publication configurationBean;
   private final Publication statisticsBean;
   private final AtomicBoolean closed;
+  private final AtomicBoolean draining = new AtomicBoolean();
 
   /** This cache or, if this is a view, the cache that it shows. */
   private final ManagedCache<K, V> whole;
@@ -73,12 +77,8 @@ final class ManagedCache<K, V> extends Operations<K, V> {
   @Override
   public void flush() {
     checkOpen();
-    drain(false);
-  }
-
-  private void drain(boolean last) {
     if (whole.writeBehind != null) {
-      whole.writeBehind.flush(last);
+      whole.writeBehind.flush();
     }
   }
 
@@ -178,18 +178,30 @@ final class ManagedCache<K, V> extends Operations<K, V> {
     return closed.get();
   }
 
+  /** The cache stays open while it drains, so that its writer can use it. */
   @Override
   public void close() {
-    if (closed.getAndSet(true)) {
-      if (whole.writeBehind != null) {
-        whole.writeBehind.awaitStop(); // Or a manager would close the pool under unwritten values.
+    WriteBehind<K, V> queue = whole.writeBehind;
+    if (queue != null && !isClosed()) {
+      if (whole.draining.getAndSet(true) && queue.isSending()) {
+        return; // The thread that is waiting for this writer will finish the closing.
       }
-      return;
+      manager.newDrain(() -> List.of(queue)).runToClose();
     }
+    closeDrained();
+  }
+
+  /** Closes at once. Gives up whatever is unwritten, and then throws naming it. */
+  void closeDrained() {
+    boolean first = !closed.getAndSet(true);
     try {
-      drain(true);
+      if (whole.writeBehind != null) {
+        whole.writeBehind.stop();
+      }
     } finally {
-      release();
+      if (first) {
+        release();
+      }
     }
   }
 

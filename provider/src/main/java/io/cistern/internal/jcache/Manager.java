@@ -7,12 +7,16 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Codecs;
 import io.cistern.internal.engine.Names;
+import io.cistern.internal.jcache.store.CacheEntry;
+import io.cistern.internal.jcache.writebehind.Drain;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
 import java.lang.ref.WeakReference;
 import java.net.URI;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Properties;
@@ -22,6 +26,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
 import javax.cache.spi.CachingProvider;
@@ -38,6 +44,9 @@ final class Manager implements CisternCacheManager {
   private final SharedCaches shared;
   private final Consumer<Manager> onClose;
   private final ConcurrentMap<String, ManagedCache<?, ?>> caches = new ConcurrentHashMap<>();
+  private final @Nullable Duration closeTimeout;
+  private final Drain drain;
+  private final AtomicBoolean draining = new AtomicBoolean();
   private final AtomicBoolean closed = new AtomicBoolean();
   private final AtomicBoolean warnedOfIgnored = new AtomicBoolean();
 
@@ -68,6 +77,9 @@ final class Manager implements CisternCacheManager {
     workers = new Workers(loader);
     Codec codec = standardCodec(loader);
     pool = pools.join(uri, settings);
+    closeTimeout =
+        settings.ofPool(Option.CLOSE_TIMEOUT).flatMap(Option.CLOSE_TIMEOUT::parse).orElse(null);
+    drain = newDrain(this::writingBehind);
     factory = new CacheFactory(settings, loader, pool.engine(), codec, shared, workers);
   }
 
@@ -146,6 +158,9 @@ final class Manager implements CisternCacheManager {
       }
       ManagedCache<K, V> cache = requireNonNull(factory).create(this, name, configuration);
       caches.put(name, cache);
+      if (cache.writeBehind != null) {
+        drain.include(cache.writeBehind);
+      }
       return cache;
     } finally {
       creation.unlock();
@@ -205,8 +220,13 @@ final class Manager implements CisternCacheManager {
     ifPresent(name, cache -> cache.enableStatistics(enabled));
   }
 
+  /** Everything stays open until the last writer has finished, since a writer may use any cache. */
   @Override
   public void close() {
+    if (isClosed() || (draining.getAndSet(true) && drain.isCalledByWriter())) {
+      return;
+    }
+    drain.runToClose();
     creation.lock();
     try {
       if (closed.getAndSet(true)) {
@@ -218,7 +238,7 @@ final class Manager implements CisternCacheManager {
     }
     try {
       pool.expectClose();
-      Resources.closeEach(caches.values(), ManagedCache::close);
+      Resources.closeEach(caches.values(), ManagedCache::closeDrained);
     } finally {
       shared.close();
       workers.close();
@@ -235,6 +255,17 @@ final class Manager implements CisternCacheManager {
   @Override
   public <T> T unwrap(Class<T> type) {
     return CacheEntry.unwrap(this, type);
+  }
+
+  /** Returns a drain of the given caches under this manager's timeout. */
+  Drain newDrain(Supplier<List<WriteBehind<?, ?>>> queues) {
+    return new Drain(queues, pool.engine()::now, closeTimeout);
+  }
+
+  private List<WriteBehind<?, ?>> writingBehind() {
+    return caches.values().stream()
+        .<WriteBehind<?, ?>>flatMap(cache -> Stream.ofNullable(cache.writeBehind))
+        .toList();
   }
 
   /** Frees the name of a cache that has closed. */

@@ -8,7 +8,9 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.management.Statistics;
+import io.cistern.internal.jcache.store.Keys;
 import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.jcache.CisternCache;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -66,7 +68,7 @@ abstract class Operations<K, V> implements CisternCache<K, V> {
     writeBehind =
         behind.writer() == null || behind.deferral() == null
             ? null
-            : new WriteBehind<>(parts, behind.writer(), behind.deferral());
+            : new WriteBehind<>(parts.name(), parts.store(), behind.writer(), behind.deferral());
     WriteThrough<K, V> writer =
         behind.writer() == null || writeBehind != null
             ? null

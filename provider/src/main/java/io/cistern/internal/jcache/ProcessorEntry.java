@@ -3,6 +3,7 @@ package io.cistern.internal.jcache;
 import static java.util.Objects.requireNonNull;
 
 import io.cistern.internal.jcache.Change.Intent;
+import io.cistern.internal.jcache.store.CacheEntry;
 import java.util.OptionalLong;
 import javax.cache.processor.EntryProcessor;
 import javax.cache.processor.EntryProcessorException;

@@ -6,6 +6,7 @@ import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.Operations.Integration;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Stamps;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;

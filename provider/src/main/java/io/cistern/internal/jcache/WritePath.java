@@ -13,6 +13,7 @@ import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Found;
 import io.cistern.internal.jcache.store.Slot.Read;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
@@ -140,8 +141,8 @@ final class WritePath<K, V> {
       prepare(change);
       if (writer != null) {
         writer.write(change);
-      } else if (writeBehind != null) {
-        writeBehind.awaitRoom(change);
+      } else if (writeBehind != null && change.writes()) {
+        writeBehind.awaitRoom(change.slot);
       }
       if (commit(change)) {
         return result;
@@ -350,7 +351,7 @@ final class WritePath<K, V> {
   private void conclude(Change<K, V> change) {
     countLookup(change);
     if (writeBehind != null && change.writes()) {
-      writeBehind.add(change);
+      writeBehind.add(change.slot, change.value, change.stored);
     }
   }
 

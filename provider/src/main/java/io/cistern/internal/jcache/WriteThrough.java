@@ -2,9 +2,10 @@ package io.cistern.internal.jcache;
 
 import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Intent;
+import io.cistern.internal.jcache.store.CacheEntry;
+import io.cistern.internal.jcache.writebehind.BulkCall;
 import java.util.Collection;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -58,28 +59,9 @@ final class WriteThrough<K, V> {
       }
     }
     try {
-      callInBulk(byItem, call, change -> change.written = true);
+      BulkCall.make(byItem, call, change -> change.written = true);
     } catch (Exception e) {
       throw failure(e);
-    }
-  }
-
-  /** A writer that throws has taken what it removed from the collection; one that returns, all. */
-  static <T, C> void callInBulk(Map<T, C> byItem, Consumer<Collection<T>> call, Consumer<C> taken) {
-    if (byItem.isEmpty()) {
-      return;
-    }
-    var remaining = new LinkedHashSet<>(byItem.keySet());
-    boolean returned = false;
-    try {
-      call.accept(remaining);
-      returned = true;
-    } finally {
-      for (Map.Entry<T, C> entry : byItem.entrySet()) {
-        if (returned || !remaining.contains(entry.getKey())) {
-          taken.accept(entry.getValue());
-        }
-      }
     }
   }
 

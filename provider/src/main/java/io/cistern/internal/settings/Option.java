@@ -21,6 +21,8 @@ public final class Option<T> {
   public static final Option<Integer> EXTENT_SIZE = new Option<>("extent-size", Option::extentSize);
   public static final Option<Eviction> EVICTION = new Option<>("eviction", Option::eviction);
   public static final Option<String> POOL_NAME = new Option<>("name", Setting::value);
+  public static final Option<Optional<Duration>> CLOSE_TIMEOUT =
+      new Option<>("close-timeout", Values::duration);
 
   public static final Option<Optional<Duration>> TTL = new Option<>("ttl", Values::duration);
   public static final Option<Optional<Duration>> TTI = new Option<>("tti", Values::duration);
@@ -56,7 +58,7 @@ public final class Option<T> {
   public static final List<Option<?>> OF_REDIS =
       List.of(REDIS_URI, NAMESPACE, TIMEOUT, ALLOWED_PACKAGES);
   static final List<Option<?>> OF_POOL =
-      List.of(POOL_SIZE, POOL_MIN_SIZE, POOL_PATH, EXTENT_SIZE, EVICTION, POOL_NAME);
+      List.of(POOL_SIZE, POOL_MIN_SIZE, POOL_PATH, EXTENT_SIZE, EVICTION, POOL_NAME, CLOSE_TIMEOUT);
   static final List<Option<?>> OF_CACHE =
       List.of(
           TTL,

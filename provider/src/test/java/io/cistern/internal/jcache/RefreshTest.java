@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.jcache.Operations.Integration;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.ArrayDeque;

@@ -66,9 +66,13 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
 
   @Override
   public void afterEach(ExtensionContext context) {
-    managers.forEach(Manager::close);
-    LOGGER.removeHandler(handler);
-    LOGGER.setUseParentHandlers(true);
+    try {
+      // A test that failed may have left changes that no writer takes, on a clock that stands.
+      outlast(() -> managers.forEach(Manager::close));
+    } finally {
+      LOGGER.removeHandler(handler);
+      LOGGER.setUseParentHandlers(true);
+    }
   }
 
   private long readClock() {
@@ -126,6 +130,17 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
   void advanceAndExpire(Duration time) {
     advance(time);
     ((Engine) manager().pool()).expire();
+  }
+
+  /** Lets time pass until the work ends. */
+  void outlast(Runnable work) {
+    Task<Boolean> task = run(work);
+    until(
+        () -> {
+          advance(Duration.ofMillis(100));
+          return task.isDone();
+        });
+    task.join();
   }
 
   List<String> messages() {

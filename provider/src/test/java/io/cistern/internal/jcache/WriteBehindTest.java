@@ -14,17 +14,13 @@ import io.cistern.internal.jcache.Rig.Task;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Consumer;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.event.CacheEntryListenerException;
-import javax.cache.integration.CacheWriter;
 import javax.cache.integration.CacheWriterException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -33,71 +29,8 @@ class WriteBehindTest {
   @RegisterExtension final Rig rig = new Rig();
   private final Database database = new Database();
 
-  /** Takes all of a call or, if {@code onCall} throws, none of it. */
-  private static final class Database implements CacheWriter<String, Object> {
-    final Map<String, Object> rows = new ConcurrentHashMap<>();
-    final List<String> calls = new CopyOnWriteArrayList<>();
-    volatile Consumer<String> onCall = call -> {};
-
-    @Override
-    public void write(Cache.Entry<? extends String, ?> entry) {
-      throw new AssertionError("Changes come in batches");
-    }
-
-    @Override
-    public void delete(Object key) {
-      throw new AssertionError("Changes come in batches");
-    }
-
-    @Override
-    public void writeAll(Collection<Cache.Entry<? extends String, ?>> entries) {
-      note("write " + entries);
-      entries.forEach(entry -> rows.put(entry.getKey(), entry.getValue()));
-    }
-
-    @Override
-    public void deleteAll(Collection<?> keys) {
-      note("delete " + keys);
-      rows.keySet().removeAll(keys);
-    }
-
-    private void note(String call) {
-      calls.add(call);
-      onCall.accept(call);
-    }
-
-    void failOn(String text) {
-      onCall =
-          call -> {
-            if (call.contains(text)) {
-              throw new IllegalStateException("The database is down");
-            }
-          };
-    }
-
-    void mend() {
-      onCall = call -> {};
-    }
-  }
-
   private CisternConfiguration<String, Object> behind(boolean byValue) {
-    return new Backend<String, Object>()
-        .loading(database.rows::get)
-        .setStoreByValue(byValue)
-        .setCacheWriterFactory(() -> database)
-        .setWriteThrough(true)
-        .setWriteBehindDelay(ofHours(1));
-  }
-
-  /** Lets time pass until the work ends. */
-  private void outlast(Runnable work) {
-    Task<Boolean> task = Rig.run(work);
-    until(
-        () -> {
-          rig.advance(ofSeconds(1));
-          return task.isDone();
-        });
-    task.join();
+    return database.behind().setStoreByValue(byValue);
   }
 
   @EachStore
@@ -254,7 +187,7 @@ class WriteBehindTest {
 
     database.mend();
 
-    outlast(() -> until(() -> database.rows.containsKey("a")));
+    rig.outlast(() -> until(() -> database.rows.containsKey("a")));
     assertThat(database.calls).containsExactly("write [a=1]", "write [a=1]");
   }
 
@@ -275,7 +208,7 @@ class WriteBehindTest {
 
     gate.open();
 
-    outlast(() -> until(() -> database.rows.containsKey("a")));
+    rig.outlast(() -> until(() -> database.rows.containsKey("a")));
   }
 
   @Test
@@ -284,10 +217,10 @@ class WriteBehindTest {
     var cache = rig.cache(behind(true).setWriteBehindBatch(4).setWriteBehindDelay(ofSeconds(1)));
     List.of("a", "poison", "b", "c").forEach(key -> cache.put(key, 1));
 
-    outlast(() -> until(() -> database.rows.size() == 3));
+    rig.outlast(() -> until(() -> database.rows.size() == 3));
 
     database.mend();
-    outlast(cache::flush);
+    rig.outlast(cache::flush);
     assertThat(database.rows).containsOnlyKeys("a", "poison", "b", "c");
   }
 
@@ -298,17 +231,17 @@ class WriteBehindTest {
     cache.put("a", 1);
     until(() -> !rig.messages().isEmpty());
 
-    assertThatThrownBy(() -> outlast(cache::flush))
+    assertThatThrownBy(() -> rig.outlast(cache::flush))
         .isInstanceOf(CacheWriterException.class)
         .hasMessageContainingAll("1 unwritten", "'a'", "keeps trying")
         .hasRootCauseMessage("The database is down");
-    assertThatThrownBy(() -> outlast(() -> cache.put("b", 1)))
+    assertThatThrownBy(() -> rig.outlast(() -> cache.put("b", 1)))
         .isInstanceOf(CacheWriterException.class)
         .hasMessageContaining("write-behind-backlog");
 
     assertThat(cache.containsKey("b")).isFalse();
     database.mend();
-    outlast(() -> until(() -> !database.rows.isEmpty()));
+    rig.outlast(() -> until(() -> !database.rows.isEmpty()));
     assertThat(database.rows).isEqualTo(Map.of("a", 1));
   }
 
@@ -318,7 +251,7 @@ class WriteBehindTest {
     var caches = List.of(rig.cache("one", behind(true)), rig.cache("two", behind(false)));
     caches.forEach(cache -> cache.put("a", 1));
 
-    assertThatThrownBy(() -> outlast(rig.manager()::close))
+    assertThatThrownBy(() -> rig.outlast(rig.manager()::close))
         .hasMessageContainingAll("'a'", "lost")
         .satisfies(e -> assertThat(e.getSuppressed()).hasSize(1));
 

@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  * <p>User code that runs under one key's lock may ask for another, in any cache and in any order. A
  * thread records what it waits for before it parks, and follows the chain of holders; the thread
  * that closes a circle therefore sees it. A wait for a key is firm, and fails if it would close a
- * circle of firm waits. A wait for room in a backlog is optional: it keeps looking, and gives way
- * when it finds itself in a circle, so that nobody else has to fail.
+ * circle of firm waits. A wait for room in a backlog, or for a writer, is optional: it keeps
+ * looking, and gives way when it finds itself in a circle, so that nobody else has to fail.
  */
 public final class Waits {
   private static final long PAUSE = TimeUnit.MILLISECONDS.toNanos(1);
@@ -46,19 +46,42 @@ public final class Waits {
 
   /** Waits, through interrupts, until {@code blocker} gives null or a thread that waits for us. */
   public static void unlessCircular(Supplier<@Nullable Thread> blocker) {
-    var wait = new Wait(blocker, false);
     boolean interrupted = false;
-    WAITING.put(Thread.currentThread(), wait);
-    try {
-      while (blocker.get() != null && !closesCircle(wait)) {
+    try (Watch watch = watch(blocker)) {
+      while (blocker.get() != null && !watch.isCircular()) {
         LockSupport.parkNanos(blocker, PAUSE);
         interrupted |= Thread.interrupted();
       }
     } finally {
-      WAITING.remove(Thread.currentThread());
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
+    }
+  }
+
+  /** Records an optional wait of this thread for the one that {@code blocker} gives. */
+  public static Watch watch(Supplier<@Nullable Thread> blocker) {
+    var watch = new Watch(new Wait(blocker, false));
+    WAITING.put(Thread.currentThread(), watch.wait);
+    return watch;
+  }
+
+  /** An optional wait whose thread does the waiting itself. Closing it ends the record. */
+  public static final class Watch implements AutoCloseable {
+    private final Wait wait;
+
+    private Watch(Wait wait) {
+      this.wait = wait;
+    }
+
+    /** Returns whether the awaited thread is this one, or waits for this one. */
+    public boolean isCircular() {
+      return closesCircle(wait);
+    }
+
+    @Override
+    public void close() {
+      WAITING.remove(Thread.currentThread());
     }
   }
 

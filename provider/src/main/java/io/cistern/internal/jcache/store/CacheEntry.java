@@ -1,19 +1,19 @@
-package io.cistern.internal.jcache;
+package io.cistern.internal.jcache.store;
 
 import javax.cache.Cache;
 
 /** A key and its value, for an iterator's caller or a writer. Compared by identity. */
-final class CacheEntry<K, V> implements Cache.Entry<K, V> {
+public final class CacheEntry<K, V> implements Cache.Entry<K, V> {
   private final K key;
   private final V value;
 
-  CacheEntry(K key, V value) {
+  public CacheEntry(K key, V value) {
     this.key = key;
     this.value = value;
   }
 
   /** Implements each of the standard's {@code unwrap} methods. */
-  static <T> T unwrap(Object wrapped, Class<T> type) {
+  public static <T> T unwrap(Object wrapped, Class<T> type) {
     if (!type.isInstance(wrapped)) {
       throw new IllegalArgumentException(
           "This does not unwrap to "

@@ -1,6 +1,5 @@
-package io.cistern.internal.jcache;
+package io.cistern.internal.jcache.writebehind;
 
-import io.cistern.internal.jcache.Unwritten.Pending;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import java.util.HashMap;
@@ -13,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * Answers for an unwritten key with what the writer is going to get, since the loader would give
  * what was there before. Loads hold their keys' locks, so no key becomes unwritten during one.
  */
-record ShieldedLoader<K, V>(CacheLoader<K, V> loader, Store<K, V> store, Unwritten<K, V> unwritten)
+record ShieldedLoader<K, V>(
+    CacheLoader<K, V> loader, Store<K, V> store, PendingWrites<K, V> unwritten)
     implements CacheLoader<K, V> {
 
   @Override
@@ -41,7 +41,7 @@ record ShieldedLoader<K, V>(CacheLoader<K, V> loader, Store<K, V> store, Unwritt
   /** Returns whether the key is unwritten, and if so adds its value, unless it was removed. */
   private boolean recall(K key, Map<K, V> found) {
     Slot<K, V> slot = store.detachedSlot(key);
-    Pending<K, V> pending = unwritten.find(slot);
+    PendingKey<K, V> pending = unwritten.find(slot);
     if (pending == null) {
       return false;
     }

@@ -1,0 +1,201 @@
+package io.cistern.internal.jcache.writebehind;
+
+import io.cistern.internal.jcache.store.Keys;
+import io.cistern.internal.jcache.store.Slot;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys whose latest change has not reached the writer, and the flushes that wait for them.
+ *
+ * <p>A change to a key replaces its earlier one, unless that is in the writer's hands; then it is
+ * sent after the writer has answered. So each key's writes stay in order. Everything needs the lock
+ * of the {@link WriteBehind} except {@link #find}, which runs {@code equals}.
+ */
+final class PendingWrites<K, V> {
+  /** The changes that one flush waits for. They are counted as they go, as they may be millions. */
+  static final class Mark {
+    private final long serial;
+    private final Deadline deadline;
+    private int unwritten;
+    private int unanswered;
+
+    private Mark(long serial, int keys, Deadline deadline) {
+      this.serial = serial;
+      this.deadline = deadline;
+      unwritten = keys;
+      unanswered = keys;
+    }
+
+    boolean isWritten() {
+      return unwritten == 0;
+    }
+
+    /** Returns whether the writer has taken or rejected each key since the mark was made. */
+    boolean isAnswered() {
+      return unanswered == 0;
+    }
+
+    private boolean covers(PendingKey<?, ?> pending) {
+      return !pending.done && pending.serial < serial;
+    }
+
+    private void count(PendingKey<?, ?> pending, int sign) {
+      if (covers(pending)) {
+        unwritten += sign;
+        unanswered += pending.rejectedAt < serial ? sign : 0;
+      }
+    }
+  }
+
+  /** How a call to the writer ended for one key. */
+  enum Outcome {
+    WRITTEN,
+    /** The call failed for this key and for no other. */
+    REJECTED,
+    /** The call failed for several keys, of which any may be to blame. */
+    UNDECIDED
+  }
+
+  private final List<Mark> marks = new ArrayList<>();
+  private final Map<Integer, List<PendingKey<K, V>>> byHash = new ConcurrentHashMap<>();
+  private int size;
+  private long heapBytes;
+  private long lastSerial;
+
+  /** Unless the caller holds the key's lock, another thread may be about to add the key. */
+  @Nullable PendingKey<K, V> find(Slot<K, V> slot) {
+    for (PendingKey<K, V> pending : byHash.getOrDefault(slot.hash(), List.of())) {
+      if (Keys.equal(slot.key(), pending.key)) {
+        return pending;
+      }
+    }
+    return null;
+  }
+
+  void add(PendingKey<K, V> pending, long now) {
+    pending.serial = ++lastSerial;
+    pending.since = now;
+    byHash.merge(
+        pending.hash,
+        List.of(pending),
+        (others, one) -> Stream.concat(others.stream(), one.stream()).toList());
+    heapBytes += pending.latest.heapBytes;
+    size++;
+  }
+
+  void supersede(PendingKey<K, V> pending, Write<V> write, long now) {
+    if (pending.latest == pending.sent) {
+      pending.nextSerial = ++lastSerial;
+      pending.nextSince = now;
+    } else {
+      drop(pending.latest);
+    }
+    pending.latest = write;
+    heapBytes += write.heapBytes;
+  }
+
+  /** Notes that the key's latest change goes to the writer, and returns that change. */
+  Write<V> send(PendingKey<K, V> pending) {
+    pending.sent = pending.latest;
+    pending.sentAt = lastSerial;
+    return pending.latest;
+  }
+
+  /** Notes the writer's answer. Unless the key is then done, the caller must queue it again. */
+  void settle(PendingKey<K, V> pending, Write<V> write, Outcome outcome) {
+    boolean written = outcome == Outcome.WRITTEN;
+    boolean superseded = pending.latest != write;
+    for (Mark mark : marks) {
+      if (mark.covers(pending)) {
+        mark.deadline.noteProgress(written, /* firstOffer= */ !pending.offered);
+      }
+      mark.count(pending, -1);
+    }
+    pending.sent = null;
+    pending.offered = true;
+    write.answered |= outcome != Outcome.UNDECIDED;
+    if (outcome == Outcome.REJECTED) {
+      pending.rejectedAt = pending.sentAt;
+    } else if (written && superseded) {
+      pending.serial = pending.nextSerial;
+      pending.since = pending.nextSince;
+      pending.offered = false;
+    } else if (written) {
+      remove(pending);
+    }
+    marks.forEach(mark -> mark.count(pending, 1));
+    if (written || superseded) {
+      drop(write);
+    }
+  }
+
+  private void remove(PendingKey<K, V> pending) {
+    pending.done = true;
+    byHash.computeIfPresent(
+        pending.hash,
+        (hash, all) -> all.size() == 1 ? null : all.stream().filter(each -> !each.done).toList());
+    size--;
+  }
+
+  private void drop(Write<V> write) {
+    heapBytes -= write.heapBytes;
+    write.release();
+  }
+
+  /** Lets go of the values, which will never be written, and returns their keys, oldest first. */
+  List<PendingKey<K, V>> abandon() {
+    List<PendingKey<K, V>> abandoned = oldestFirst().toList();
+    for (PendingKey<K, V> pending : abandoned) {
+      pending.latest.release();
+      if (pending.sent != null) {
+        pending.sent.release();
+      }
+    }
+    return abandoned;
+  }
+
+  int size() {
+    return size;
+  }
+
+  long heapBytes() {
+    return heapBytes;
+  }
+
+  /** Returns a mark that covers every change so far. The caller must {@link #unmark} it. */
+  Mark mark(Deadline deadline) {
+    var mark = new Mark(++lastSerial, size, deadline);
+    marks.add(mark);
+    return mark;
+  }
+
+  void unmark(Mark mark) {
+    marks.remove(mark);
+  }
+
+  boolean isMarked() {
+    return !marks.isEmpty();
+  }
+
+  /** Returns whether some flush waits for a key that has not had its turn since it began. */
+  boolean owesAnswers() {
+    return marks.stream().anyMatch(mark -> !mark.isAnswered());
+  }
+
+  /** Returns the keys that have a change from before the mark still to be written. */
+  List<PendingKey<K, V>> coveredBy(Mark mark) {
+    return mark.isWritten() ? List.of() : oldestFirst().filter(mark::covers).toList();
+  }
+
+  private Stream<PendingKey<K, V>> oldestFirst() {
+    return byHash.values().stream()
+        .flatMap(List::stream)
+        .sorted(Comparator.comparingLong(pending -> pending.serial));
+  }
+}

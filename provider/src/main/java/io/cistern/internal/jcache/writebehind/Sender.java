@@ -1,0 +1,205 @@
+package io.cistern.internal.jcache.writebehind;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.cistern.internal.jcache.writebehind.PendingWrites.Outcome;
+import io.cistern.internal.jcache.writebehind.WriteBehind.Plan;
+import io.cistern.internal.jcache.writebehind.WriterCall.Failure;
+import io.cistern.internal.jcache.writebehind.WriterCall.Sent;
+import java.util.List;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.Lock;
+import java.util.function.LongSupplier;
+import javax.cache.integration.CacheWriter;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one thread that calls a cache's writer. It exists only while there are changes to send, and
+ * takes no key locks of its own. Other threads call this class under the lock of the {@link
+ * WriteBehind}, except for {@link #thread}.
+ */
+final class Sender<K, V> {
+  /** The store's clock need not be the one that threads sleep by, so this looks at it so often. */
+  private static final long NAP_MILLIS = 100;
+
+  private static final long MAX_HEAP_BYTES = 16 << 20;
+
+  private final CacheWriter<K, V> writer;
+  private final Plan plan;
+  private final PendingWrites<K, V> pending;
+  private final SendQueue<K, V> queue;
+  private final FailureLog log;
+  private final LongSupplier clock;
+  private final Lock lock;
+  private final Condition answered;
+  private final Condition due;
+  private volatile @Nullable Thread thread;
+
+  // These belong to the lock.
+  private boolean running;
+  private boolean hurried;
+  private boolean stopped;
+  private long written;
+
+  /** Creates a sender that signals {@code answered} after each call to the writer. */
+  Sender(
+      CacheWriter<K, V> writer,
+      Plan plan,
+      PendingWrites<K, V> pending,
+      FailureLog log,
+      LongSupplier clock,
+      Lock lock,
+      Condition answered) {
+    this.writer = writer;
+    this.plan = plan;
+    this.pending = pending;
+    this.log = log;
+    this.clock = clock;
+    this.lock = lock;
+    this.answered = answered;
+    queue = new SendQueue<>(plan.delay(), plan.batch());
+    due = lock.newCondition();
+  }
+
+  @Nullable Thread thread() {
+    return thread;
+  }
+
+  /** Returns how many changes the writer has taken. */
+  long written() {
+    return written;
+  }
+
+  boolean isFull() {
+    return pending.size() >= plan.backlog() || pending.heapBytes() >= MAX_HEAP_BYTES;
+  }
+
+  void add(PendingKey<K, V> key) {
+    if (!running) {
+      plan.executor().execute(this::run);
+      running = true;
+    }
+    pending.add(key, clock.getAsLong());
+    if (queue.addFresh(key) || isUrgent()) {
+      due.signal();
+    }
+  }
+
+  void supersede(PendingKey<K, V> key, Write<V> write) {
+    pending.supersede(key, write, clock.getAsLong());
+    if (isUrgent()) {
+      due.signal();
+    }
+  }
+
+  void retryNow(PendingKey<K, V> key) {
+    queue.retryNow(key);
+    due.signal();
+  }
+
+  void retryAllNow() {
+    queue.retryAllNow();
+    due.signal();
+  }
+
+  /** While hurried, the sender does not wait for the delay or for a batch to fill. */
+  void setHurried(boolean hurried) {
+    this.hurried = hurried;
+    due.signal();
+  }
+
+  boolean isStopped() {
+    return stopped;
+  }
+
+  /** Makes no further call to the writer. Returns false if it had stopped already. */
+  boolean stop() {
+    boolean first = !stopped;
+    stopped = true;
+    due.signal();
+    return first;
+  }
+
+  private boolean isUrgent() {
+    return hurried || pending.isMarked() || isFull();
+  }
+
+  private void run() {
+    thread = Thread.currentThread();
+    for (List<Sent<K, V>> batch = nextBatch(); !batch.isEmpty(); batch = nextBatch()) {
+      settle(new WriterCall<>(writer, batch));
+    }
+  }
+
+  /** Waits for a batch to be due. An empty one ends the thread. */
+  private List<Sent<K, V>> nextBatch() {
+    lock.lock();
+    try {
+      while (!stopped && !queue.isEmpty()) {
+        long now = clock.getAsLong();
+        boolean paced = !pending.owesAnswers();
+        long wait = queue.dueIn(now, isUrgent(), paced);
+        if (wait <= 0) {
+          return queue.take(now, isUrgent(), paced).stream()
+              .map(key -> new Sent<>(key, pending.send(key)))
+              .toList();
+        }
+        try {
+          due.await(Math.min(wait, NAP_MILLIS), MILLISECONDS);
+        } catch (InterruptedException e) {
+          // The writer may have left the flag set. Only closing the cache ends this thread.
+        }
+      }
+      running = false;
+      thread = null;
+      return List.of();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void settle(WriterCall<K, V> call) {
+    long now = clock.getAsLong();
+    boolean moreToCome;
+    lock.lock();
+    try {
+      if (stopped) {
+        return;
+      }
+      call.written.forEach(this::settleWritten);
+      for (Failure<K, V> failure : call.failures) {
+        log.note(failure, now);
+        settleFailed(failure, now);
+      }
+      moreToCome = queue.hasUntriedKeys(now, isUrgent());
+      answered.signalAll();
+    } finally {
+      lock.unlock();
+    }
+    log.warnIfDue(now, moreToCome);
+  }
+
+  private void settleWritten(Sent<K, V> sent) {
+    PendingKey<K, V> key = sent.pending();
+    written++;
+    queue.noteWritten(key);
+    pending.settle(key, sent.write(), Outcome.WRITTEN);
+    key.rejection = null;
+    if (!key.done) {
+      queue.addFresh(key);
+    }
+  }
+
+  private void settleFailed(Failure<K, V> failure, long now) {
+    List<Sent<K, V>> changes = failure.changes();
+    Outcome outcome = changes.size() == 1 ? Outcome.REJECTED : Outcome.UNDECIDED;
+    changes.forEach(sent -> pending.settle(sent.pending(), sent.write(), outcome));
+    if (outcome == Outcome.REJECTED) {
+      PendingKey<K, V> key = changes.get(0).pending();
+      key.rejection = failure.description();
+      queue.addRetry(key, now, hurried || pending.isMarked());
+    } else if (!changes.isEmpty()) {
+      queue.addSuspects(changes.stream().map(Sent::pending).toList());
+    }
+  }
+}

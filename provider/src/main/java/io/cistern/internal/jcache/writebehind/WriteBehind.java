@@ -1,0 +1,322 @@
+package io.cistern.internal.jcache.writebehind;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.cistern.internal.engine.Names;
+import io.cistern.internal.jcache.lock.Waits;
+import io.cistern.internal.jcache.store.Kept;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.jcache.writebehind.PendingWrites.Mark;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import javax.cache.integration.CacheLoader;
+import javax.cache.integration.CacheWriter;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a cache's changes to its writer in the background. This class is the callers' side: it
+ * takes changes, and waits for the writer. The {@link Sender} is the writer's side.
+ *
+ * <p>A change joins the {@link PendingWrites} under its key's lock, once it stands in the store. A
+ * thread may wait for the writer while it holds key locks, and the writer may use the cache. So
+ * every wait here gives way as soon as the writer turns out to wait for the waiting thread. Nothing
+ * is given up until {@link #stop}. No user code runs under {@link #lock}.
+ */
+public final class WriteBehind<K, V> {
+  /** The settings, with the delay in milliseconds, and where the writer runs. */
+  public record Plan(long delay, int batch, int backlog, Executor executor) {}
+
+  /** How a wait for the writer ended. */
+  private enum Wait {
+    DONE,
+    TIMED_OUT,
+    CIRCULAR
+  }
+
+  /** How often a waiting thread looks at the store's clock and for a deadlock. */
+  private static final long POLL_MILLIS = 10;
+
+  private final String cache;
+  private final Store<K, V> store;
+  private final Lock lock = new ReentrantLock();
+  private final Condition answered = lock.newCondition();
+  private final PendingWrites<K, V> pending = new PendingWrites<>();
+  private final FailureLog log;
+  private final Sender<K, V> sender;
+
+  /** Set once the cache is closing. It tells whether the current thread may still make changes. */
+  private volatile @Nullable BooleanSupplier admission;
+
+  /** Set while each change waits for the writer's answer; see {@link #writeAtOnce}. */
+  private volatile @Nullable Deadline shutdown;
+
+  // These belong to the lock.
+  private long changes;
+  private long unresponsiveSince = -1;
+
+  public WriteBehind(String cache, Store<K, V> store, CacheWriter<K, V> writer, Plan plan) {
+    this.cache = cache;
+    this.store = store;
+    log = new FailureLog(cache);
+    sender = new Sender<>(writer, plan, pending, log, store::now, lock, answered);
+  }
+
+  /** Returns whether the writer is behind on a key whose lock this thread holds. */
+  public boolean isBehindOn(Slot<K, V> slot) {
+    return pending.find(slot) != null;
+  }
+
+  /** Returns a loader that does not load over what is unwritten. */
+  public CacheLoader<K, V> shield(CacheLoader<K, V> loader) {
+    return new ShieldedLoader<>(loader, store, pending);
+  }
+
+  /**
+   * Waits until the backlog can take a change that has yet to be stored, or throws. A thread that
+   * the writer is waiting for goes on at once, and takes the backlog over its limit.
+   */
+  public void awaitRoom(Slot<K, V> slot) {
+    checkAdmitted();
+    if (isBehindOn(slot)) {
+      return;
+    }
+    lock.lock();
+    try {
+      while (sender.isFull()) {
+        long written = sender.written();
+        Deadline deadline = Deadline.fixed(store::now, Deadline.PATIENCE_MILLIS);
+        Wait wait =
+            await(
+                () -> !sender.isFull() || sender.written() != written,
+                () -> deadline.hasPassed() || !isAdmitted());
+        if (wait == Wait.CIRCULAR) {
+          return;
+        } else if (wait == Wait.TIMED_OUT) {
+          checkAdmitted();
+          throw log.backlogIsFull(pending.size());
+        }
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /**
+   * Takes on a change that now stands.
+   *
+   * @param value the new value, or null for a removal
+   * @param stored whether the store took the value, which it must have done as held
+   */
+  public void add(Slot<K, V> slot, @Nullable V value, boolean stored) {
+    Kept<V> kept = stored ? slot.keep() : null;
+    Write<V> write =
+        kept == null && value != null
+            ? new Write<>(null, slot.copyOf(value), slot.weight())
+            : new Write<>(kept, null, 0);
+    PendingKey<K, V> queued;
+    try {
+      PendingKey<K, V> known = pending.find(slot);
+      K key = known != null ? known.key : slot.isUsable() ? slot.copyOfKey() : slot.key();
+      queued = enqueue(known, new PendingKey<>(slot.hash(), key, write));
+    } catch (Throwable e) {
+      write.release();
+      throw e;
+    }
+    Deadline deadline = shutdown;
+    if (deadline != null) {
+      awaitAnswer(queued, write, deadline);
+    }
+  }
+
+  private PendingKey<K, V> enqueue(@Nullable PendingKey<K, V> known, PendingKey<K, V> fresh) {
+    lock.lock();
+    try {
+      checkAdmitted();
+      changes++;
+      if (known == null || known.done) {
+        sender.add(fresh);
+        return fresh;
+      }
+      sender.supersede(known, fresh.latest);
+      return known;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** After one wait in vain, changes stop waiting until the writer has taken something again. */
+  private void awaitAnswer(PendingKey<K, V> key, Write<V> write, Deadline deadline) {
+    Deadline grace = Deadline.fixed(store::now, Drain.GRACE_MILLIS);
+    lock.lock();
+    try {
+      BooleanSupplier done =
+          () -> {
+            if (!write.answered) {
+              sender.retryNow(key);
+            }
+            return write.answered;
+          };
+      if (unresponsiveSince != sender.written()
+          && await(done, () -> deadline.hasPassed() && grace.hasPassed()) == Wait.TIMED_OUT) {
+        unresponsiveSince = sender.written();
+      }
+      deadline.noteProgress(key.done, /* firstOffer= */ false);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Waits until every change so far is written, or throws naming what is left. */
+  public void flush() {
+    Deadline deadline = Deadline.forFlush(store::now);
+    Mark mark = mark(deadline);
+    List<PendingKey<K, V>> left;
+    Wait wait;
+    lock.lock();
+    try {
+      wait = await(mark::isWritten, deadline::hasPassed);
+      left = pending.coveredBy(mark);
+      if (!left.isEmpty() && sender.isStopped()) {
+        throw closed();
+      }
+    } finally {
+      pending.unmark(mark);
+      lock.unlock();
+    }
+    if (!left.isEmpty()) {
+      throw log.notFlushed(left, wait == Wait.CIRCULAR);
+    }
+  }
+
+  /** Takes no more changes. The first call gives up what is unwritten, and throws naming it. */
+  public void stop() {
+    List<PendingKey<K, V>> lost;
+    lock.lock();
+    try {
+      admission = () -> false;
+      lost = sender.stop() ? pending.abandon() : List.of();
+      answered.signalAll();
+    } finally {
+      lock.unlock();
+    }
+    if (!lost.isEmpty()) {
+      throw log.lost(lost);
+    }
+  }
+
+  /** Returns whether the current thread is the one that calls the writer. */
+  public boolean isSending() {
+    return sender.thread() == Thread.currentThread();
+  }
+
+  /** Has every change so far sent without delay, until the mark is {@linkplain #unmark removed}. */
+  Mark mark(Deadline deadline) {
+    return locked(
+        () -> {
+          sender.retryAllNow();
+          return pending.mark(deadline);
+        });
+  }
+
+  void unmark(Mark mark) {
+    lock.lock();
+    try {
+      pending.unmark(mark);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Waits for a condition on a mark, unless the time is up or the writer needs this thread. */
+  void awaitMark(BooleanSupplier done, BooleanSupplier timeIsUp) {
+    locked(() -> await(done, timeIsUp));
+  }
+
+  /** Returns how many changes have been taken on. */
+  long changes() {
+    return locked(() -> changes);
+  }
+
+  /** Refuses the changes of all threads but those for which {@code admitted} is true. */
+  void seal(BooleanSupplier admitted) {
+    lock.lock();
+    try {
+      admission = sender.isStopped() ? admission : admitted;
+      sender.setHurried(true);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /**
+   * Makes each change wait until the writer has taken or rejected it, or the deadline has passed.
+   * Null goes back to writing behind.
+   */
+  void writeAtOnce(@Nullable Deadline deadline) {
+    lock.lock();
+    try {
+      shutdown = deadline;
+      unresponsiveSince = -1;
+      sender.setHurried(deadline != null);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Waits, through interrupts. Needs the lock. */
+  @SuppressWarnings("WaitNotInLoop") // The checker does not see the loop around the try.
+  private Wait await(BooleanSupplier done, BooleanSupplier timeIsUp) {
+    boolean interrupted = false;
+    try (Waits.Watch watch = Waits.watch(sender::thread)) {
+      while (!done.getAsBoolean()) {
+        if (sender.isStopped() || timeIsUp.getAsBoolean()) {
+          return Wait.TIMED_OUT;
+        } else if (watch.isCircular()) {
+          return Wait.CIRCULAR;
+        }
+        try {
+          answered.await(POLL_MILLIS, MILLISECONDS);
+        } catch (InterruptedException e) {
+          interrupted = true;
+        }
+      }
+      return Wait.DONE;
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  @CanIgnoreReturnValue
+  private <T> T locked(Supplier<T> action) {
+    lock.lock();
+    try {
+      return action.get();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private boolean isAdmitted() {
+    BooleanSupplier admitted = admission;
+    return admitted == null || admitted.getAsBoolean();
+  }
+
+  private void checkAdmitted() {
+    if (!isAdmitted()) {
+      throw closed();
+    }
+  }
+
+  private IllegalStateException closed() {
+    return new IllegalStateException("Cache " + Names.quote(cache) + " is closed.");
+  }
+}
