@@ -1,5 +1,7 @@
 package io.cistern.internal.jcache;
 
+import static java.util.Objects.requireNonNull;
+
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.lock.Hold;
 import io.cistern.internal.jcache.store.Keys;
@@ -53,6 +55,24 @@ final class Batch<K, V> implements AutoCloseable {
   void decide(Change<K, V> change, Consumer<Change<K, V>> decision) {
     decision.accept(change);
     path.prepare(change);
+  }
+
+  /**
+   * Finishes each change and releases its key. That runs listeners, which may ask for a key that is
+   * still waiting its turn here. That key is then finished first, so that the listener's change
+   * follows the batch's, as it does in the writer.
+   */
+  void finishEach(List<Change<K, V>> decided, Consumer<Change<K, V>> finish) {
+    List<Hold> holds = decided.stream().map(change -> requireNonNull(change.hold)).toList();
+    for (Change<K, V> change : decided) {
+      requireNonNull(change.hold)
+          .setCompletion(
+              () -> {
+                finish.accept(change);
+                path.unlock(change);
+              });
+    }
+    holds.forEach(Hold::complete);
   }
 
   /** Commits a change that has been decided, deciding again if its version was stale. */

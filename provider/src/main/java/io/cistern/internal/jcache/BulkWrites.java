@@ -2,6 +2,7 @@ package io.cistern.internal.jcache;
 
 import static java.util.Objects.requireNonNull;
 
+import io.cistern.Stats;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.store.Slot;
 import java.util.ArrayList;
@@ -15,12 +16,18 @@ import javax.cache.event.CacheEntryListenerException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * {@code putAll}, {@code removeAll} and {@code clear}. With a writer the keys go as one {@link
- * Batch}; without one they go one by one, and no two are locked together, except that a remote
- * store gets them in batches that each take two round trips.
+ * {@code putAll}, {@code removeAll} and {@code clear}. With a writer the keys that the caller named
+ * go as one {@link Batch}, and those of a whole cache as many. Without one they go one by one, and
+ * no two are locked together, except that a remote store gets them in batches that each take two
+ * round trips.
  */
 final class BulkWrites<K, V> {
   private static final int REMOTE_BATCH = 512;
+
+  /** A batch of {@code removeAll()} holds its keys on the heap, and for listeners their values. */
+  private static final int MAX_REMOVAL_KEYS = 1000;
+
+  private static final long MAX_REMOVAL_BYTES = 16 << 20;
 
   private final CacheParts<K, V> parts;
   private final WritePath<K, V> path;
@@ -48,25 +55,35 @@ final class BulkWrites<K, V> {
     if (writer != null) {
       together(slots, decision, writer::writeAll);
     } else if (parts.store().isRemote()) {
-      inBatches(slots.iterator(), decision);
+      inBatches(slots.iterator(), REMOTE_BATCH, decision, BulkWrites::withoutWriter);
     } else {
       oneByOne(slots.iterator(), slot -> path.put(slot, requireNonNull(values.get(slot))));
     }
   }
 
   void removeAll(Collection<? extends K> keys) {
-    remove(keys.stream().map(parts.store()::detachedSlot).iterator(), Change::remove);
+    remove(
+        keys.stream().map(parts.store()::detachedSlot).iterator(),
+        Integer.MAX_VALUE,
+        Change::remove);
   }
 
   void removeAll() {
     parts.sweeps().countRemoveAll();
     remove(
         parts.store().slots(),
+        writer == null ? 1 : removalBatch(),
         change -> {
           if (change.exists()) {
             change.remove();
           }
         });
+  }
+
+  private int removalBatch() {
+    Stats stats = parts.store().stats();
+    long average = 1 + stats.poolBytes() / Math.max(1, stats.entries());
+    return (int) Math.max(1, Math.min(MAX_REMOVAL_KEYS, MAX_REMOVAL_BYTES / average));
   }
 
   void clear() {
@@ -76,9 +93,10 @@ final class BulkWrites<K, V> {
     parts.sweeps().countClear();
   }
 
-  private void remove(Iterator<Slot<K, V>> slots, Consumer<Change<K, V>> decision) {
+  private void remove(
+      Iterator<Slot<K, V>> slots, int keysPerWriterCall, Consumer<Change<K, V>> decision) {
     if (writer == null && parts.store().isRemote()) {
-      inBatches(slots, decision);
+      inBatches(slots, REMOTE_BATCH, decision, BulkWrites::withoutWriter);
     } else if (writer == null) {
       oneByOne(
           slots,
@@ -91,23 +109,29 @@ final class BulkWrites<K, V> {
                     return change;
                   }));
     } else {
-      var all = new ArrayList<Slot<K, V>>();
-      slots.forEachRemaining(all::add);
-      together(all, decision, writer::deleteAll);
+      inBatches(slots, keysPerWriterCall, decision, writer::deleteAll);
     }
   }
 
-  private void inBatches(Iterator<Slot<K, V>> slots, Consumer<Change<K, V>> decision) {
+  private void inBatches(
+      Iterator<Slot<K, V>> slots,
+      int size,
+      Consumer<Change<K, V>> decision,
+      Consumer<List<Change<K, V>>> bulkWrite) {
     oneByOne(
         slots,
         first -> {
           var batch = new ArrayList<>(List.of(first));
-          while (batch.size() < REMOTE_BATCH && slots.hasNext()) {
+          while (batch.size() < size && slots.hasNext()) {
             batch.add(slots.next());
           }
-          // There is no writer to wait for, so every change may go ahead.
-          together(batch, decision, changes -> changes.forEach(change -> change.written = true));
+          together(batch, decision, bulkWrite);
         });
+  }
+
+  /** With no writer to refuse them, all the changes may go ahead. */
+  private static <K, V> void withoutWriter(List<Change<K, V>> changes) {
+    changes.forEach(change -> change.written = true);
   }
 
   /** A listener that throws does not keep the remaining keys from their turn. */
@@ -134,12 +158,13 @@ final class BulkWrites<K, V> {
       changes.forEach(change -> batch.decide(change, decision));
       batch.attempt(() -> bulkWrite.accept(changes));
       changes.stream().filter(change -> change.written).forEach(path::sendAhead);
-      for (Change<K, V> change : changes) {
-        if (change.written) {
-          batch.commit(change, decision);
-        }
-        path.unlock(change);
-      }
+      batch.finishEach(
+          changes,
+          change -> {
+            if (change.written) {
+              batch.commit(change, decision);
+            }
+          });
     }
   }
 }

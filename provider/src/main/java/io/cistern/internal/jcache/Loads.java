@@ -111,13 +111,14 @@ final class Loads<K, V> {
           };
       wanted.forEach(change -> batch.decide(change, decision));
       wanted.forEach(path::sendAhead);
-      for (Change<K, V> change : wanted) {
-        V value = loaded.get(change.slot.key());
-        batch.commit(change, decision);
-        putIfThere(results, change, value);
-        leaveNote(change, value);
-        path.unlock(change);
-      }
+      batch.finishEach(
+          wanted,
+          change -> {
+            V value = loaded.get(change.slot.key());
+            batch.commit(change, decision);
+            putIfThere(results, change, value);
+            leaveNote(change, value);
+          });
     }
     return results;
   }

@@ -120,7 +120,7 @@ abstract class Operations<K, V> implements CisternCache<K, V> {
       Set<? extends K> keys, boolean replace, @Nullable CompletionListener listener) {
     checkAll(keys);
     if (loads != null) {
-      List<K> copy = List.copyOf(keys);
+      List<K> copy = keys.stream().map(this::snapshotOf).toList();
       background.execute(() -> loadAndReport(loads, copy, replace, listener));
     } else if (listener != null) {
       listener.onCompletion();
@@ -322,6 +322,23 @@ abstract class Operations<K, V> implements CisternCache<K, V> {
       R result = path.apply(slot, need, decision);
       timer.stop(start, 1);
       return result;
+    }
+  }
+
+  private static long lifetimeOf(Duration timeToLive) {
+    long millis = TimeUnit.MILLISECONDS.convert(requireNonNull(timeToLive, "timeToLive"));
+    if (millis < 1) {
+      throw new IllegalArgumentException(
+          "An entry cannot live for " + timeToLive + ". Give a millisecond or more.");
+    }
+    return millis;
+  }
+
+  /** Returns an equal key that the caller cannot change any more, where there is one. */
+  private K snapshotOf(K key) {
+    try (Slot<K, V> slot = parts.store().slot(key)) {
+      K copy = slot.isUsable() ? slot.copyOfKey() : key;
+      return Keys.equal(key, copy) ? copy : key;
     }
   }
 

@@ -13,6 +13,7 @@ public final class Hold extends AbstractQueuedSynchronizer {
   final Object key;
   private final Thread thread = Thread.currentThread();
   private @Nullable Object note;
+  private @Nullable Runnable completion;
 
   /** Creates a hold for this thread, which has yet to {@linkplain KeyLocks#tryLock take} it. */
   public Hold(int hash, Object key) {
@@ -33,6 +34,23 @@ public final class Hold extends AbstractQueuedSynchronizer {
   /** Returns the note; for the holder, or after the release. */
   public @Nullable Object note() {
     return note;
+  }
+
+  /**
+   * Gives the hold the work that is left under it, which must end with its release. If the holder
+   * itself asks for the key before it has come to that work, the work is done then.
+   */
+  public void setCompletion(Runnable completion) {
+    this.completion = completion;
+  }
+
+  /** Runs the completion, unless there is none or it has been started. Only for the holder. */
+  public void complete() {
+    Runnable work = completion;
+    completion = null;
+    if (work != null) {
+      work.run();
+    }
   }
 
   boolean isReleased() {

@@ -111,11 +111,15 @@ public final class KeyLocks {
   /**
    * Waits, through interrupts, until the hold is released.
    *
-   * @throws IllegalStateException if the hold is this thread's own
+   * @throws IllegalStateException if the hold is this thread's own and cannot be completed
    * @throws CacheException if its thread waits for this one
    */
   public void await(Hold other) {
     if (other.isMine()) {
+      other.complete();
+      if (other.isReleased()) {
+        return;
+      }
       throw new IllegalStateException(
           "A processor, loader, writer or synchronous listener of cache "
               + Names.quote(cache)
