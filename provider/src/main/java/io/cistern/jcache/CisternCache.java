@@ -23,13 +23,28 @@ public interface CisternCache<K, V> extends Cache<K, V> {
   void put(K key, V value, Duration timeToLive);
 
   /**
-   * Adds to a {@code Long} value atomically, loading and writing as {@link #invoke} would.
+   * Adds to a {@code Long} value atomically, loading, writing and expiring as {@link #invoke}
+   * would.
    *
    * @return the new value, or nothing if the key is absent, as it then stays
    * @throws ClassCastException if the value is not a {@code Long}
    * @throws ArithmeticException on overflow
    */
   OptionalLong increment(K key, long delta);
+
+  /**
+   * Adds to a {@code Long} value atomically, starting the counter if need be. An absent key is
+   * loaded if the cache has a loader, and counts from zero if there is still no value. Its new
+   * entry expires after {@code timeToLive}. An entry that exists keeps its deadline. The writer
+   * gets the sum as it would from {@link #put}.
+   *
+   * @param timeToLive {@code ChronoUnit.FOREVER.getDuration()} for a counter that does not expire
+   * @return the new value
+   * @throws IllegalArgumentException if the time to live is less than a millisecond
+   * @throws ClassCastException if the value is not a {@code Long}
+   * @throws ArithmeticException on overflow
+   */
+  long increment(K key, long delta, Duration timeToLive);
 
   /**
    * Returns a view of the same entries that never calls the loader or the writer. It shares the

@@ -26,10 +26,15 @@ final class PageViews {
         manager.unwrap(CisternCacheManager.class).createCache("views", configuration);
 
     for (int i = 0; i < 1000; i++) {
-      views.increment("/home", 1); // one load, and no write yet
+      views.increment("/home", 1, Duration.ofDays(1)); // one load, and no write yet
     }
     views.flush(); // one write
     return views;
+  }
+
+  static boolean admit(CisternCache<String, Long> requests, String client) {
+    boolean allowed = requests.increment(client, 1, Duration.ofMinutes(1)) <= 100;
+    return allowed;
   }
 
   static void preview(CisternCache<String, Long> views) {

@@ -3,6 +3,9 @@ package io.cistern.examples.behind;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.examples.Snippets;
+import io.cistern.jcache.CisternCache;
+import io.cistern.jcache.CisternCacheManager;
+import io.cistern.jcache.CisternConfiguration;
 import java.io.IOException;
 import java.net.URI;
 import java.util.Collection;
@@ -10,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
 import javax.cache.Cache;
 import javax.cache.CacheManager;
 import javax.cache.Caching;
@@ -21,14 +25,13 @@ import org.junit.jupiter.api.Test;
 class WriteBehindManualTest {
   @Test
   void everySnippetIsCompiledSource() throws IOException {
-    Snippets.assertCompiled("docs/write-behind.md", 2, "behind");
+    Snippets.assertCompiled("docs/write-behind.md", 3, "behind");
   }
 
   @Test
   void aThousandIncrementsAreOneLoadAndOneWrite() {
     var database = new Database();
-    try (CacheManager manager =
-        Caching.getCachingProvider().getCacheManager(URI.create("cistern:behind-manual"), null)) {
+    try (CacheManager manager = open()) {
       var views = PageViews.count(manager, database, database);
       PageViews.preview(views);
 
@@ -37,14 +40,39 @@ class WriteBehindManualTest {
     assertThat(database.calls).containsExactly("load /home", "write /home=1005");
   }
 
+  @Test
+  void theFirstExampleStartsARowOnAnEmptyTable() {
+    var database = new Database();
+    database.row = null;
+    try (CacheManager manager = open()) {
+      PageViews.count(manager, database, database);
+    }
+    assertThat(database.calls).containsExactly("load /home", "write /home=1000");
+  }
+
+  @Test
+  void theRateLimiterAdmitsAHundredRequests() {
+    try (CacheManager manager = open()) {
+      CisternCache<String, Long> requests =
+          manager.unwrap(CisternCacheManager.class).createCache("r", new CisternConfiguration<>());
+
+      assertThat(IntStream.range(0, 150).filter(i -> PageViews.admit(requests, "c"))).hasSize(100);
+    }
+  }
+
+  private static CacheManager open() {
+    return Caching.getCachingProvider().getCacheManager(URI.create("cistern:behind-manual"), null);
+  }
+
   private static final class Database
       implements CacheLoader<String, Long>, CacheWriter<String, Long> {
     final List<String> calls = new CopyOnWriteArrayList<>();
+    volatile Long row = 5L;
 
     @Override
     public Long load(String key) {
       calls.add("load " + key);
-      return 5L;
+      return row;
     }
 
     @Override

@@ -56,7 +56,10 @@ final class Change<K, V> {
   @Nullable V value;
   long lifetime;
 
-  /** The caller's choice of lifetime, or zero to ask the expiry policy. */
+  /**
+   * The caller's choice of lifetime, which may be {@link Slot#KEEP}, or zero to ask the expiry
+   * policy.
+   */
   long ownLifetime;
 
   // How far it got.

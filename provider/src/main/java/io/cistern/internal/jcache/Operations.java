@@ -140,11 +140,7 @@ abstract class Operations<K, V> implements CisternCache<K, V> {
   @Override
   public void put(K key, V value, Duration timeToLive) {
     check(key, value);
-    long millis = TimeUnit.MILLISECONDS.convert(requireNonNull(timeToLive, "timeToLive"));
-    if (millis < 1) {
-      throw new IllegalArgumentException(
-          "An entry cannot live for " + timeToLive + ". Give a millisecond or more.");
-    }
+    long millis = lifetimeOf(timeToLive);
     write(
         key,
         PRESENCE,
@@ -162,6 +158,20 @@ abstract class Operations<K, V> implements CisternCache<K, V> {
         COUNTED_VALUE,
         statistics.putTimer,
         change -> new ProcessorEntry<>(change, parts.types(), readThrough).increment(delta));
+  }
+
+  @Override
+  public long increment(K key, long delta, Duration timeToLive) {
+    check(key);
+    long millis = lifetimeOf(timeToLive);
+    return timed(
+        key,
+        COUNTED_VALUE,
+        statistics.putTimer,
+        change -> {
+          change.ownLifetime = change.exists() ? Slot.KEEP : millis;
+          return new ProcessorEntry<>(change, parts.types(), loads).incrementFromZero(delta);
+        });
   }
 
   @Override

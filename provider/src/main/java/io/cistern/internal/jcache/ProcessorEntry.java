@@ -39,19 +39,22 @@ final class ProcessorEntry<K, V> implements MutableEntry<K, V> {
     }
   }
 
-  @SuppressWarnings("unchecked") // A Long takes the place of a Long.
+  /** Adds to the value, unless there is none. */
   OptionalLong increment(long delta) {
-    V current = getValue();
-    if (current == null) {
-      return OptionalLong.empty();
-    }
-    if (!(current instanceof Long count)) {
+    return getValue() == null ? OptionalLong.empty() : OptionalLong.of(incrementFromZero(delta));
+  }
+
+  /** Adds to the value, taking none for zero. */
+  @SuppressWarnings("unchecked") // Setting the value checks it against the cache's type.
+  long incrementFromZero(long delta) {
+    Object current = getValue();
+    if (current != null && !(current instanceof Long)) {
       throw new ClassCastException(
           "Only a Long can be incremented, not a " + current.getClass().getTypeName() + ".");
     }
-    Long sum = Math.addExact(count, delta);
+    Long sum = Math.addExact(current == null ? 0 : (Long) current, delta);
     setValue((V) sum);
-    return OptionalLong.of(sum);
+    return sum;
   }
 
   @Override

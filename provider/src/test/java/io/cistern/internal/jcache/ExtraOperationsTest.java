@@ -9,12 +9,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.cistern.jcache.CisternConfiguration;
 import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import javax.cache.expiry.AccessedExpiryPolicy;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The cache-only view, counters, and a time to live for one entry. */
 class ExtraOperationsTest {
@@ -99,6 +105,80 @@ class ExtraOperationsTest {
     assertThat(cache.increment("n", 1)).hasValue(42);
 
     assertThat(backend.calls).containsExactly("load n", "write n");
+  }
+
+  @ParameterizedTest(name = "reads through: {0}")
+  @ValueSource(booleans = {true, false})
+  void aCounterContinuesFromItsRowOrStartsFromZero(boolean readThrough) {
+    var database = new Database();
+    database.rows.put("known", 500L);
+    var cache = rig.cache(database.behind().setReadThrough(readThrough));
+
+    assertThat(cache.increment("known", 1, ofMinutes(1))).isEqualTo(501);
+    assertThat(cache.increment("new", 1, ofMinutes(1))).isEqualTo(1);
+    rig.advanceAndExpire(ofMinutes(1));
+    assertThat(cache.containsKey("known")).isFalse();
+    assertThat(cache.increment("new", 1, ofMinutes(1))).as("from the unwritten sum").isEqualTo(2);
+    cache.flush();
+
+    assertThat(database.rows).isEqualTo(Map.of("known", 501L, "new", 2L));
+  }
+
+  @EachStore
+  void aCounterKeepsTheDeadlineThatItsFirstIncrementGaveIt(boolean byValue) {
+    var plain = Rig.<String, Long>config().setStoreByValue(byValue);
+    for (var configuration :
+        List.of(
+            plain,
+            new CisternConfiguration<>(plain).setTimeToLive(ofHours(1)),
+            new CisternConfiguration<>(plain).setTimeToIdle(ofSeconds(1)))) {
+      try (var cache = rig.cache(configuration)) {
+        cache.put("put", 0L, ofMinutes(1));
+        cache.increment("client", 1, ofMinutes(1));
+        rig.advance(ofSeconds(59));
+        assertThat(cache.increment("put", 1000, ofHours(1))).isEqualTo(1000);
+        assertThat(cache.increment("client", 1, ofMinutes(1))).isEqualTo(2);
+
+        rig.advance(ofSeconds(1));
+
+        assertThat(cache.containsKey("put")).isFalse();
+        assertThat(cache.increment("client", 1, ofMinutes(1))).isEqualTo(1);
+      }
+    }
+  }
+
+  @EachStore
+  void aCounterWithoutADeadlineGetsNone(boolean byValue) {
+    var cache = rig.cache(Rig.config().setStoreByValue(byValue));
+    cache.put("put", 1L);
+    cache.increment("forever", 1, ChronoUnit.FOREVER.getDuration());
+
+    cache.increment("put", 1, ofSeconds(1));
+    cache.increment("forever", 1, ofSeconds(1));
+    rig.advanceAndExpire(ofDays(1000));
+
+    assertThat(cache.getAll(Set.of("put", "forever"))).isEqualTo(Map.of("put", 2L, "forever", 2L));
+  }
+
+  @EachStore
+  void threadsThatStartOneCounterTogetherLoseNoIncrement(boolean byValue) {
+    var cache = rig.cache(Rig.config().setStoreByValue(byValue));
+
+    inParallel(
+        4, thread -> IntStream.range(0, 500).forEach(i -> cache.increment(i, 1, ofHours(1))));
+
+    assertThat(cache).hasSize(500).allMatch(entry -> entry.getValue().equals(4L));
+  }
+
+  @Test
+  void aCounterIsNotStartedInACacheOfAnotherTypeOrWithoutALifetime() {
+    var cache = rig.cache(Rig.<String, Integer>config().setTypes(String.class, Integer.class));
+
+    assertThatThrownBy(() -> cache.increment("n", 1, ofHours(1)))
+        .isInstanceOf(ClassCastException.class);
+    assertThatIllegalArgumentException().isThrownBy(() -> cache.increment("n", 1, Duration.ZERO));
+
+    assertThat(cache).isEmpty();
   }
 
   @EachStore
