@@ -59,6 +59,9 @@ final class Placement {
   private long waitedNanos;
   private long victims;
 
+  /** Whether it is known that evicting will make room. */
+  private boolean expectsRoom;
+
   /** Whether there was one victim, and a {@link Lane} could have held it. */
   private boolean exchanges;
 
@@ -228,12 +231,24 @@ final class Placement {
         return giveUp(length, false);
       }
       checked = true;
+      if (!expectsRoom) {
+        expectsRoom =
+            EvictionForecast.isNeedless(region, size)
+                || new EvictionForecast(region, length, header, reusable)
+                    .fits(ledger.headroom.least());
+        if (!expectsRoom) {
+          return giveUp(length, true);
+        }
+      }
       if (ledger.offers() > 0 && Offers.isTooDeep()) {
         throw refuse(length, Offers.TOO_DEEP);
       }
       long victim = cacheIsFull ? ledger.order.victim(share) : ledger.victimFor(region);
       if (victim == NULL && !cacheIsFull && ledger.headroom.relax()) {
         continue;
+      }
+      if (victim == NULL && fitsAtLast(length, header, reusable)) {
+        return Next.DONE;
       }
       if (victim == NULL || declines > ledger.order.size()) {
         return giveUp(length, true);
@@ -247,6 +262,17 @@ final class Placement {
         return Next.OFFER;
       }
     }
+  }
+
+  /**
+   * Decides for a put that has no victim left. The allocator's quote is only an upper bound, so
+   * this prices the entry exactly. A put that has evicted may also borrow half the headroom, since
+   * hits can change the order of victims after the forecast.
+   */
+  private boolean fitsAtLast(int length, int header, long reusable) {
+    long leastFree = ledger.headroom.least() / (victims > 0 ? 2 : 1) + ledger.claimed;
+    return new EvictionForecast(region, length, header, reusable).fitsNow(leastFree)
+        && ledger.allocator.quote(length, header, reusable) != ExtentAllocator.UNAFFORDABLE;
   }
 
   /** Takes at once the half-dozen cache misses that evicting and replacing would take in turn. */

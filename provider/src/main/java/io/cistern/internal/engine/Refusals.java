@@ -43,6 +43,11 @@ final class Refusals {
               + " max-size")
           .formatted(share.bytes(), share.max());
     }
+    if (share.max() < ledger.capacity() - ledger.shares.deniedTo(share)) {
+      return ("its max-size is %d bytes, which must also hold its index, the %d bytes that it cannot"
+              + " evict, and the links of an entry that is stored in pieces. Raise max-size")
+          .formatted(share.max(), share.unevictable());
+    }
     long free = Math.max(0, ledger.allocator.freeBytes() - ledger.headroom.least());
     if (engine.eviction == Eviction.NONE) {
       return ("the pool of %d bytes has %d free, and its eviction is 'none'. Remove entries, raise"

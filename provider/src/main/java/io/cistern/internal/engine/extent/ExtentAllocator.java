@@ -88,6 +88,12 @@ public final class ExtentAllocator {
     return size;
   }
 
+  /** Starts to work out what a block would cost if others were freed first. */
+  public FutureSpace futureSpace() {
+    settle();
+    return new FutureSpace(memory, extents, lists);
+  }
+
   private boolean reachesIntoFence(long block) {
     for (long extent = block; extent != NULL; extent = extents.next(extent)) {
       if (isFenced(extent)) {

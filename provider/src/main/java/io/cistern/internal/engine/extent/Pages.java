@@ -128,12 +128,22 @@ public final class Pages {
 
   /** Gives up the pages that a table of so many bytes would not have taken. */
   public void trim(long bytes, LongConsumer free) {
-    long needed = (bytes + PAGE_BYTES - 1) >>> PAGE_SHIFT;
-    long kept = needed < UNGROUPED_PAGES ? needed : (needed + GROUP) & -GROUP;
+    int kept = keptFor(bytes);
     while (count > kept) {
       ungroup(--count);
       free.accept(memory.expand(blocks[count]));
     }
+  }
+
+  /** Returns how many pages {@link #trim} would leave. */
+  public int keptFor(long bytes) {
+    long needed = (bytes + PAGE_BYTES - 1) >>> PAGE_SHIFT;
+    return (int) Math.min(count, needed < UNGROUPED_PAGES ? needed : (needed + GROUP) & -GROUP);
+  }
+
+  /** Returns the block that holds a page. */
+  public long block(int page) {
+    return memory.expand(blocks[page]);
   }
 
   public long heapBytes() {

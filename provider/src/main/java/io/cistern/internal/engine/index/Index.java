@@ -255,6 +255,16 @@ public final class Index {
     pages.trim((long) buckets * Buckets.BYTES, freePage);
   }
 
+  /** Returns the pages that {@link #shrink} would leave with so many entries, of so many bytes. */
+  public int pagesKeptFor(long entryCount, long bytes) {
+    int load = bytes >= entryCount * LARGE_ENTRY ? ROOMY_LOAD : DENSE_LOAD;
+    long most =
+        entryCount < MIN_WITH_PAGE
+            ? 0
+            : Math.max(Stripes.COUNT, (4 * entryCount + 3) / (3L * load));
+    return pages.keptFor(Math.min(buckets, most) * Buckets.BYTES);
+  }
+
   /** Empties one bucket, changes the number of buckets by one, and puts the entries back. */
   private void redistribute(int number, int newCount) {
     long[] moved = bucketOf(number);

@@ -53,8 +53,18 @@ public final class GhostTable {
     }
   }
 
+  private static long mostBucketsFor(long entries) {
+    return entries == 0 ? 0 : bucketsFor(entries + entries / 8 + MIN_ENTRIES);
+  }
+
+  /** Returns the pages that it would keep if the eviction order shrank to so many entries. */
+  public int pagesKeptFor(long entries) {
+    long most = mostBucketsFor(entries);
+    return buckets > most ? pages.keptFor(most * Long.BYTES) : pages.count();
+  }
+
   void shrink(long entries, LongConsumer freePage) {
-    long most = entries == 0 ? 0 : bucketsFor(entries + entries / 8 + MIN_ENTRIES);
+    long most = mostBucketsFor(entries);
     if (buckets > most) {
       buckets = most;
       pages.trim(buckets * Long.BYTES, freePage);

@@ -6,6 +6,7 @@ public final class Shares {
   private long bytes;
   private long kept;
   private long promised;
+  private long stuck;
   private int opened;
 
   public Shares(EvictionOrder order) {
@@ -45,6 +46,7 @@ public final class Shares {
   public void stick(Share share, long delta) {
     tally(share, -1);
     share.stuck += delta;
+    stuck += delta;
     tally(share, 1);
   }
 
@@ -56,6 +58,11 @@ public final class Shares {
   /** Returns the bytes that all caches take. */
   public long bytes() {
     return bytes;
+  }
+
+  /** Returns the bytes of the leased and held entries in caches that can evict. */
+  public long stuck() {
+    return stuck;
   }
 
   /** Returns the bytes that no new minimum can have. */
