@@ -85,18 +85,19 @@ public final class Engine implements Pool {
 
   /** Expires all that is due on the calling thread, as the pool's own would within 100 ms. */
   public void expire() {
-    reaper.expire();
+    reaper.expireAll();
   }
 
-  /** Frees what no eviction would: expired entries and dropped leases. */
-  void reclaim() {
-    reaper.expire();
+  /** Frees for a cache's put what no eviction would: expired entries and dropped leases. */
+  void reclaim(Region region) {
+    reaper.expireFor(region);
     leases.releaseDropped();
   }
 
   /** Does one round of the pool's upkeep. */
   void maintain() {
-    reclaim();
+    reaper.expireInBackground();
+    leases.releaseDropped();
     resizer.resume();
     if (elasticity != null) {
       elasticity.poll();
@@ -260,6 +261,7 @@ public final class Engine implements Pool {
       ledger.lock.unlock();
     }
     housekeeper.wake();
+    reaper.close();
     ledger.memory.close();
   }
 

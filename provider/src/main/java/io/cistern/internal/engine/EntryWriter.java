@@ -151,8 +151,7 @@ final class EntryWriter {
       }
       entries.setDeadline(entry, deadline);
       if (ledger.isScheduled(entry)) {
-        ledger.wheel.remove(entry);
-        ledger.schedule(entry, 0);
+        ledger.reschedule(region, entry);
       }
       return true;
     } finally {
@@ -188,12 +187,20 @@ final class EntryWriter {
     long entry = lockBoth(key);
     try {
       if (entry != NULL && entries.has(entry, Entries.HELD)) {
-        ledger.endHold(region, entry);
+        endHold(region, entry);
       }
     } finally {
       stripes.unlock(key.hash);
       ledger.lock.unlock();
     }
+  }
+
+  /** Makes a held entry evictable. The caller holds the pool's lock and the entry's stripe. */
+  static void endHold(Region region, long entry) {
+    Ledger ledger = region.ledger;
+    ledger.dequeue(region, entry);
+    ledger.entries.set(entry, Entries.HELD, false);
+    ledger.enqueue(region, entry, ledger.entries.has(entry, Entries.MAIN));
   }
 
   /** Takes the pool's lock and the key's stripe, and returns the key's entry or null. */

@@ -5,7 +5,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pool's one thread. It wakes ten times a second, and exists only while there is something to
+ * The pool's own thread. It wakes ten times a second, and exists only while there is something to
  * look after: a deadline, a lease, or an elastic size.
  */
 final class Housekeeper {
@@ -26,9 +26,7 @@ final class Housekeeper {
   /** Needs the pool's lock. */
   void ensureRunning() {
     if (thread == null) {
-      Thread started = newThread();
-      started.setDaemon(true);
-      started.setContextClassLoader(null);
+      Thread started = newThread("cistern-pool", this::run);
       started.start();
       thread = started;
     }
@@ -36,11 +34,15 @@ final class Housekeeper {
 
   /** Before Java 24 a thread would keep the class loaders of the code that happened to start it. */
   @SuppressWarnings("removal")
-  private Thread newThread() {
-    PrivilegedAction<Thread> create = () -> new Thread(null, this::run, "cistern-pool", 0, false);
-    return Runtime.version().feature() < 24
-        ? java.security.AccessController.doPrivileged(create)
-        : create.run();
+  static Thread newThread(String name, Runnable task) {
+    PrivilegedAction<Thread> create = () -> new Thread(null, task, name, 0, false);
+    Thread thread =
+        Runtime.version().feature() < 24
+            ? java.security.AccessController.doPrivileged(create)
+            : create.run();
+    thread.setDaemon(true);
+    thread.setContextClassLoader(null);
+    return thread;
   }
 
   private void run() {

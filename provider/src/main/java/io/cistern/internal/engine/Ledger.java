@@ -183,15 +183,14 @@ final class Ledger {
     }
   }
 
-  long dueTime(long entry) {
-    return Deadlines.dueTime(entries.deadline(entry), entries.has(entry, HELD));
+  /** Files an entry that is in the wheel anew. */
+  void reschedule(Region region, long entry) {
+    wheel.remove(entry, region.expired.entries);
+    schedule(entry, 0);
   }
 
-  /** Makes a held entry evictable. The caller holds its stripe. */
-  void endHold(Region region, long entry) {
-    dequeue(region, entry);
-    entries.set(entry, HELD, false);
-    enqueue(region, entry, entries.has(entry, MAIN));
+  long dueTime(long entry) {
+    return Deadlines.dueTime(entries.deadline(entry), entries.has(entry, HELD));
   }
 
   void dequeue(Region region, long entry) {
@@ -201,7 +200,7 @@ final class Ledger {
       stick(region, entry, -1);
     }
     if (isScheduled(entry)) {
-      wheel.remove(entry);
+      wheel.remove(entry, region.expired.entries);
     }
   }
 
@@ -210,7 +209,7 @@ final class Ledger {
     if (isOrdered(region, entry)) {
       order.moved(region.share, entry, copy);
       if (isScheduled(entry)) {
-        wheel.remove(entry);
+        wheel.remove(entry, region.expired.entries);
         schedule(copy, 0);
       }
     } else {

@@ -105,7 +105,7 @@ final class Placement {
           return outcome;
         }
         case OFFER -> Offers.make(Objects.requireNonNull(offered));
-        case EXPIRE -> engine.reclaim();
+        case EXPIRE -> engine.reclaim(region);
         case WAIT -> pause();
         case RETRY -> {}
       }
@@ -307,12 +307,22 @@ final class Placement {
       return Next.EXPIRE;
     }
     boolean othersAreLeaving = ledger.offers() > Offers.depth();
-    boolean mayChange = couldFit && (declines > 0 || othersAreLeaving);
+    boolean mayChange =
+        (couldFit && (declines > 0 || othersAreLeaving)) || awaitsExpiry(length, othersAreLeaving);
     if (mayChange && waitedNanos < PATIENCE_NANOS) {
       declines = 0;
       return Next.WAIT;
     }
     throw refuse(length, Refusals.explain(engine, region, length, mayChange));
+  }
+
+  /**
+   * Returns whether other caches' expired entries, on their way to an observer, may be in the way.
+   */
+  private boolean awaitsExpiry(int length, boolean othersAreLeaving) {
+    return triedExpiry
+        && (ledger.wheel.hasOverdue() || othersAreLeaving)
+        && share.unevictable() + length <= Math.min(share.max(), ledger.capacity());
   }
 
   private PoolFullException refuse(long length, String why) {

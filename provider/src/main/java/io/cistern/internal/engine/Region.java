@@ -51,6 +51,7 @@ public final class Region implements AutoCloseable {
   final Counters counters = new Counters();
   final Warnings warnings = new Warnings();
   final LongConsumer freePage;
+  final Reaper.Backlog expired;
 
   private final Engine engine;
   private final String name;
@@ -69,6 +70,7 @@ public final class Region implements AutoCloseable {
     ledger = engine.ledger;
     index = new Index(ledger.memory, ledger.entries);
     stripes = index.stripes();
+    expired = new Reaper.Backlog(ledger, this);
     freePage = page -> engine.ledger.free(this, page);
     Eviction eviction = share.isEvictable() ? engine.eviction : Eviction.NONE;
     hasher = engine.hasher;

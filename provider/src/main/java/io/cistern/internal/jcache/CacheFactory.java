@@ -71,6 +71,7 @@ final class CacheFactory {
               : merged.isStoreByValue()
                   ? poolStore(name, merged, policy, resources)
                   : new HeapStore<>(
+                      name,
                       merged.getMaxEntries(),
                       merged.isEvictable(),
                       engine::now,

@@ -30,7 +30,7 @@ final class Departures<K, V> {
     depart(departure, Happening.EVICTED);
   }
 
-  /** The thread that expires entries serves other caches too, so it does not wait for a backlog. */
+  /** Does not wait for a backlog: that would tie up a thread, and the entry can stay for now. */
   private void expire(Departure<K, V> departure) {
     if (!listeners.areBehindOn(Happening.EXPIRED)) {
       depart(departure, Happening.EXPIRED);

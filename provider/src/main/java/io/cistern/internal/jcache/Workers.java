@@ -3,6 +3,7 @@ package io.cistern.internal.jcache;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.cistern.internal.engine.CallbackThreads;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Executor;
@@ -18,11 +19,16 @@ final class Workers {
   private static final int LOADER_THREADS = 16;
   private static final long IDLE_SECONDS = 10;
   private static final long SWEEP_PAUSE_MILLIS = 250;
+  private static final long WATCH_PAUSE_MILLIS = 100;
 
   private final ThreadPoolExecutor listeners;
   private final ThreadPoolExecutor loaders;
   private final ThreadPoolExecutor writers;
   private final ScheduledThreadPoolExecutor sweeper;
+  private final CallbackThreads sweeps;
+
+  /** Whether the sweeper is due to look at the sweeps again. Only its thread uses this. */
+  private boolean watching;
 
   Workers(ClassLoader loader) {
     // Unbounded, since a listener uses one thread at most and must not queue behind a slow one.
@@ -31,6 +37,7 @@ final class Workers {
         pool(
             LOADER_THREADS, LOADER_THREADS, new LinkedBlockingQueue<>(), threads("loader", loader));
     writers = pool(0, Integer.MAX_VALUE, new SynchronousQueue<>(), threads("writer", loader));
+    sweeps = new CallbackThreads(threads("expiry", loader));
     ThreadFactory sweepers = threads("sweeper", loader);
     sweeper =
         new ScheduledThreadPoolExecutor(
@@ -77,8 +84,24 @@ final class Workers {
   }
 
   /** Runs a by-reference cache's next sweep for expired entries, after a pause. */
-  void sweepShortly(Runnable sweep) {
-    var unused = sweeper.schedule(sweep, SWEEP_PAUSE_MILLIS, MILLISECONDS);
+  void sweepShortly(CallbackThreads.Job sweep) {
+    var unused = sweeper.schedule(() -> startSweep(sweep), SWEEP_PAUSE_MILLIS, MILLISECONDS);
+  }
+
+  private void startSweep(CallbackThreads.Job sweep) {
+    sweeps.submit(sweep);
+    if (!watching) {
+      watchSweeps();
+    }
+  }
+
+  /** The sweeper runs no listener itself, so it is always free to notice one that is slow. */
+  private void watchSweeps() {
+    watching = false;
+    if (sweeps.relieve()) {
+      var unused = sweeper.schedule(this::watchSweeps, WATCH_PAUSE_MILLIS, MILLISECONDS);
+      watching = true;
+    }
   }
 
   /** Lets the threads end once their work is done. Does not wait: the caller may be one of them. */
@@ -87,6 +110,7 @@ final class Workers {
     loaders.shutdown();
     writers.shutdown();
     sweeper.shutdown();
+    sweeps.close();
   }
 
   private static ThreadPoolExecutor pool(

@@ -12,9 +12,23 @@ import io.cistern.internal.engine.entry.Entries;
  * each entry in it is either due or filed again, lower down. A deadline may therefore be put off
  * without telling the wheel; bringing one forward means removing and adding the entry.
  *
+ * <p>An entry that is due can be set aside in its cache's {@link Overdue} list, through the same
+ * links. It still counts as in the wheel.
+ *
  * <p>Not thread-safe, except for {@link #isDue}.
  */
 public final class TimerWheel {
+  /** One cache's entries that have been set aside, oldest first. */
+  public static final class Overdue {
+    private long first;
+    private long last;
+
+    /** Returns the oldest, or null. */
+    public long first() {
+      return first;
+    }
+  }
+
   private static final int DIGIT_BITS = 6;
   private static final int SLOTS = 1 << DIGIT_BITS;
   private static final int LEVELS = 11;
@@ -24,6 +38,7 @@ public final class TimerWheel {
   private final long[] occupied = new long[LEVELS];
   private long time;
   private long size;
+  private int overdueLists;
 
   /** No slot starts before this. */
   private volatile long earliest = Entries.NEVER;
@@ -61,14 +76,41 @@ public final class TimerWheel {
     }
   }
 
-  public void remove(long entry) {
+  /** Returns whether any entry is set aside. */
+  public boolean hasOverdue() {
+    return overdueLists > 0;
+  }
+
+  /** Moves an entry from its slot to the end of its cache's list. */
+  public void setAside(long entry, Overdue overdue) {
+    remove(entry, overdue);
+    entries.setPreviousTimer(entry, overdue.last);
+    entries.setNextTimer(entry, NULL);
+    if (overdue.last == NULL) {
+      overdue.first = entry;
+      overdueLists++;
+    } else {
+      entries.setNextTimer(overdue.last, entry);
+    }
+    overdue.last = entry;
+    size++;
+  }
+
+  /** Removes an entry from its slot or from its cache's list, wherever it is. */
+  public void remove(long entry, Overdue overdue) {
     long previous = entries.previousTimer(entry);
     long next = entries.nextTimer(entry);
+    if (overdue.last == entry) {
+      overdue.last = previous;
+    }
     if (next != NULL) {
       entries.setPreviousTimer(next, previous);
     }
     if (previous != NULL) {
       entries.setNextTimer(previous, next);
+    } else if (overdue.first == entry) {
+      overdue.first = next;
+      overdueLists -= next == NULL ? 1 : 0;
     } else {
       int slot = slotHeadedBy(entry);
       heads[slot] = next;

@@ -1,9 +1,8 @@
 package io.cistern.internal.jcache.store;
 
-import static java.util.Objects.requireNonNull;
-
 import io.cistern.PoolFullException;
 import io.cistern.Stats;
+import io.cistern.internal.engine.CallbackThreads.Job;
 import io.cistern.internal.engine.Departure.Cause;
 import io.cistern.internal.engine.StatsSnapshot;
 import io.cistern.internal.jcache.store.HeapTable.Node;
@@ -12,7 +11,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
@@ -35,16 +33,19 @@ public final class HeapStore<K, V> implements Store<K, V> {
 
   private static final ThreadLocal<int[]> DEPTH = ThreadLocal.withInitial(() -> new int[1]);
 
-  private final HeapTable<K, V> table = new HeapTable<>();
+  final HeapTable<K, V> table = new HeapTable<>();
+  final @Nullable Stamps stamps;
+  final LongAdder hits = new LongAdder();
+  final LongAdder misses = new LongAdder();
+
   private final long maxEntries;
   private final boolean evictable;
   private final LongSupplier clock;
-  private final Executor shortly;
-  private final @Nullable Stamps stamps;
+  private final Consumer<Job> shortly;
+  private final KeyCollisions collisions;
+  private final Sweep sweep = new Sweep();
   private final AtomicBoolean sweepScheduled = new AtomicBoolean();
   private final LongAdder puts = new LongAdder();
-  private final LongAdder hits = new LongAdder();
-  private final LongAdder misses = new LongAdder();
   private final LongAdder evictions = new LongAdder();
   private final LongAdder expirations = new LongAdder();
   private final LongAdder refusals = new LongAdder();
@@ -54,25 +55,27 @@ public final class HeapStore<K, V> implements Store<K, V> {
    * Creates an empty store.
    *
    * @param clock monotonic milliseconds
-   * @param shortly runs a task after the pause that separates two sweeps
+   * @param shortly runs a job after the pause that separates two sweeps
    * @param stamps null unless the age of values is needed
    */
   public HeapStore(
+      String name,
       long maxEntries,
       boolean evictable,
       LongSupplier clock,
-      Executor shortly,
+      Consumer<Job> shortly,
       @Nullable Stamps stamps) {
     this.maxEntries = maxEntries;
     this.evictable = evictable;
     this.clock = clock;
     this.shortly = shortly;
     this.stamps = stamps;
+    collisions = new KeyCollisions(name);
   }
 
   @Override
   public Slot<K, V> slot(K key) {
-    return new HeapSlot(key, Keys.hash(key));
+    return new HeapSlot<>(this, key, Keys.hash(key));
   }
 
   @Override
@@ -99,7 +102,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
           group = groups.next().iterator();
         }
         Node<K, V> node = group.next();
-        return new HeapSlot(node.key, node.hash);
+        return new HeapSlot<>(HeapStore.this, node.key, node.hash);
       }
     };
   }
@@ -150,7 +153,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
     table.close();
   }
 
-  private void insert(@Nullable Node<K, V> old, Node<K, V> node) {
+  void insert(@Nullable Node<K, V> old, Node<K, V> node) {
     table.endHolds(clock);
     int[] depth = DEPTH.get();
     boolean mayEvict = evictable && depth[0] < MAX_DEPTH;
@@ -163,6 +166,9 @@ public final class HeapStore<K, V> implements Store<K, V> {
                   evictable ? "its listeners' puts evict each other" : "is not evictable"));
     }
     puts.increment();
+    if (node.crowded && old == null) {
+      reportCollisions(node);
+    }
     if (node.deadline != NEVER) {
       scheduleSweep();
     }
@@ -180,20 +186,42 @@ public final class HeapStore<K, V> implements Store<K, V> {
     }
   }
 
-  private void scheduleSweep() {
-    if (!sweepScheduled.get() && sweepScheduled.compareAndSet(false, true)) {
-      shortly.execute(this::sweep);
+  private void reportCollisions(Node<K, V> node) {
+    List<Node<K, V>> group = table.group(node.hash);
+    if (group.size() > 1 && !group.get(0).equals(node)) {
+      collisions.report(node.key, group.get(0).key, group.size());
     }
   }
 
-  private void sweep() {
-    try {
-      table.due(now()).forEach(node -> offer(node, true));
-    } finally {
+  void scheduleSweep() {
+    if (!sweepScheduled.get() && sweepScheduled.compareAndSet(false, true)) {
+      shortly.accept(sweep);
+    }
+  }
+
+  boolean expire(Node<K, V> node) {
+    return new HeapDeparture(node, true).remove();
+  }
+
+  /** Offers the entries that are due one at a time, so that other caches get their turns. */
+  private final class Sweep extends Job {
+    private @Nullable Iterator<Node<K, V>> due;
+
+    @Override
+    protected boolean step() {
+      if (due == null) {
+        due = table.due(now()).iterator();
+      }
+      if (due.hasNext()) {
+        offer(due.next(), true);
+        return true;
+      }
+      due = null;
       sweepScheduled.set(false);
       if (table.hasDeadlines()) {
         scheduleSweep();
       }
+      return false;
     }
   }
 
@@ -241,157 +269,5 @@ public final class HeapStore<K, V> implements Store<K, V> {
       }
       return removed;
     }
-  }
-
-  private final class HeapSlot implements Slot<K, V> {
-    private final K key;
-    private final int hash;
-    private @Nullable Node<K, V> node;
-    private @Nullable V staged;
-
-    HeapSlot(K key, int hash) {
-      this.key = key;
-      this.hash = hash;
-    }
-
-    @Override
-    public K key() {
-      return key;
-    }
-
-    @Override
-    public int hash() {
-      return hash;
-    }
-
-    @Override
-    public boolean isUsable() {
-      return true;
-    }
-
-    @Override
-    public Found read(Read how) {
-      node = table.find(hash, key);
-      boolean live = node != null && (node.deadline == NEVER || node.deadline > now());
-      if (how == Read.USE) {
-        (live ? hits : misses).increment();
-        if (node != null && !node.used) {
-          node.used = true;
-        }
-      }
-      return live ? Found.LIVE : node == null ? Found.NOTHING : Found.EXPIRED;
-    }
-
-    @Override
-    public V value() {
-      return requireNonNull(node).value;
-    }
-
-    @Override
-    public long deadline() {
-      return requireNonNull(node).deadline;
-    }
-
-    @Override
-    public void touch(long deadline) {
-      Node<K, V> touched = requireNonNull(node);
-      long before = touched.deadline;
-      touched.deadline = touched.eternal ? NEVER : deadline;
-      if (touched.deadline < before) {
-        table.hasten(touched);
-        scheduleSweep();
-      }
-    }
-
-    @Override
-    public void stage(V value) {
-      staged = value;
-    }
-
-    @Override
-    public boolean store(long version, long deadline, boolean held) {
-      return store(newNode(deadline == KEEP ? deadline() : deadline, held));
-    }
-
-    @Override
-    public boolean storeHeldUntil(long version, long time) {
-      Node<K, V> fresh = newNode(NEVER, true);
-      fresh.holdUntil(time);
-      return store(fresh);
-    }
-
-    private Node<K, V> newNode(long deadline, boolean held) {
-      long stamp = stamps == null ? 0 : stamps.next();
-      return new Node<>(hash, key, requireNonNull(staged), stamp, deadline, held);
-    }
-
-    private boolean store(Node<K, V> fresh) {
-      fresh.used = node != null;
-      insert(node, fresh);
-      node = fresh;
-      return true;
-    }
-
-    @Override
-    public Kept<V> keep() {
-      Node<K, V> kept = requireNonNull(node);
-      return new Kept<>() {
-        @Override
-        public V value() {
-          return kept.value;
-        }
-
-        @Override
-        public void release() {
-          table.release(kept);
-        }
-      };
-    }
-
-    @Override
-    public long stamp() {
-      return requireNonNull(node).stamp;
-    }
-
-    @Override
-    public boolean remove(long version) {
-      if (node != null) {
-        try {
-          table.remove(node, 0);
-        } catch (OutOfMemoryError e) {
-          node.deadline = 0; // A writer may have its successor, and expiring takes no memory.
-          throw e;
-        }
-      }
-      return true;
-    }
-
-    @Override
-    public boolean expire() {
-      return new HeapDeparture(requireNonNull(node), true).remove();
-    }
-
-    @Override
-    public void discard() {
-      remove(version());
-    }
-
-    @Override
-    public K copyOfKey() {
-      return key;
-    }
-
-    @Override
-    public V copyOf(V value) {
-      return value;
-    }
-
-    @Override
-    public long weight() {
-      return 0;
-    }
-
-    @Override
-    public void close() {}
   }
 }

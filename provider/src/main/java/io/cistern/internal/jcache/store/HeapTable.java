@@ -44,6 +44,9 @@ final class HeapTable<K, V> {
     /** Whether it was held for a time, and so never gets a deadline. Set before it is shared. */
     boolean eternal;
 
+    /** Whether suspiciously many keys had its hash when it was put. For the thread that put it. */
+    boolean crowded;
+
     Node(int hash, K key, V value, long stamp, long deadline, boolean held) {
       this.hash = hash;
       this.key = key;
@@ -113,6 +116,10 @@ final class HeapTable<K, V> {
     if (closed) {
       throw new IllegalStateException("The cache is closed.");
     }
+  }
+
+  List<Node<K, V>> group(int hash) {
+    return byHash.getOrDefault(hash, List.of());
   }
 
   /** Returns a live view of the nodes, grouped by hash. */
@@ -305,6 +312,7 @@ final class HeapTable<K, V> {
     group.remove(out);
     if (in != null) {
       group.add(in);
+      in.crowded = KeyCollisions.isSuspicious(group.size());
     }
     if (group.isEmpty()) {
       byHash.remove(hash);

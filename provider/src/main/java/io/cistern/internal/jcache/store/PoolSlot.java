@@ -13,6 +13,7 @@ import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.Region.Outcome;
 import io.cistern.internal.engine.StoredKey;
+import java.util.List;
 import java.util.function.IntPredicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
@@ -131,12 +132,17 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   private boolean aimAtEqualKey() {
-    for (StoredKey candidate : region().keysWithHash(hash())) {
-      K other = store.keyOrDrop(candidate);
+    List<StoredKey> candidates = region().keysWithHash(hash());
+    K other = null;
+    for (StoredKey candidate : candidates) {
+      other = store.keyOrDrop(candidate);
       if (other != null && Keys.equal(key(), other)) {
         aimAt(candidate);
         return true;
       }
+    }
+    if (other != null && KeyCollisions.isSuspicious(candidates.size())) {
+      store.collisions.report(key, other, candidates.size());
     }
     return false;
   }

@@ -23,6 +23,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
   final Region region;
   final Codec keys;
   final Codec values;
+  final KeyCollisions collisions;
 
   /** Whether some value was not a {@code byte[]}. Only a hint, so it needs no ordering. */
   boolean hasEncodedValues;
@@ -46,6 +47,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
     this.values = values;
     never = deadlinesMayCome ? Deadlines.NOT_YET : Deadlines.NEVER;
     warnings = new Warnings(name);
+    collisions = new KeyCollisions(name);
     region = engine.newRegion(name, quota);
   }
 
