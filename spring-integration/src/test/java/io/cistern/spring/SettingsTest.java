@@ -115,6 +115,7 @@ class SettingsTest {
             keys("cistern.pool.", "OF_POOL"),
             keys("cistern.defaults.", "OF_CACHE"),
             keys("cistern.redis.", "OF_REDIS"),
+            keys("cistern.spring.", "OF_SPRING"),
             Stream.of("cistern.caches"))
         .flatMap(keys -> keys)
         .collect(toSet());

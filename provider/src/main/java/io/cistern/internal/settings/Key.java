@@ -5,22 +5,27 @@ import java.text.Normalizer;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
  * The meaning of a setting's key. Letter case matters only in the name of a cache.
  *
  * @param pattern the caches it applies to, in which {@code *} stands for any text; empty for the
- *     pool, for Redis and for the defaults
+ *     pool, for Redis, for Spring and for the defaults
+ * @param loose whether the pattern is a {@linkplain #loosen loosened} name, which stands for every
+ *     name that loosens to it
  */
-record Key(Option<?> option, String pattern) {
+record Key(Option<?> option, String pattern, boolean loose) {
   static final String PREFIX = "cistern.";
 
   private static final String POOL = "cistern.pool.";
   private static final String DEFAULTS = "cistern.defaults.";
   private static final String CACHES = "cistern.caches.";
   private static final String REDIS = "cistern.redis.";
+  private static final String SPRING = "cistern.spring.";
   private static final int LONGEST = 2000;
+  private static final Pattern NOT_LETTERS = Pattern.compile("[^\\p{L}\\p{N}]");
 
   /** Other caches' names for ours, whose nearest key by spelling would mean something else. */
   private static final Map<String, String> SYNONYMS =
@@ -32,6 +37,10 @@ record Key(Option<?> option, String pattern) {
           "maximumsize", "max-entries",
           "maximumweight", "max-size",
           "recordstats", "statistics");
+
+  Key(Option<?> option, String pattern) {
+    this(option, pattern, false);
+  }
 
   /**
    * Returns what the setting's key means, or throws naming the nearest key that means something.
@@ -45,18 +54,32 @@ record Key(Option<?> option, String pattern) {
     String scope = key.substring(0, dot + 1);
     String last = Text.lowerCase(key.substring(dot + 1));
     boolean named = startsWith(scope, CACHES) && dot > CACHES.length();
-    boolean ofCache = named || scope.equalsIgnoreCase(DEFAULTS);
-    boolean ofPool = scope.equalsIgnoreCase(POOL);
-    if (ofCache || ofPool || scope.equalsIgnoreCase(REDIS)) {
-      for (Option<?> option :
-          ofCache ? Option.OF_CACHE : ofPool ? Option.OF_POOL : Option.OF_REDIS) {
-        if (option.name().equals(last)) {
-          return new Key(option, named ? normalize(key.substring(CACHES.length(), dot)) : "");
-        }
+    String name = named ? normalize(key.substring(CACHES.length(), dot)) : "";
+    for (Option<?> option : optionsOf(named ? DEFAULTS : scope)) {
+      if (option.name().equals(last)) {
+        return setting.looseName() && !loosen(name).isEmpty()
+            ? new Key(option, loosen(name), true)
+            : new Key(option, name);
       }
     }
     String nearest = nearest(setting.shownKey());
     throw setting.unusable("is unknown. The nearest valid key is " + Names.quote(nearest) + ".");
+  }
+
+  /** Returns the options that may follow a prefix such as {@code cistern.pool.}. */
+  static List<Option<?>> optionsOf(String scope) {
+    return switch (Text.lowerCase(scope)) {
+      case POOL -> Option.OF_POOL;
+      case DEFAULTS -> Option.OF_CACHE;
+      case REDIS -> Option.OF_REDIS;
+      case SPRING -> Option.OF_SPRING;
+      default -> List.of();
+    };
+  }
+
+  /** Returns the letters and digits of a name in lower case, which is all that a variable keeps. */
+  static String loosen(String name) {
+    return NOT_LETTERS.matcher(Text.lowerCase(name)).replaceAll("");
   }
 
   /** Editors and file systems disagree on whether an accented letter is one character or two. */
@@ -71,7 +94,7 @@ record Key(Option<?> option, String pattern) {
   /** Returns whether the key applies to the cache of this normalized name. */
   boolean matches(String name) {
     if (isExact()) {
-      return pattern.equals(name);
+      return pattern.equals(loose ? loosen(name) : name);
     }
     String[] parts = pattern.split("\\*", -1);
     if (!name.startsWith(parts[0])) {
@@ -109,6 +132,7 @@ record Key(Option<?> option, String pattern) {
     return Stream.of(
             keys(POOL, Option.OF_POOL),
             keys(REDIS, Option.OF_REDIS),
+            keys(SPRING, Option.OF_SPRING),
             keys(DEFAULTS, Option.OF_CACHE),
             keys(CACHES + name + ".", Option.OF_CACHE))
         .flatMap(List::stream)

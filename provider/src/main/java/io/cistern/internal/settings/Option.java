@@ -55,6 +55,14 @@ public final class Option<T> {
   public static final Option<List<String>> ALLOWED_PACKAGES =
       new Option<>("allowed-packages", Values::packages);
 
+  public static final Option<Boolean> TRANSACTION_AWARE =
+      new Option<>("transaction-aware", Values::flag);
+  public static final Option<Boolean> FALLBACK = new Option<>("fallback", Values::flag);
+  public static final Option<Optional<Long>> FALLBACK_MAX_ENTRIES =
+      limit("fallback-max-entries", Values::count);
+
+  public static final List<Option<?>> OF_SPRING =
+      List.of(TRANSACTION_AWARE, FALLBACK, FALLBACK_MAX_ENTRIES);
   public static final List<Option<?>> OF_REDIS =
       List.of(REDIS_URI, NAMESPACE, TIMEOUT, ALLOWED_PACKAGES);
   static final List<Option<?>> OF_POOL =

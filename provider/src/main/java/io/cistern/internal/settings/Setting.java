@@ -7,18 +7,27 @@ import javax.cache.CacheException;
  * One key with its value, as it was written.
  *
  * @param origin where it was written, for error messages
+ * @param looseName whether a cache's name in the key has lost its letter case and punctuation, as
+ *     it has in an environment variable
  */
-public record Setting(String key, String value, String origin) {
+public record Setting(String key, String value, String origin, boolean looseName) {
+  public Setting(String key, String value, String origin) {
+    this(key, value, origin, false);
+  }
+
+  Setting withValue(String other) {
+    return new Setting(key, other, origin, looseName);
+  }
 
   /** Returns the exception for a value that cannot be used; the reason includes the cure. */
   public CacheException invalid(String reason) {
-    return new CacheException("Bad setting " + this + ": " + reason);
+    return new SettingException("Bad setting " + this + ": " + reason, null);
   }
 
   /** Returns the exception for a key that cannot be used, whatever its value. */
   public CacheException unusable(String predicate) {
-    return new CacheException(
-        "The setting " + Names.quote(shownKey()) + " (" + origin + ") " + predicate);
+    return new SettingException(
+        "The setting " + Names.quote(shownKey()) + " (" + origin + ") " + predicate, null);
   }
 
   /** A line that was split in the wrong place may have an address in its key. */

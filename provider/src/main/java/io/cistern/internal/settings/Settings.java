@@ -2,6 +2,7 @@ package io.cistern.internal.settings;
 
 import java.net.URI;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +16,10 @@ import java.util.Properties;
  */
 public final class Settings {
   private final Map<Key, Setting> merged = new LinkedHashMap<>();
+
+  /** The place among the sources of the one that each key came from. */
+  private final Map<Key, Integer> ranks = new HashMap<>();
+
   private final List<Key> patterns = new ArrayList<>();
 
   /** Reads every source, or throws a {@code CacheException} that names the bad setting. */
@@ -24,17 +29,31 @@ public final class Settings {
       Map<String, String> environment,
       Properties system,
       Properties given) {
-    return new Settings(
+    return read(
+        uri,
+        loader,
         List.of(
-            Sources.classPath(loader),
-            Sources.namedBy(uri, loader),
-            Sources.environment(environment),
+            Variables.read(environment),
             Sources.properties(system, "system property"),
             Sources.properties(given, "properties given to getCacheManager")));
   }
 
+  /**
+   * Reads the settings files, and then sources of the caller's, each of which wins over the last.
+   */
+  public static Settings read(URI uri, ClassLoader loader, List<List<Setting>> others) {
+    var sources = new ArrayList<>(List.of(Sources.classPath(loader), Sources.namedBy(uri, loader)));
+    sources.addAll(others);
+    return new Settings(sources);
+  }
+
   Settings(List<List<Setting>> sources) {
-    sources.forEach(source -> merged.putAll(index(source)));
+    for (int rank = 0; rank < sources.size(); rank++) {
+      for (Map.Entry<Key, Setting> entry : index(sources.get(rank)).entrySet()) {
+        merged.put(entry.getKey(), entry.getValue());
+        ranks.put(entry.getKey(), rank);
+      }
+    }
     merged.forEach(
         (key, setting) -> {
           key.option().parse(setting);
@@ -42,7 +61,7 @@ public final class Settings {
             patterns.add(key);
           }
           if (key.option() == Option.TTL) {
-            rejectBoth(setting, new Key(Option.TTI, key.pattern()));
+            rejectBoth(setting, new Key(Option.TTI, key.pattern(), key.loose()));
           }
         });
   }
@@ -50,6 +69,11 @@ public final class Settings {
   /** Returns the setting of a pool's option, if there is one. */
   public Optional<Setting> ofPool(Option<?> option) {
     return Optional.ofNullable(merged.get(new Key(option, "")));
+  }
+
+  /** Returns the value of an option that is not a cache's, if it is set. */
+  public <T> Optional<T> get(Option<T> option) {
+    return ofPool(option).map(option::parse);
   }
 
   /** Returns the settings that apply to the cache of this name. */
@@ -61,8 +85,11 @@ public final class Settings {
         applying.put(key, merged.get(key));
       }
     }
+    String loosened = Key.loosen(normalized);
     for (Option<?> option : Option.OF_CACHE) {
-      var key = new Key(option, normalized);
+      var exact = new Key(option, normalized);
+      var loose = new Key(option, loosened, true);
+      Key key = ranks.getOrDefault(loose, -1) > ranks.getOrDefault(exact, -1) ? loose : exact;
       if (merged.containsKey(key)) {
         applying.put(key, merged.get(key));
       }
@@ -81,7 +108,9 @@ public final class Settings {
   private static Map<Key, Setting> index(List<Setting> source) {
     var index = new LinkedHashMap<Key, Setting>();
     for (Setting raw : source) {
-      var setting = new Setting(Text.unquote(raw.key()), Text.unquote(raw.value()), raw.origin());
+      var setting =
+          new Setting(
+              Text.unquote(raw.key()), Text.unquote(raw.value()), raw.origin(), raw.looseName());
       Key key = Key.of(setting);
       Setting earlier = index.put(key, setting);
       if (earlier != null && !earlier.value().equals(setting.value())) {

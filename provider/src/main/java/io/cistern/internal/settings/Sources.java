@@ -1,18 +1,14 @@
 package io.cistern.internal.settings;
 
-import io.cistern.internal.engine.Names;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
 import java.net.URL;
 import java.net.URLConnection;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Properties;
 import java.util.TreeMap;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import javax.cache.CacheException;
 
@@ -20,10 +16,6 @@ import javax.cache.CacheException;
 final class Sources {
   private static final String DEFAULT_FILE = "cistern.properties";
 
-  // Kubernetes makes variables such as CISTERN_PORT for a service named cistern, and likewise for
-  // one named cistern-redis.
-  private static final Pattern VARIABLE =
-      Pattern.compile("CISTERN_(POOL|DEFAULTS|REDIS)_(?!PORT|SERVICE_)(.*)");
   private static final Pattern LOOKS_LIKE_FILE = Pattern.compile("(?i)\\.(properties|xml|ya?ml)$");
 
   private Sources() {}
@@ -56,21 +48,6 @@ final class Sources {
               + " and classpath: URIs. To name a manager and read no file, write cistern:NAME.");
     }
     return List.of();
-  }
-
-  static List<Setting> environment(Map<String, String> variables) {
-    var settings = new ArrayList<Setting>();
-    new TreeMap<>(variables)
-        .forEach(
-            (name, value) -> {
-              Matcher parts = VARIABLE.matcher(name);
-              if (parts.matches()) {
-                String key = Key.PREFIX + parts.group(1) + "." + parts.group(2).replace('_', '-');
-                String origin = "environment variable " + Names.quote(name);
-                settings.add(new Setting(Text.lowerCase(key), value, origin));
-              }
-            });
-    return settings;
   }
 
   static List<Setting> properties(Properties properties, String origin) {
