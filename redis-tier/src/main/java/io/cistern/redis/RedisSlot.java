@@ -267,7 +267,8 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   @Override
   public void discard() {
     try {
-      if (exchange.discard()) {
+      // An entry that only this node cannot read is still of use to the others.
+      if ((undecodable != null && undecodable.isLocalOnly()) || exchange.discard()) {
         store.countUndecodable(undecodable);
       }
     } catch (RemoteStoreException e) {

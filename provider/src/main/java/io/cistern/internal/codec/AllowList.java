@@ -30,6 +30,7 @@ final class AllowList {
       Pattern.compile(
           """
           org\\.springframework\\.cache\\.(support\\.NullValue|interceptor\\.SimpleKey)
+          | kotlin\\.collections\\.(Empty(List|Set|Map)|builders\\.Serialized(Collection|Map))
           | org\\.hibernate\\.(cache\\.(spi\\.(entry\\.\\w+|QueryKey|support\\.AbstractReadWriteAccess\\$\\w+)
               |internal\\.(\\w*CacheKey\\w*|QueryResultsCacheImpl\\$CacheItem))
             | query\\.internal\\.QueryParameterBindingsImpl\\$ParameterBindingsMementoImpl

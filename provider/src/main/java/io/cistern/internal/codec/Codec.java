@@ -16,6 +16,11 @@ public interface Codec {
    */
   Object decode(byte[] bytes, int offset, int length);
 
+  /** Returns a codec with the same bytes that also refuses a key which its copy would not equal. */
+  default Codec forKeys() {
+    return this;
+  }
+
   /**
    * A shortcut for a canonical key whose encoding has at most seven bytes: returns them, the first
    * lowest, with their number in the highest byte. Zero says nothing.

@@ -24,7 +24,10 @@ public final class CodecException extends RuntimeException {
     this.localOnly = localOnly;
   }
 
-  /** Reports a value that is sound, but would mean nothing to another process. */
+  /**
+   * Reports a value that is sound, but that only this process could read, or that only this process
+   * cannot.
+   */
   static CodecException localOnly(String message, Class<?> culprit) {
     return new CodecException(message, null, culprit, true);
   }

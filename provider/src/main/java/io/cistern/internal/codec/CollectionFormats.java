@@ -80,7 +80,7 @@ final class CollectionFormats {
   }
 
   private static void writeTreeSet(SortedSet<?> set, Encoder encoder) throws IOException {
-    encoder.writeObject(set.comparator());
+    encoder.writeComparator(set.comparator(), set);
     write(set, encoder);
   }
 

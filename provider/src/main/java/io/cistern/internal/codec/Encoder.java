@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.io.InvalidClassException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
@@ -33,6 +35,7 @@ final class Encoder {
   private final ClassTable classes;
   private final Output out;
   private final Omissions omissions;
+  private final Vetting vetting;
   private final Handles handles = new Handles();
 
   /** The ascending handles of the enclosing objects that the reader will not have created yet. */
@@ -47,20 +50,22 @@ final class Encoder {
   private @Nullable HookOutput hooks;
   private @Nullable JavaWriter java;
 
-  private Encoder(ClassTable classes, Output out, Omissions omissions) {
+  private Encoder(ClassTable classes, Output out, Omissions omissions, Vetting vetting) {
+    this.vetting = vetting;
     this.omissions = omissions;
     this.classes = classes;
     this.out = out;
   }
 
-  static void encode(Object root, ClassTable classes, Output out, Omissions omissions)
+  static void encode(
+      Object root, ClassTable classes, Output out, Omissions omissions, Vetting vetting)
       throws IOException {
     int start = out.size();
-    Encoder encoder = new Encoder(classes, out, omissions);
+    Encoder encoder = new Encoder(classes, out, omissions, vetting);
     encoder.writeObject(root);
     if (encoder.inexact || encoder.sharesWithJava()) {
       out.truncate(start);
-      new JavaWriter(classes, out, omissions).writeSection(root, 0);
+      new JavaWriter(classes, out, omissions, vetting).writeSection(root, 0);
     } else if (encoder.shared) {
       out.insert(start, Tag.SHARED);
     }
@@ -82,6 +87,10 @@ final class Encoder {
     return classes;
   }
 
+  Vetting vetting() {
+    return vetting;
+  }
+
   Omissions omissions() {
     return omissions;
   }
@@ -100,25 +109,44 @@ final class Encoder {
       return;
     }
     Plan plan = classes.planOf(original.getClass());
-    Object value = original;
-    if (plan.writeReplace() != null) {
-      value = replacementOf(original, plan);
-      if (value == null || Scalars.isScalar(value.getClass())) {
-        writeScalar(value);
-        return;
-      }
+    Object value = vetting.nameOrSelf(original, plan);
+    if (value != original) {
       plan = classes.planOf(value.getClass());
     }
-    int enclosing = uncreatedCount;
-    Format<Object> format = enter(value, plan);
-    if (format != null) {
-      try {
-        format.write(value, this);
-      } finally {
-        uncreatedCount = enclosing;
-        depth--;
+    Vetting.Scope outerScope = vetting.scope();
+    int outerUncreated = uncreatedCount;
+    int outerDepth = depth;
+    try {
+      vetting.enter(value, plan);
+      if (plan.writeReplace() != null) {
+        value = replacementOf(original, plan);
+        if (value == null || Scalars.isScalar(value.getClass())) {
+          writeScalar(value);
+          return;
+        }
+        value = vetting.nameOrSelf(value, classes.planOf(value.getClass()));
+        plan = classes.planOf(value.getClass());
+        vetting.enter(value, plan);
       }
+      Format<Object> format = enter(value, plan);
+      if (format != null) {
+        format.write(value, this);
+      }
+    } finally {
+      vetting.restore(outerScope);
+      uncreatedCount = outerUncreated;
+      depth = outerDepth;
     }
+  }
+
+  /** Writes the comparator of a sorted collection, or null, given the collection's elements. */
+  void writeComparator(@Nullable Comparator<?> comparator, Collection<?> elements)
+      throws IOException {
+    Object first = comparator == null || elements.isEmpty() ? null : elements.iterator().next();
+    writeObject(
+        comparator == null || first == null
+            ? comparator
+            : vetting.nameOrComparator(comparator, first));
   }
 
   /** Writes a count and that many objects. */
@@ -229,7 +257,7 @@ final class Encoder {
 
   private JavaWriter javaWriter() throws IOException {
     if (java == null) {
-      java = new JavaWriter(classes, out, omissions);
+      java = new JavaWriter(classes, out, omissions, vetting);
     }
     return java;
   }

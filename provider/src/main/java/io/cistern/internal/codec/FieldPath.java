@@ -74,7 +74,7 @@ final class FieldPath {
       add(steps, from, ".get()", reference.get());
     } else if (object instanceof Object[] array) {
       addElements(from, array);
-    } else if (object instanceof Serializable || object instanceof Record) {
+    } else {
       try {
         addFields(from);
         addContents(from);
@@ -92,7 +92,8 @@ final class FieldPath {
         if (!Modifier.isStatic(modifiers) && field.trySetAccessible()) {
           boolean skipped =
               Modifier.isTransient(modifiers)
-                  || !(type.isRecord() || Serializable.class.isAssignableFrom(type));
+                  || (from.target() instanceof Serializable
+                      && !Serializable.class.isAssignableFrom(type));
           Object value = field.get(from.target());
           add(skipped ? transientSteps : steps, from, "." + field.getName(), value);
         }
@@ -106,11 +107,14 @@ final class FieldPath {
     while (!SerialReflection.isJdk(base)) {
       base = base.getSuperclass();
     }
-    if (!Serializable.class.isAssignableFrom(base)) {
+    if (!Serializable.class.isAssignableFrom(base) && !Snapshots.isView(base)) {
       return;
     }
     if (from.target() instanceof Collection<?> collection) {
       addElements(from, collection.toArray());
+    } else if (from.target() instanceof Map.Entry<?, ?> entry) {
+      add(steps, from, ".getKey()", entry.getKey());
+      add(steps, from, ".getValue()", entry.getValue());
     } else if (from.target() instanceof Map<?, ?> map) {
       int index = 0;
       for (Map.Entry<?, ?> entry : map.entrySet()) {

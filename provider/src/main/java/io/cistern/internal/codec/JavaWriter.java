@@ -26,17 +26,20 @@ final class JavaWriter extends ObjectOutputStream {
   private final Output out;
   private final Output reference = new Output(16);
   private final Omissions omissions;
+  private final Vetting vetting;
   private Parcels.@Nullable Packer packer;
   private int depthAllowed;
   private long objectsUntilCheck;
   private boolean probing;
   private boolean probeWasNew;
 
-  JavaWriter(ClassTable classes, Output out, Omissions omissions) throws IOException {
+  JavaWriter(ClassTable classes, Output out, Omissions omissions, Vetting vetting)
+      throws IOException {
     super(out);
     this.classes = classes;
     this.out = out;
     this.omissions = omissions;
+    this.vetting = vetting;
     enableReplaceObject(true);
   }
 
@@ -46,7 +49,12 @@ final class JavaWriter extends ObjectOutputStream {
     objectsUntilCheck = depthAllowed;
     out.write(Tag.JAVA);
     int mark = out.beginSection();
-    writeObject(value);
+    Vetting.Scope outer = vetting.scope();
+    try {
+      writeObject(value);
+    } finally {
+      vetting.restore(outer);
+    }
     flush();
     out.endSection(mark);
   }
@@ -83,8 +91,16 @@ final class JavaWriter extends ObjectOutputStream {
       checkDepth(value);
     }
     Plan plan = classes.planOf(value.getClass());
-    if (plan.needsParcel()) {
+    if (vetting.nameOrSelf(value, plan) instanceof Constants.Name name) {
+      return StandIn.replace(name, classes, omissions);
+    } else if (plan.needsParcel()) {
       return replaceWithParcel(value, plan);
+    }
+    // The stream does not say where an object ends, so its scope lasts as long as the one around
+    // it.
+    vetting.enter(value, plan);
+    if (plan.traits().kind() == Traits.Kind.VIEW) {
+      return Snapshots.of(value);
     } else if (plan.plainFields() != null) {
       plan.plainFields().noteOmitted(omissions);
     }
@@ -101,14 +117,21 @@ final class JavaWriter extends ObjectOutputStream {
    */
   private Object replaceWithParcel(Object value, Plan plan) throws IOException {
     if (packer == null) {
-      packer = new Parcels.Packer(classes, omissions);
+      packer = new Parcels.Packer(classes, omissions, vetting);
     }
     Object shell = packer.shellOf(value);
     if (shell != null) {
       return shell;
     }
-    @Nullable Object[] parcel = packer.pack(value, plan);
-    writeObject(parcel);
+    Vetting.Scope outer = vetting.scope();
+    @Nullable Object[] parcel;
+    try {
+      vetting.enter(value, plan);
+      parcel = packer.pack(value, plan);
+      writeObject(parcel);
+    } finally {
+      vetting.restore(outer);
+    }
     flush();
     out.truncate(out.size() - 1);
     // An object that is its own shell would be written a second time if it were returned.

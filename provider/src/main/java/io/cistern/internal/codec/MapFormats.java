@@ -127,7 +127,7 @@ final class MapFormats {
   }
 
   private static void writeTree(SortedMap<?, ?> map, Encoder encoder) throws IOException {
-    encoder.writeObject(map.comparator());
+    encoder.writeComparator(map.comparator(), map.keySet());
     write(map, encoder);
   }
 

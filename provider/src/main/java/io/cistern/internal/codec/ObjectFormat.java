@@ -47,6 +47,11 @@ final class ObjectFormat<T> implements Format<T> {
     return new ObjectFormat<>(type, constructor, plain, layers.toArray(ClassLayer[]::new));
   }
 
+  static <T> Format<T> ofPlain(Class<T> type, PlainFields fields) {
+    return new ObjectFormat<>(
+        type, SerialReflection.bareConstructor(type), fields, new ClassLayer[0]);
+  }
+
   @Override
   public Class<T> type() {
     return type;

@@ -24,7 +24,7 @@ final class Omissions {
   private enum Policy {
     /** Keeps every value whose own class has an encoding. */
     OPTIMISTIC,
-    /** Keeps none, to learn whether the rest of an object can be written. */
+    /** Keeps none, to learn whether the rest of an object can be written, or as a last resort. */
     TRIAL,
     /** Keeps the values that pass a trial. */
     TESTED,
@@ -57,12 +57,16 @@ final class Omissions {
     }
     // This throws if the fault lies outside the inherited fields.
     attempt.write(value, new Output(64), new Omissions(Policy.TRIAL, attempt));
-    try {
-      out.truncate(start);
-      new Omissions(Policy.TESTED, attempt).run(value, out);
-    } catch (CodecException e) {
-      out.truncate(start);
-      new Omissions(Policy.SHALLOW, attempt).run(value, out);
+    for (Policy policy : List.of(Policy.TESTED, Policy.SHALLOW, Policy.TRIAL)) {
+      try {
+        out.truncate(start);
+        new Omissions(policy, attempt).run(value, out);
+        return;
+      } catch (CodecException e) {
+        if (policy == Policy.TRIAL) {
+          throw e;
+        }
+      }
     }
   }
 
@@ -91,7 +95,7 @@ final class Omissions {
     consulted = true;
     return switch (policy) {
       case OPTIMISTIC -> null;
-      case TRIAL -> "It is not on trial.";
+      case TRIAL -> "It cannot be copied together with the rest of the value.";
       case TESTED, SHALLOW -> faultOnTrial(value);
     };
   }

@@ -49,10 +49,12 @@ final class Parcels {
   static final class Packer {
     private final ClassTable classes;
     private final Omissions omissions;
+    private final Vetting vetting;
     private final IdentityHashMap<Object, Object> shells = new IdentityHashMap<>();
     private final Map<Class<?>, Integer> layouts = new HashMap<>();
 
-    Packer(ClassTable classes, Omissions omissions) {
+    Packer(ClassTable classes, Omissions omissions, Vetting vetting) {
+      this.vetting = vetting;
       this.classes = classes;
       this.omissions = omissions;
     }
@@ -71,6 +73,7 @@ final class Parcels {
       } else {
         plain.takeApart(object, late);
       }
+      late.replaceAll(vetting::nameOrSelf);
       plain.omit(late, MARK, omissions, classes);
       Integer layout = layouts.computeIfAbsent(plan.type(), type -> layoutOf(plan));
       Object shell = object;
@@ -161,6 +164,10 @@ final class Parcels {
       Plan plan = checkedPlan(object.getClass(), parcel[2]);
       List<@Nullable Object> values = Arrays.asList(parcel).subList(FIRST_VALUE, parcel.length - 1);
       if (!(plan.format() instanceof ObjectFormat<?> format)) {
+        Constants constants = plan.traits().constants();
+        if (constants != null && constants.nameOf(object) != null) {
+          throw CodecException.damaged("they fill a constant");
+        }
         Objects.requireNonNull(plan.plainFields()).assign(object, values, mark);
       } else if (unfilled.remove(object)) {
         format.assign(object, values, mark);

@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The fields of a class that Java serialization would leave out, because a class that is not {@code
- * Serializable} declares them. An entity's {@code id} in a mapped superclass is the usual example.
+ * Serializable} declares them: all the fields of a {@link PlainClasses plain class}, or those that
+ * a serializable class inherits, such as an entity's {@code id} in a mapped superclass.
  *
  * <p>An inherited field that cannot be copied keeps the value that the superclass's constructor
  * gives it. {@link Tag#END} then takes the place of its value, and a warning names it once.
@@ -27,7 +28,9 @@ final class PlainFields {
 
   private final List<Field> declared;
   private final SerialField[] fields;
-  private final Set<String> warned;
+
+  /** The fields that a warning has named. Null for a plain class, which may omit none. */
+  private final @Nullable Set<String> warned;
 
   /** The fields that no copy keeps, whatever they hold. */
   private final List<Omission> alwaysOmitted;
@@ -47,7 +50,10 @@ final class PlainFields {
   }
 
   private PlainFields(
-      List<Field> declared, SerialField[] fields, List<Omission> omitted, Set<String> warned) {
+      List<Field> declared,
+      SerialField[] fields,
+      List<Omission> omitted,
+      @Nullable Set<String> warned) {
     this.declared = declared;
     this.fields = fields;
     this.alwaysOmitted = omitted;
@@ -78,20 +84,29 @@ final class PlainFields {
         omitted.add(new Omission(field, "To keep it, open its package to Cistern.", warned));
         continue;
       }
-      MethodHandle setter = null;
-      try {
-        setter = setters.of(field);
-      } catch (IllegalAccessException e) {
+      SerialField bound = bind(field, setters);
+      if (bound.setter() == null) {
         // The field stays in the bytes, which so mean the same to a process that may set it.
         String cure = "To keep it, make it not final, or use --enable-final-field-mutation.";
         omitted.add(new Omission(field, cure, warned));
       }
       declared.add(field);
-      fields.add(bind(field, setter));
+      fields.add(bound);
     }
     return declared.isEmpty() && omitted.isEmpty()
         ? null
         : new PlainFields(declared, fields.toArray(SerialField[]::new), omitted, warned);
+  }
+
+  /** Returns the fields of a class that {@link PlainClasses} has admitted. */
+  static PlainFields allOf(Class<?> type, Setters setters) {
+    List<Field> declared = instanceFields(type);
+    SerialField[] fields = new SerialField[declared.size()];
+    for (int i = 0; i < fields.length; i++) {
+      declared.get(i).setAccessible(true);
+      fields[i] = bind(declared.get(i), setters);
+    }
+    return new PlainFields(declared, fields, List.of(), null);
   }
 
   /**
@@ -121,7 +136,13 @@ final class PlainFields {
     return Iterable.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type) ? 3 : 2;
   }
 
-  private static SerialField bind(Field field, @Nullable MethodHandle setter) {
+  private static SerialField bind(Field field, Setters setters) {
+    MethodHandle setter;
+    try {
+      setter = setters.of(field);
+    } catch (IllegalAccessException e) {
+      setter = null;
+    }
     try {
       MethodHandle getter = MethodHandles.lookup().unreflectGetter(field);
       return SerialField.of(field.getName(), field.getType(), getter, setter);
@@ -140,7 +161,11 @@ final class PlainFields {
 
   /** Returns whether a copy has anything that Java serialization would not give it. */
   boolean addsToJava() {
-    return fields.length > 0;
+    return fields.length > 0 || warned == null;
+  }
+
+  boolean canAllBeSet() {
+    return Arrays.stream(fields).allMatch(field -> field.setter() != null);
   }
 
   /** Returns a text that changes whenever the bytes change their meaning. */
@@ -159,9 +184,15 @@ final class PlainFields {
   }
 
   void write(Object owner, Encoder encoder) throws IOException {
+    if (warned == null) {
+      for (SerialField field : fields) {
+        field.write(field.get(owner), encoder);
+      }
+      return;
+    }
     noteOmitted(encoder.omissions());
     for (int i = 0; i < fields.length; i++) {
-      Object value = fields[i].get(owner);
+      Object value = encoder.vetting().nameOrSelf(fields[i].get(owner));
       if (keeps(i, value, encoder.omissions(), encoder.classes())) {
         fields[i].write(value, encoder);
       } else {
@@ -172,7 +203,7 @@ final class PlainFields {
 
   void read(Object owner, Decoder decoder) throws IOException {
     for (SerialField field : fields) {
-      if (field.kind() != SerialField.REFERENCE || !decoder.skip(Tag.END)) {
+      if (warned == null || field.kind() != SerialField.REFERENCE || !decoder.skip(Tag.END)) {
         field.set(owner, field.read(decoder));
       }
     }
@@ -205,10 +236,10 @@ final class PlainFields {
   }
 
   private boolean keeps(int index, @Nullable Object value, Omissions omissions, ClassTable table) {
-    String fault =
-        value == null || Scalars.isScalar(value.getClass())
-            ? null
-            : omissions.faultOf(value, table);
+    if (warned == null || value == null || Scalars.isScalar(value.getClass())) {
+      return true;
+    }
+    String fault = omissions.faultOf(value, table);
     if (fault != null) {
       omissions.addAll(List.of(new Omission(declared.get(index), fault, warned)));
     }

@@ -21,19 +21,20 @@ record Plan(
     boolean shadowed,
     @Nullable MethodHandle writeReplace,
     @Nullable MethodHandle readResolve,
-    @Nullable PlainFields plainFields) {
+    @Nullable PlainFields plainFields,
+    Traits traits) {
 
   /** Returns the plan of a class whose format, or else Java serialization, does everything. */
   static Plan of(Class<?> type, @Nullable Format<?> format, boolean shadowed) {
-    return new Plan(-1, type, format, shadowed, null, null, null);
+    return new Plan(-1, type, format, shadowed, null, null, null, Traits.NONE);
   }
 
   /** Returns whether a Java stream can carry the instances whole only in {@link Parcels}. */
   boolean needsParcel() {
-    return plainFields != null && plainFields.addsToJava();
+    return plainFields != null && plainFields.addsToJava() && !(format instanceof Refusal);
   }
 
   Plan withId(int newId) {
-    return new Plan(newId, type, format, shadowed, writeReplace, readResolve, plainFields);
+    return new Plan(newId, type, format, shadowed, writeReplace, readResolve, plainFields, traits);
   }
 }

@@ -2,7 +2,9 @@ package io.cistern.internal.codec;
 
 import java.io.Externalizable;
 import java.io.Serializable;
+import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Modifier;
+import java.util.AbstractMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -21,7 +23,8 @@ final class Planner {
               ArrayFormats.ofPrimitives(),
               CollectionFormats.all(),
               MapFormats.all(),
-              ViewFormats.all())
+              ViewFormats.all(),
+              List.<Format<?>>of(Constants.FORMAT))
           .flatMap(List::stream)
           .toList();
 
@@ -32,11 +35,13 @@ final class Planner {
   private final RegisteredSerializers serializers;
   private final HibernateTypes hibernateTypes;
   private final Setters setters;
+  private final boolean portable;
   private final Set<String> warnedFields = ConcurrentHashMap.newKeySet();
 
   /** Creates a planner for bytes that stay in this process or, if portable, that leave it. */
   Planner(ClassLoader loader, boolean portable, Setters setters) {
     this.setters = setters;
+    this.portable = portable;
     this.hibernateTypes = new HibernateTypes(portable);
     this.loader = loader;
     this.serializers = new RegisteredSerializers(loader);
@@ -44,10 +49,6 @@ final class Planner {
 
   ClassLoader loader() {
     return loader;
-  }
-
-  Setters setters() {
-    return setters;
   }
 
   /** Returns a plan that has no id yet. */
@@ -59,25 +60,69 @@ final class Planner {
       format = directFormat(type);
     }
     if (format != null) {
-      return Plan.of(type, format, shadowed);
+      Traits traits = type.isArray() ? Traits.ARRAY : Traits.NONE;
+      return new Plan(-1, type, format, shadowed, null, null, null, traits);
+    } else if (Snapshots.isView(type)) {
+      var traits = new Traits(Traits.Kind.VIEW, null, Traits.comparesByIdentity(type), null);
+      return new Plan(-1, type, null, false, Snapshots.REPLACE, null, null, traits);
     }
+    return type.isRecord() || Serializable.class.isAssignableFrom(type)
+        ? planSerializable(type, shadowed)
+        : planPlain(type, shadowed);
+  }
+
+  private Plan planSerializable(Class<?> type, boolean shadowed) {
     PlainFields plain =
         isOrdinary(type) ? PlainFields.inheritedBy(type, setters, warnedFields) : null;
-    format = reflectiveFormat(type, plain);
-    if (format instanceof Refusal) {
-      plain = null;
-    }
-    if (format == null || shadowed) {
-      return new Plan(-1, type, format, shadowed, null, null, plain);
-    }
+    Format<?> format = reflectiveFormat(type, plain);
+    MethodHandle writeReplace = SerialReflection.writeReplace(type);
+    MethodHandle readResolve = SerialReflection.readResolve(type);
+    boolean byIdentity = Traits.comparesByIdentity(type);
+    // Other nodes may know no constants, and an equal copy does for a class that has equals.
+    boolean keepsInstances =
+        writeReplace == null && readResolve == null && (byIdentity || !portable);
+    var traits =
+        new Traits(
+            Traits.Kind.OTHER,
+            Machinery.kindOf(type),
+            byIdentity,
+            constantsOf(type, keepsInstances));
+    boolean leftToJava = format == null || shadowed;
     return new Plan(
         -1,
         type,
         format,
-        false,
-        SerialReflection.writeReplace(type),
-        SerialReflection.readResolve(type),
-        plain);
+        shadowed,
+        leftToJava ? null : writeReplace,
+        leftToJava ? null : readResolve,
+        format instanceof Refusal ? null : plain,
+        traits);
+  }
+
+  private <T> Plan planPlain(Class<T> type, boolean shadowed) {
+    Format<T> format = PlainClasses.refusalOf(type, portable);
+    PlainFields fields = null;
+    if (format == null) {
+      fields = PlainFields.allOf(type, setters);
+      format =
+          fields.canAllBeSet()
+              ? ObjectFormat.ofPlain(type, fields)
+              : Refusal.finalFieldsDenied(type);
+    }
+    var traits =
+        new Traits(
+            format instanceof Refusal ? Traits.Kind.OTHER : Traits.Kind.PLAIN,
+            null,
+            Traits.comparesByIdentity(type),
+            constantsOf(type, /* keepsInstances= */ true));
+    return new Plan(-1, type, format, shadowed, null, null, fields, traits);
+  }
+
+  /** No other process knows a lambda's class by its name. */
+  private @Nullable Constants constantsOf(Class<?> type, boolean keepsInstances) {
+    return SerialReflection.isJdk(type) || (portable && type.isHidden())
+        ? null
+        : Constants.of(type, keepsInstances && Machinery.kindOf(type) == null);
   }
 
   /** Returns whether Java serialization writes the class's instances field by field. */
@@ -101,6 +146,8 @@ final class Planner {
   private @Nullable Format<?> directFormat(Class<?> type) {
     if (BUILT_IN.containsKey(type)) {
       return BUILT_IN.get(type);
+    } else if (type == AbstractMap.SimpleEntry.class && !portable) {
+      return Snapshots.entryFormat();
     } else if (Object[].class.isAssignableFrom(type)) {
       return ArrayFormats.ofObjects(type);
     } else if (Enum.class.isAssignableFrom(type) && type != Enum.class) {
@@ -114,8 +161,7 @@ final class Planner {
   private @Nullable Format<?> reflectiveFormat(Class<?> type, @Nullable PlainFields plain) {
     if (type.isRecord()) {
       return RecordFormat.of(type);
-    } else if (!Serializable.class.isAssignableFrom(type)) {
-      return Refusal.notSerializable(type);
+
     } else if (SerialReflection.isJdk(type)
         || type.isHidden()
         || Modifier.isAbstract(type.getModifiers())) {

@@ -30,7 +30,7 @@ final class PortableCodec implements Codec {
   private void encodeGraph(Object value, Output out, Omissions omissions) {
     ListedClasses classes = ListedClasses.forWriting(catalog);
     int start = out.size();
-    StandardCodec.encodeGraph(value, classes, out, omissions);
+    StandardCodec.encodeGraph(value, classes, out, omissions, new Vetting(classes));
     var list = new Output(256);
     list.write(LISTED);
     classes.writeList(list);

@@ -5,12 +5,37 @@ import java.io.NotSerializableException;
 
 /** The format of a class that has none: it says what is wrong and how to put it right. */
 record Refusal<T>(Class<T> type, String fault, String cure) implements Format<T> {
+  static final String LEAVE_IT_OUT =
+      "Cache a record of the data in its place, mark its field transient in a Serializable class";
+
+  /** Ends the fault of a class whose bytes are sound, but which this JVM may not rebuild. */
+  private static final String DENIED = "has final fields that this JVM does not let Cistern set";
+
   static <T> Refusal<T> notSerializable(Class<T> type) {
-    String cure =
-        SerialReflection.isJdk(type)
-            ? "Use a serializable type in its place, mark its field transient"
-            : "Make it Serializable or a record, mark its field transient";
-    return new Refusal<>(type, "is not Serializable", cure);
+    return new Refusal<>(
+        type,
+        "is not Serializable",
+        "Use a serializable type in its place, mark its field transient in a Serializable class");
+  }
+
+  static <T> Refusal<T> notData(Class<T> type, String why) {
+    return new Refusal<>(type, "is not Serializable, and " + why, LEAVE_IT_OUT);
+  }
+
+  static <T> Refusal<T> finalFieldsDenied(Class<T> type) {
+    return new Refusal<>(
+        type,
+        "is not Serializable, and " + DENIED,
+        "Make it Serializable or a record, run with --enable-final-field-mutation");
+  }
+
+  /** Returns what to throw for bytes that hold an instance of the class. */
+  CodecException unreadable() {
+    String name = type.getTypeName();
+    return fault.endsWith(DENIED)
+        ? CodecException.localOnly(
+            "Cannot deserialize a %s: it %s. %s.".formatted(name, fault, cure), type)
+        : CodecException.damaged("they hold a %s, which %s".formatted(name, fault));
   }
 
   @Override
@@ -20,7 +45,7 @@ record Refusal<T>(Class<T> type, String fault, String cure) implements Format<T>
 
   @Override
   public T read(Decoder decoder) {
-    throw CodecException.damaged("they hold a %s, which %s".formatted(type.getTypeName(), fault));
+    throw unreadable();
   }
 
   /** Carries the refused object up, as the exception that a {@code writeObject} would expect. */

@@ -33,6 +33,14 @@ final class SerialReflection {
     return (Constructor<?>) ask("newConstructorForSerialization", Class.class, type);
   }
 
+  /** Returns a constructor of {@code type} that runs only that of {@code Object}. */
+  static Constructor<?> bareConstructor(Class<?> type) {
+    Class<?>[] parameters = {Class.class, Constructor.class};
+    Constructor<?> ofObject = Object.class.getConstructors()[0];
+    Object made = ask("newConstructorForSerialization", parameters, type, ofObject);
+    return (Constructor<?>) Objects.requireNonNull(made);
+  }
+
   static @Nullable Constructor<?> externalizationConstructor(Class<?> type) {
     return (Constructor<?>) ask("newConstructorForExternalization", Class.class, type);
   }
@@ -124,10 +132,14 @@ final class SerialReflection {
   }
 
   private static @Nullable Object ask(String method, Class<?> parameter, Object argument) {
+    return ask(method, new Class<?>[] {parameter}, argument);
+  }
+
+  private static @Nullable Object ask(String method, Class<?>[] parameters, Object... arguments) {
     try {
       Class<?> factory = Class.forName("sun.reflect.ReflectionFactory");
       Object instance = factory.getMethod("getReflectionFactory").invoke(null);
-      return factory.getMethod(method, parameter).invoke(instance, argument);
+      return factory.getMethod(method, parameters).invoke(instance, arguments);
     } catch (InvocationTargetException e) {
       throw new UncheckedIOException(rethrow(Objects.requireNonNullElse(e.getCause(), e)));
     } catch (ReflectiveOperationException e) {

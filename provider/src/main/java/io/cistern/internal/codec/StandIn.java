@@ -28,7 +28,7 @@ record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable 
     }
     // What is left holds no objects that a stream could see, so it is encoded by itself.
     Output out = new Output(64);
-    Encoder.encode(value, classes, out, omissions);
+    Encoder.encode(value, classes, out, omissions, new Vetting(classes));
     return new StandIn(byte[].class, new Object[] {Arrays.copyOf(out.array(), out.size())});
   }
 
@@ -39,6 +39,9 @@ record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable 
       return Decoder.decode(new Input(bytes, 0, bytes.length), classes);
     } else if (classes.planOf(type).format() instanceof RecordFormat<?> record) {
       return record.assemble(parts);
+    }
+    if (classes.planOf(type).format() instanceof Refusal<?> refusal) {
+      throw refusal.unreadable();
     }
     throw new InvalidClassException(type.getName(), "is not a record in this class loader");
   }

@@ -22,21 +22,56 @@ final class StandardCodec implements Codec {
   private final LocalClasses classes;
   private final Omissions.Attempt attempt;
 
+  private final boolean forKeys;
+
   StandardCodec(ClassLoader loader, Setters setters) {
-    this.classes = new LocalClasses(new Planner(loader, /* portable= */ false, setters));
-    this.attempt = (value, out, omissions) -> encodeGraph(value, classes, out, omissions);
+    this(new LocalClasses(new Planner(loader, /* portable= */ false, setters)), false);
+  }
+
+  private StandardCodec(LocalClasses classes, boolean forKeys) {
+    this.classes = classes;
+    this.forKeys = forKeys;
+    this.attempt =
+        (value, out, omissions) ->
+            encodeGraph(value, classes, out, omissions, new Vetting(classes));
+  }
+
+  @Override
+  public Codec forKeys() {
+    return new StandardCodec(classes, true);
   }
 
   @Override
   public void encode(Object value, Output out) {
-    if (!Scalars.write(value, out)) {
+    if (Scalars.write(value, out)) {
+      return;
+    } else if (forKeys) {
+      encodeKey(value, out);
+    } else {
       Omissions.encode(value, out, attempt);
     }
   }
 
-  static void encodeGraph(Object value, ClassTable classes, Output out, Omissions omissions) {
+  /** Only a trial tells whether the key's {@code equals} looks at a part that has none. */
+  private void encodeKey(Object key, Output out) {
+    int start = out.size();
+    var vetting = new Vetting(classes);
+    Omissions.encode(
+        key, out, (value, to, omissions) -> encodeGraph(value, classes, to, omissions, vetting));
+    Class<?> doubtful = vetting.comparedByIdentity();
+    if (doubtful != null && !key.equals(decode(out.array(), start, out.size() - start))) {
+      throw new CodecException(
+          "Cannot use a %s as a key: %s has no equals method, so a copy of the key would never be found. Give it equals and hashCode, use a record or a List, or store by reference."
+              .formatted(key.getClass().getTypeName(), doubtful.getTypeName()),
+          null,
+          doubtful);
+    }
+  }
+
+  static void encodeGraph(
+      Object value, ClassTable classes, Output out, Omissions omissions, Vetting vetting) {
     try {
-      Encoder.encode(value, classes, out, omissions);
+      Encoder.encode(value, classes, out, omissions, vetting);
     } catch (Refusal.Raised e) {
       throw e.explain(value);
     } catch (CodecException e) {

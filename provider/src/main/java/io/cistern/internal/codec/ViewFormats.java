@@ -58,6 +58,7 @@ final class ViewFormats {
   private static boolean isOriginal(Object backing) {
     Class<?> type = backing.getClass();
     return backing instanceof Object[]
+        || Snapshots.isView(type)
         || ((backing instanceof Collection || backing instanceof Map)
             && SerialReflection.isJdk(type)
             && !type.getName().contains("$"));

@@ -153,7 +153,8 @@ final class CacheFactory {
   private <K, V> Store<K, V> poolStore(
       String name, CisternConfiguration<K, V> merged, ExpiryPolicy policy, Resources resources) {
     Codec keys =
-        codec(name, resources.create(merged.getKeySerializerFactory()), merged.getKeyType());
+        codec(name, resources.create(merged.getKeySerializerFactory()), merged.getKeyType())
+            .forKeys();
     Codec values =
         codec(name, resources.create(merged.getValueSerializerFactory()), merged.getValueType());
     Stamps stamps = stamps(merged);

@@ -5,6 +5,7 @@ import static io.cistern.internal.codec.RoundTrips.decode;
 import static io.cistern.internal.codec.RoundTrips.encode;
 import static io.cistern.internal.codec.RoundTrips.isWhollyJava;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.engine.Logs;
 import java.io.Serializable;
@@ -112,6 +113,19 @@ class FinalFieldsTest {
     }
     Codec reader = new PortableCodecs(loader, List.of("io.cistern"), DENYING).values(null);
     assertThat(((Letter) decode(reader, encode(Route.SHARED.newCodec(), letter))).id).isEqualTo(5);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"SHARED", "SHARED_IN_A_VECTOR"})
+  void aPlainClassIsRefusedAtThePutAndOtherNodesEntriesAreNotTakenForDamaged(Route route) {
+    List<Object> value = route.wrap(new Stamped());
+    Codec node = new PortableCodecs(loader, List.of("io.cistern"), DENYING).values(null);
+
+    assertThatThrownBy(() -> encode(node, value))
+        .isInstanceOf(CodecException.class)
+        .hasMessageContainingAll("Stamped", "--enable-final-field-mutation");
+    assertThatThrownBy(() -> decode(node, encode(route.newCodec(), value)))
+        .isInstanceOfSatisfying(CodecException.class, e -> assertThat(e.isLocalOnly()).isTrue());
   }
 
   @Test

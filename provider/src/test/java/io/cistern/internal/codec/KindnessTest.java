@@ -35,7 +35,10 @@ class KindnessTest {
 
   private record Basket(List<Object> items) {}
 
-  private static final class Connection {}
+  private static final class Connection implements AutoCloseable {
+    @Override
+    public void close() {}
+  }
 
   private AbstractThrowableAssert<?, ?> refusalOf(Object value) {
     return assertThatThrownBy(() -> encode(codec, value)).isInstanceOf(CodecException.class);
@@ -129,6 +132,7 @@ class KindnessTest {
           hooked.extra = next;
           return hooked;
         },
+        PlainClassesTest.Bean::new,
         AtomicReference::new);
   }
 
@@ -142,6 +146,19 @@ class KindnessTest {
   void nestingIsAcceptedUpToTheLimitAndRefusedPastIt() throws Exception {
     // The frames of the hooks themselves vary with the compiler, so this leaves them room.
     runWithStack(4 << 20, () -> links().forEach(this::assertLimitHolds));
+  }
+
+  @Test
+  void aPlainObjectInAJavaStreamCountsAsOneLevel() throws Exception {
+    Object deep = new AtomicReference<>(chain(Encoder.MAX_DEPTH - 8, PlainClassesTest.Bean::new));
+
+    runWithStack(
+        4 << 20,
+        () -> {
+          assertThat(copy(codec, deep)).isInstanceOf(AtomicReference.class);
+          refusalOf(new AtomicReference<>(chain(1_000, PlainClassesTest.Bean::new)))
+              .hasMessageContaining("512 objects deep");
+        });
   }
 
   private void assertLimitHolds(UnaryOperator<Object> link) {

@@ -11,8 +11,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Not serializable, so a copy proves that its serializer ran. */
-public class Money {
+/** Is a task, which the built-in serializer refuses, so a copy proves that its serializer ran. */
+public class Money implements Runnable {
   final long cents;
 
   Money(long cents) {
@@ -28,6 +28,9 @@ public class Money {
   public final int hashCode() {
     return Long.hashCode(cents);
   }
+
+  @Override
+  public void run() {}
 
   /** Refuses debts, to have a way to fail. */
   public static class AsCents implements Serializer<Money> {

@@ -118,7 +118,7 @@ class PortableValuesTest {
         CopyOnWriteArrayList TreeSet RegularEnumSet JumboEnumSet ListN List12 SetN Set12
         SingletonList SingletonSet EmptyList EmptySet HashMap LinkedHashMap ConcurrentHashMap
         TreeMap EnumMap MapN Map1 SingletonMap EmptyMap ArrayList UnmodifiableCollection
-        UnmodifiableRandomAccessList UnmodifiableList UnmodifiableSet UnmodifiableMap
+        UnmodifiableRandomAccessList UnmodifiableList UnmodifiableSet UnmodifiableMap Name
         """;
 
     assertThat(Planner.BUILT_IN_ORDER)
@@ -135,6 +135,9 @@ class PortableValuesTest {
           enum T { A, B } | enum T { B, A } | T.A
           class T implements S { static final long serialVersionUID = 1; int a; } | class T implements S { static final long serialVersionUID = 1; int b; } | new T()
           class T extends java.util.ArrayList<S> { static final long serialVersionUID = 1; } | class T extends java.util.ArrayList<S> { static final long serialVersionUID = 1; int b; } | new T()
+          class T { int a; } | class T { int b; } | new T()
+          class B { long a; } class T extends B implements S {} | class B { String a; } class T extends B implements S {} | new T()
+          class T { static final T A = new T(); } | class T { static final T B = new T(); } | T.A
           record T(java.util.List<Long> a) {} | record T(java.util.List<String> a) {} | new T(null)
           """)
   void aChangedClassIsRefusedAndAnUnchangedOneIsNot(String before, String after, String instance)

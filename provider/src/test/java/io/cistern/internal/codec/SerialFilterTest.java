@@ -29,6 +29,8 @@ class SerialFilterTest {
   @SuppressWarnings("serial")
   static final class ListedEntity extends Base implements Serializable {}
 
+  static final class ListedBean extends Base {}
+
   record Unlisted(int number) {}
 
   @SuppressWarnings("serial")
@@ -47,6 +49,8 @@ class SerialFilterTest {
   public static void main(String[] arguments) {
     var entity = new ListedEntity();
     entity.id = 5;
+    var bean = new ListedBean();
+    bean.id = 5;
     Object deep = "end";
     for (int i = 0; i < 30; i++) {
       deep = new ListedLine("link", i, deep);
@@ -56,6 +60,8 @@ class SerialFilterTest {
         List.of(
             new ListedLine("tea", 2, Optional.of(OptionalInt.of(1))),
             entity,
+            bean,
+            new Base(),
             new Unlisted(1),
             new UnlistedEntity(),
             new ListedLine("wide", 0, Collections.nCopies(101, "x").toArray()),
@@ -74,7 +80,7 @@ class SerialFilterTest {
   private static void assertOnlyListedClassesWithinLimitsPass(String... options)
       throws IOException {
     assertThat(ChildJvm.run(SerialFilterTest.class, List.of(options)))
-        .isEqualTo(ChildJvm.printed("hit hit rejected rejected rejected rejected"));
+        .isEqualTo(ChildJvm.printed("hit hit hit rejected rejected rejected rejected rejected"));
   }
 
   @Test

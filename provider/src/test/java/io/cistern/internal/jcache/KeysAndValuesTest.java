@@ -40,7 +40,10 @@ class KeysAndValuesTest {
     }
   }
 
-  private static final class Opaque {}
+  private static final class Opaque implements Runnable {
+    @Override
+    public void run() {}
+  }
 
   @Test
   void equalKeysFindEachOtherWhateverTheirBytes() {
