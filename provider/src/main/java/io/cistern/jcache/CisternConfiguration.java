@@ -109,12 +109,15 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
     return this;
   }
 
-  /** Returns the number of entries that a by-reference cache may hold. */
+  /** Returns the number of entries that the cache may hold. */
   public long getMaxEntries() {
     return maxEntries;
   }
 
-  /** Sets the number of entries that a by-reference cache may hold. */
+  /**
+   * Sets the number of entries that the cache may hold, by value or by reference. It may exceed
+   * that while its entries cannot be evicted, such as those still to be written behind.
+   */
   public CisternConfiguration<K, V> setMaxEntries(long entries) {
     maxEntries = atLeast(1, entries, "max-entries");
     return this;

@@ -41,6 +41,32 @@ class CoherenceTest {
   }
 
   @Test
+  void maxEntriesBoundsTheCopiesAndLeavesRedisAlone() {
+    CisternCache<Integer, Integer> cache =
+        site.cache("cistern.caches.c.max-entries=3", "cistern.caches.c.evictable=false");
+    for (int key = 0; key < 10; key++) {
+      cache.put(key, key);
+      Site.awaitCopy(cache, key, key);
+    }
+
+    assertThat(cache.stats().entries()).isBetween(1L, 3L);
+    assertThat(cache).hasSize(10);
+    assertThat(site.log).contains("cistern.caches.c.evictable", "Redis decides");
+  }
+
+  @Test
+  void anAddressWithNoSharedCacheIsReported() {
+    var settings = Site.settings("cistern.redis.uri=" + site.redis().uri());
+    settings.remove("cistern.defaults.shared");
+
+    Site.open(settings).close();
+
+    assertThat(site.log)
+        .contains("cistern.redis.uri", "no cache is shared")
+        .doesNotContain("redis://");
+  }
+
+  @Test
   void everyKindOfChangeReachesAnotherNodesCopy() {
     CisternCache<String, Integer> one = site.cache();
     CisternCache<String, Integer> other = site.cache();

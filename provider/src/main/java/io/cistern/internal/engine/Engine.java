@@ -124,7 +124,10 @@ public final class Engine implements Pool {
       boolean evictable = quota.evictable() && eviction != Eviction.NONE;
       Region region =
           new Region(
-              this, name, id, ledger.shares.open(quota.minSize(), quota.maxSize(), evictable));
+              this,
+              name,
+              id,
+              ledger.shares.open(quota.minSize(), quota.maxSize(), quota.maxEntries(), evictable));
       ledger.regions.add(region);
       return region;
     } finally {

@@ -181,7 +181,8 @@ final class Lane {
 
   /** Returns the first victim of a put of so many bytes, or null if it would need none. */
   private long victimIfFull(Region region, long size) {
-    if (region.share.bytes() + size > region.share.max()) {
+    if (region.share.bytes() + size > region.share.max()
+        || region.index.size() >= region.share.maxEntries()) {
       return order.victim(region.share);
     }
     long room = ledger.allocator.freeBytes() - ledger.headroom.wanted();

@@ -156,7 +156,8 @@ final class Ledger {
   /** Like {@link #enqueue}, for the entry of a key that was absent. */
   void admit(Region region, long entry, int hash) {
     if (isOrdered(region, entry)) {
-      order.admit(region.share, entry, hash, allocator.freeBytes() - headroom.wanted());
+      long room = allocator.freeBytes() - headroom.wanted();
+      order.admit(region.share, entry, hash, Math.min(room, region.roomByCount()));
       schedule(entry, 0);
     } else {
       enqueue(region, entry, false);

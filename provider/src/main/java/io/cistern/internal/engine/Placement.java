@@ -188,7 +188,10 @@ final class Placement {
       ledger.dequeue(region, reusable);
     }
     try {
-      Next next = makeRoom((int) length, header, reusable);
+      if (old == NULL && !share.isEvictable() && region.index.size() >= share.maxEntries()) {
+        return giveUp((int) length, false);
+      }
+      Next next = makeRoom((int) length, header, reusable, old == NULL ? 1 : 0);
       if (next != Next.DONE) {
         return next;
       }
@@ -205,7 +208,7 @@ final class Placement {
   }
 
   /** Evicts until the entry fits, and then answers {@link Next#DONE}. */
-  private Next makeRoom(int length, int header, long reusable) {
+  private Next makeRoom(int length, int header, long reusable, int added) {
     long credit = reusable == NULL ? 0 : ledger.extents.footprint(reusable);
     long size = ledger.extents.roundUp(length);
     boolean checked = false;
@@ -224,8 +227,12 @@ final class Placement {
               : ledger.allocator.quote(length, header, reusable);
       boolean poolIsFull = cost > available;
       boolean cacheIsFull = share.bytes() - credit + (poolIsFull ? size : cost) > share.max();
-      if (!poolIsFull && !cacheIsFull) {
-        return Next.DONE;
+      boolean tooMany = region.index.size() + added > share.maxEntries();
+      // A count is no reason to lose a write: with no victim, the cache exceeds it for now.
+      if (tooMany && declines <= region.index.size() && ledger.order.victim(share) != NULL) {
+        cacheIsFull = true;
+      } else if (!poolIsFull && !cacheIsFull) {
+        return tooMany && startsExpiry() ? Next.EXPIRE : Next.DONE;
       }
       if (!checked && !canEverFit(size, credit)) {
         return giveUp(length, false);
@@ -302,8 +309,7 @@ final class Placement {
    * @param couldFit whether the entry would fit if all that is evictable were evicted
    */
   private Next giveUp(int length, boolean couldFit) {
-    if (!triedExpiry && (ledger.wheel.size() > 0 || ledger.hasPins()) && !Offers.isTooDeep()) {
-      triedExpiry = true;
+    if (startsExpiry()) {
       return Next.EXPIRE;
     }
     boolean othersAreLeaving = ledger.offers() > Offers.depth();
@@ -313,7 +319,15 @@ final class Placement {
       declines = 0;
       return Next.WAIT;
     }
-    throw refuse(length, Refusals.explain(engine, region, length, mayChange));
+    throw refuse(length, Refusals.explain(engine, region, length, !replaced, mayChange));
+  }
+
+  /** Returns true at most once: when expiry, or the end of holds and leases, may make room. */
+  private boolean startsExpiry() {
+    boolean starts =
+        !triedExpiry && (ledger.wheel.size() > 0 || ledger.hasPins()) && !Offers.isTooDeep();
+    triedExpiry |= starts;
+    return starts;
   }
 
   /**
@@ -321,6 +335,7 @@ final class Placement {
    */
   private boolean awaitsExpiry(int length, boolean othersAreLeaving) {
     return triedExpiry
+        && (share.isEvictable() || replaced || region.index.size() < share.maxEntries())
         && (ledger.wheel.hasOverdue() || othersAreLeaving)
         && share.unevictable() + length <= Math.min(share.max(), ledger.capacity());
   }

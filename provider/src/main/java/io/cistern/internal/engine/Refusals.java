@@ -14,10 +14,19 @@ final class Refusals {
   }
 
   /** Returns the cause and the cure. {@code victimsBusy} says that waiting for victims failed. */
-  static String explain(Engine engine, Region region, int length, boolean victimsBusy) {
+  static String explain(
+      Engine engine, Region region, int length, boolean newKey, boolean victimsBusy) {
     Ledger ledger = engine.ledger;
     Share share = region.share;
     long size = ledger.extents.roundUp(length);
+    if (newKey && !share.isEvictable() && region.index.size() >= share.maxEntries()) {
+      return "it holds its max-entries of %d, and %s. Remove entries, or raise max-entries"
+          .formatted(
+              share.maxEntries(),
+              engine.eviction == Eviction.NONE
+                  ? "the pool's eviction is 'none'"
+                  : "it is not evictable");
+    }
     if (victimsBusy) {
       return "every entry that could make room stayed in use by another operation for a second."
           + " Raise cistern.pool.size or the cache's max-size";

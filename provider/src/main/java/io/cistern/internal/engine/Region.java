@@ -330,6 +330,12 @@ public final class Region implements AutoCloseable {
     }
   }
 
+  /** Returns roughly the bytes that it can add before it has its most entries. Needs the lock. */
+  long roomByCount() {
+    long left = share.maxEntries() - index.size();
+    return left > Integer.MAX_VALUE ? Long.MAX_VALUE : left * (share.bytes() / index.size());
+  }
+
   long heapBytes() {
     return FIXED_HEAP_BYTES + index.heapBytes();
   }

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Logs one kind of trouble in one cache at most once a minute, and says how much it held back. */
 public final class Warnings {
+  private static final String JCACHE = "io.cistern.jcache";
   private static final long PAUSE = TimeUnit.MINUTES.toNanos(1);
 
   private final String logger;
@@ -16,14 +17,22 @@ public final class Warnings {
 
   /** Creates the warnings of a JCache cache, which is the subject of each sentence. */
   public Warnings(String cache) {
-    logger = "io.cistern.jcache";
-    this.cache = cache;
+    this(JCACHE, cache);
   }
 
   /** Creates warnings of the pool, which are whole sentences. */
   Warnings() {
-    logger = "io.cistern";
-    cache = null;
+    this("io.cistern", null);
+  }
+
+  private Warnings(String logger, @Nullable String cache) {
+    this.logger = logger;
+    this.cache = cache;
+  }
+
+  /** Logs a whole sentence about a manager's settings. Never throws. */
+  public static void ofSettings(String text) {
+    new Warnings(JCACHE, null).warn(text, null);
   }
 
   /** Never throws: the caller has work to finish. */

@@ -17,7 +17,9 @@ import io.cistern.internal.jcache.store.PoolStore;
 import io.cistern.internal.jcache.store.Stamps;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Settings;
+import io.cistern.internal.settings.SettingsAudit;
 import io.cistern.jcache.CisternConfiguration;
 import io.cistern.serial.Serializer;
 import java.time.Duration;
@@ -33,6 +35,7 @@ import org.jspecify.annotations.Nullable;
 /** Puts the caches of one manager together. One that fails half way leaves nothing behind. */
 final class CacheFactory {
   private final Settings settings;
+  private final SettingsAudit audit;
   private final ClassLoader loader;
   private final Engine engine;
   private final Codec standardCodec;
@@ -41,12 +44,14 @@ final class CacheFactory {
 
   CacheFactory(
       Settings settings,
+      SettingsAudit audit,
       ClassLoader loader,
       Engine engine,
       Codec standardCodec,
       SharedCaches shared,
       Workers workers) {
     this.settings = settings;
+    this.audit = audit;
     this.loader = loader;
     this.engine = engine;
     this.standardCodec = standardCodec;
@@ -55,8 +60,9 @@ final class CacheFactory {
   }
 
   <K, V> ManagedCache<K, V> create(Manager manager, String name, Configuration<K, V> given) {
-    CisternConfiguration<K, V> merged =
-        Configurations.merge(name, given, settings.ofCache(name), loader);
+    CacheSettings matching = settings.ofCache(name);
+    audit.noteCache(name, matching);
+    CisternConfiguration<K, V> merged = Configurations.merge(name, given, matching, loader);
     var resources = new Resources(name);
     ManagedCache<K, V> cache;
     try {
@@ -65,6 +71,8 @@ final class CacheFactory {
           Objects.requireNonNullElseGet(
               resources.<ExpiryPolicy>create(merged.getExpiryPolicyFactory()),
               EternalExpiryPolicy::new);
+      new ConfigurationCheck(name, Configurations.copy(given), merged, matching, audit)
+          .run(policy, engine.settings(), shared.isShared(name, merged));
       Store<K, V> store =
           shared.isShared(name, merged)
               ? shared.open(name, merged, resources, engine)
@@ -159,7 +167,9 @@ final class CacheFactory {
         codec(name, resources.create(merged.getValueSerializerFactory()), merged.getValueType());
     Stamps stamps = stamps(merged);
     values = stamps == null ? values : stamps.appendedTo(values);
-    var quota = new Quota(merged.getMinSize(), merged.getMaxSize(), merged.isEvictable());
+    var quota =
+        new Quota(
+            merged.getMinSize(), merged.getMaxSize(), merged.getMaxEntries(), merged.isEvictable());
     return new PoolStore<>(engine, name, quota, keys, values, !Expiry.isStandard(policy));
   }
 

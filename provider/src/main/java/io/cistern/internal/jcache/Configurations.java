@@ -38,7 +38,9 @@ final class Configurations {
     rejectWhatCannotApply(name, merged, settings);
     if (merged.isStoreByValue()) {
       mergeByValue(name, merged, settings, loader);
-    } else if (merged.getMaxEntries() == UNLIMITED) {
+    }
+    if (merged.getMaxEntries() == UNLIMITED
+        && (!merged.isStoreByValue() || settings.exact(Option.MAX_ENTRIES).isPresent())) {
       ifSet(settings, Option.MAX_ENTRIES, merged::setMaxEntries);
     }
     if (EternalExpiryPolicy.factoryOf().equals(merged.getExpiryPolicyFactory())) {
@@ -89,7 +91,7 @@ final class Configurations {
     }
   }
 
-  private static <K, V> CisternConfiguration<K, V> copy(Configuration<K, V> given) {
+  static <K, V> CisternConfiguration<K, V> copy(Configuration<K, V> given) {
     return given instanceof CompleteConfiguration<K, V> complete
         ? new CisternConfiguration<>(complete)
         : new CisternConfiguration<K, V>()
@@ -125,24 +127,21 @@ final class Configurations {
   /** A default or a pattern may cover both kinds of cache. What names this cache must fit it. */
   private static void rejectWhatCannotApply(
       String name, CisternConfiguration<?, ?> code, CacheSettings settings) {
-    boolean byValue = code.isStoreByValue();
-    String why =
-        byValue
-            ? "max-entries bounds only a by-reference cache; bound this one with max-size"
-            : "sizes and serializers need a by-value cache; bound this one with max-entries";
-    for (Option<?> option : byValue ? List.<Option<?>>of(Option.MAX_ENTRIES) : BY_VALUE_ONLY) {
+    if (code.isStoreByValue()) {
+      return;
+    }
+    String why = "sizes and serializers need a by-value cache; bound this one with max-entries";
+    for (Option<?> option : BY_VALUE_ONLY) {
       Optional<Setting> exact = settings.exact(option);
       if (exact.isPresent() && !option.parse(exact.get()).equals(Optional.empty())) {
         throw exact.get().invalid(why);
       }
     }
     boolean misfit =
-        byValue
-            ? code.getMaxEntries() != UNLIMITED
-            : code.getMinSize() != 0
-                || code.getMaxSize() != UNLIMITED
-                || code.getKeySerializerFactory() != null
-                || code.getValueSerializerFactory() != null;
+        code.getMinSize() != 0
+            || code.getMaxSize() != UNLIMITED
+            || code.getKeySerializerFactory() != null
+            || code.getValueSerializerFactory() != null;
     if (misfit) {
       throw new IllegalArgumentException(
           "Bad configuration of cache " + Names.quote(name) + ": " + why);

@@ -80,7 +80,9 @@ final class Manager implements CisternCacheManager {
     closeTimeout =
         settings.ofPool(Option.CLOSE_TIMEOUT).flatMap(Option.CLOSE_TIMEOUT::parse).orElse(null);
     drain = newDrain(this::writingBehind);
-    factory = new CacheFactory(settings, loader, pool.engine(), codec, shared, workers);
+    pool.audit().add(settings);
+    factory =
+        new CacheFactory(settings, pool.audit(), loader, pool.engine(), codec, shared, workers);
   }
 
   private static Codec standardCodec(ClassLoader loader) {

@@ -10,6 +10,7 @@ import io.cistern.internal.jcache.management.Publication;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
 import io.cistern.internal.settings.Settings;
+import io.cistern.internal.settings.SettingsAudit;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -144,6 +145,7 @@ final class Pools {
     private final String name;
     private final Engine engine;
     private final Publication bean;
+    private final SettingsAudit audit = new SettingsAudit();
 
     /** Belongs to the lock of the enclosing registry. */
     private int managers;
@@ -164,6 +166,10 @@ final class Pools {
       return engine;
     }
 
+    SettingsAudit audit() {
+      return audit;
+    }
+
     /** Says that a manager has begun to close its caches. */
     void expectClose() {
       lock.lock();
@@ -178,9 +184,11 @@ final class Pools {
 
     /** Closes under the lock, so that a pool of the same name finds its memory and device free. */
     void close() {
+      boolean last;
       lock.lock();
       try {
-        if (--managers == 0) {
+        last = --managers == 0;
+        if (last) {
           byName.remove(name, this);
           engine.shutDown();
           bean.close();
@@ -189,6 +197,9 @@ final class Pools {
         lock.unlock();
       }
       engine.postponeEmptying(false);
+      if (last) {
+        audit.report();
+      }
     }
   }
 }

@@ -81,7 +81,11 @@ final class SharedCaches {
             merged.getValueType(),
             resources.create(merged.getKeySerializerFactory()),
             resources.create(merged.getValueSerializerFactory()),
-            new Quota(merged.getMinSize(), merged.getMaxSize(), /* evictable= */ true),
+            new Quota(
+                merged.getMinSize(),
+                merged.getMaxSize(),
+                merged.getMaxEntries(),
+                /* evictable= */ true),
             merged.isWriteThrough() && merged.getCacheWriterFactory() != null,
             TimestampsRegion.isNamed(name));
     try {

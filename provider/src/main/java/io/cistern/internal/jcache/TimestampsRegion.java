@@ -48,7 +48,7 @@ final class TimestampsRegion {
    * refused.
    */
   static CacheSettings protect(String name, CisternConfiguration<?, ?> code, CacheSettings all) {
-    CacheSettings settings = all.onlyExactFor(LIMITS);
+    CacheSettings settings = applying(all);
     refuseLoss(name, code, settings);
     code.setEvictable(false);
     if (code.isStoreByValue() && code.getMinSize() == 0 && minSizeIsUnset(settings)) {
@@ -56,6 +56,11 @@ final class TimestampsRegion {
       code.setMinSize(Math.min(RESERVE, Math.min(most, code.getMaxSize())));
     }
     return settings;
+  }
+
+  /** Returns the settings without the limits that defaults and patterns give. */
+  static CacheSettings applying(CacheSettings all) {
+    return all.onlyExactFor(LIMITS);
   }
 
   private static boolean minSizeIsUnset(CacheSettings settings) {

@@ -3,6 +3,7 @@ package io.cistern.internal.settings;
 import io.cistern.internal.engine.Names;
 import java.time.Duration;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,6 +41,23 @@ public final class CacheSettings {
   /** Returns the setting that names this very cache, as opposed to a pattern or the defaults. */
   public Optional<Setting> exact(Option<?> option) {
     return winner(option).filter(Key::isExact).map(this::settingOf);
+  }
+
+  /**
+   * Returns these settings with only the first of any patterns that fit equally well, so that
+   * asking for an option never throws. Patterns may disagree on an option that the cache does not
+   * use.
+   */
+  public CacheSettings withoutTies() {
+    var kept = new LinkedHashMap<>(applying);
+    var seen = new HashSet<List<Object>>();
+    kept.keySet().removeIf(key -> !seen.add(List.of(key.option(), key.specificity())));
+    return new CacheSettings(name, kept);
+  }
+
+  /** Returns whether any setting names this very cache. */
+  boolean hasExact() {
+    return applying.keySet().stream().anyMatch(Key::isExact);
   }
 
   /** Returns these settings, less what patterns and the defaults say about the given options. */

@@ -93,8 +93,12 @@ record Key(Option<?> option, String pattern, boolean loose) {
 
   /** Returns whether the key applies to the cache of this normalized name. */
   boolean matches(String name) {
-    if (isExact()) {
-      return pattern.equals(loose ? loosen(name) : name);
+    return pattern.isEmpty() || matches(pattern, loose && isExact() ? loosen(name) : name);
+  }
+
+  static boolean matches(String pattern, String name) {
+    if (pattern.indexOf('*') < 0) {
+      return pattern.equals(name);
     }
     String[] parts = pattern.split("\\*", -1);
     if (!name.startsWith(parts[0])) {

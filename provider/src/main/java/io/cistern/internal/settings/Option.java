@@ -95,7 +95,7 @@ public final class Option<T> {
     this.parser = parser;
   }
 
-  String name() {
+  public String name() {
     return name;
   }
 

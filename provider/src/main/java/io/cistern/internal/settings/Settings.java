@@ -105,6 +105,22 @@ public final class Settings {
         .toList();
   }
 
+  /** The name or pattern of some keys, as in {@link Key}. */
+  record Target(String pattern, boolean loose) {}
+
+  /** Returns the settings under each cache name or pattern. */
+  Map<Target, List<Setting>> byTarget() {
+    var grouped = new LinkedHashMap<Target, List<Setting>>();
+    merged.forEach(
+        (key, setting) ->
+            grouped
+                .computeIfAbsent(
+                    new Target(key.pattern(), key.loose()), unused -> new ArrayList<>())
+                .add(setting));
+    grouped.remove(new Target("", false));
+    return grouped;
+  }
+
   private static Map<Key, Setting> index(List<Setting> source) {
     var index = new LinkedHashMap<Key, Setting>();
     for (Setting raw : source) {

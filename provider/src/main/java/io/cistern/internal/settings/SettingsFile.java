@@ -43,6 +43,7 @@ final class SettingsFile {
               .formatted(name, MAX_BYTES >> 20));
     }
     List<String> lines = decode(bytes, name);
+    ForeignFormats.reject(lines, name);
     var settings = new ArrayList<Setting>();
     int next = 0;
     while (next < lines.size()) {
@@ -92,7 +93,7 @@ final class SettingsFile {
     return new String(line, Charset.forName("windows-1252"));
   }
 
-  private static boolean isComment(String line) {
+  static boolean isComment(String line) {
     return line.startsWith("#") || line.startsWith("!");
   }
 

@@ -45,7 +45,8 @@ final class Sources {
     if (!scheme.equals("cistern") && LOOKS_LIKE_FILE.matcher(uri.toString()).find()) {
       throw new CacheException(
           "The manager's URI looks like a settings file, but those are read only from file:, jar:"
-              + " and classpath: URIs. To name a manager and read no file, write cistern:NAME.");
+              + " and classpath: URIs. To name a manager and read no file, write cistern:NAME."
+              + " If it is another cache's file, see docs/migrating.md.");
     }
     return List.of();
   }

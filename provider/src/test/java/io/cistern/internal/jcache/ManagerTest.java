@@ -186,10 +186,10 @@ class ManagerTest {
 
   @Test
   void aLimitThatCannotApplyToItsCacheIsAnError() {
-    rig.open("pool.size=1m", "caches.a.max-entries=5", "caches.b.min-size=2m");
+    rig.open("pool.size=1m", "caches.a.max-size=5m", "caches.b.min-size=2m");
 
-    assertThatThrownBy(() -> rig.cache("a", config()))
-        .hasMessageContainingAll("cistern.caches.a.max-entries", "max-size");
+    assertThatThrownBy(() -> rig.cache("a", config().setStoreByValue(false)))
+        .hasMessageContainingAll("cistern.caches.a.max-size", "max-entries");
     assertThatThrownBy(() -> rig.cache("b", config())).hasMessageContainingAll("'b'", "min-size");
     assertThatThrownBy(() -> rig.cache(config().setStoreByValue(false).setMaxSize(1000)))
         .hasMessageContaining("max-entries");

@@ -129,6 +129,31 @@ class SettingsFileTest {
     assertThatThrownBy(() -> read(file.toByteArray())).hasMessageContainingAll("line 4", "UTF-8");
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {
+        "<!--~  Licence~-->~<config xmlns='http://www.ehcache.org/v3'/> | Ehcache's XML",
+        "\ufeff<?xml version='1.0'?>~<ehcache><cache name='a'/></ehcache> | Ehcache's XML",
+        "<infinispan/> | is XML",
+        "# Caches~cistern:~  pool:~    size: 4g | YAML",
+        "---~spring:~  cache:~    type: jcache | YAML",
+        "// Caches~caffeine.jcache {~  default {~  }~} | Caffeine's HOCON",
+        "caffeine.jcache.default.policy.maximum.size = 10 | Caffeine's HOCON",
+        "{~  \"size\": 4~} | JSON"
+      })
+  void aFileOfAnotherCacheIsNamedAsSuch(String file, String format) {
+    assertThatThrownBy(() -> read(file.replace('~', '\n')))
+        .isInstanceOf(CacheException.class)
+        .hasMessageContainingAll("test.properties", format, "docs/migrating.md");
+  }
+
+  @Test
+  void aValueThatLooksLikeAnotherFormatIsOnlyAValue() throws IOException {
+    assertSameAsClean(read("cistern.pool.name: {<ehcache>}\n" + CLEAN));
+  }
+
   @Test
   void anEndlessFileIsRefused() {
     var endless =

@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 public final class Share {
   final int salt;
   final long max;
+  final long maxEntries;
   final boolean evictable;
   final EntryQueue small = new EntryQueue(this, false);
   final EntryQueue main = new EntryQueue(this, true);
@@ -20,10 +21,11 @@ public final class Share {
 
   @Nullable CostScale costs;
 
-  Share(int salt, long min, long max, boolean evictable) {
+  Share(int salt, long min, long max, long maxEntries, boolean evictable) {
     this.salt = salt;
     this.min = min;
     this.max = max;
+    this.maxEntries = maxEntries;
     this.evictable = evictable;
   }
 
@@ -35,6 +37,11 @@ public final class Share {
   /** Returns the most it may take. */
   public long max() {
     return max;
+  }
+
+  /** Returns the most entries it may hold. */
+  public long maxEntries() {
+    return maxEntries;
   }
 
   /** Returns whether its entries can be evicted at all. */
@@ -69,6 +76,6 @@ public final class Share {
   }
 
   boolean hasOwnBounds() {
-    return min > 0 || max < Long.MAX_VALUE;
+    return min > 0 || max < Long.MAX_VALUE || maxEntries < Long.MAX_VALUE;
   }
 }

@@ -14,8 +14,8 @@ public final class Shares {
   }
 
   /** Adds a cache that holds nothing. */
-  public Share open(long min, long max, boolean evictable) {
-    Share share = new Share(++opened, min, max, evictable);
+  public Share open(long min, long max, long maxEntries, boolean evictable) {
+    Share share = new Share(++opened, min, max, maxEntries, evictable);
     order.reserve();
     promised += share.promised();
     return share;

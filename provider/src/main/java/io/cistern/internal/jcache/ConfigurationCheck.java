@@ -1,0 +1,345 @@
+package io.cistern.internal.jcache;
+
+import static io.cistern.jcache.CisternConfiguration.UNLIMITED;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.cistern.Eviction;
+import io.cistern.internal.engine.PoolSettings;
+import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.settings.CacheSettings;
+import io.cistern.internal.settings.Option;
+import io.cistern.internal.settings.Setting;
+import io.cistern.internal.settings.SettingsAudit;
+import io.cistern.jcache.CisternConfiguration;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import javax.cache.expiry.CreatedExpiryPolicy;
+import javax.cache.expiry.EternalExpiryPolicy;
+import javax.cache.expiry.ExpiryPolicy;
+import javax.cache.expiry.ModifiedExpiryPolicy;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Warns of what in one cache's configuration is allowed, but cannot do what its author meant. A
+ * warning that rests on the settings alone is given once, however many caches they cover.
+ */
+final class ConfigurationCheck {
+  private static final String IN_CODE = " (in code)";
+  private static final CisternConfiguration<?, ?> DEFAULTS = new CisternConfiguration<>();
+
+  /** Each option's value in a configuration, as its setting would parse. */
+  private static final Map<Option<?>, Function<CisternConfiguration<?, ?>, Object>> VALUES =
+      values();
+
+  private final String name;
+  private final CisternConfiguration<?, ?> code;
+  private final CisternConfiguration<?, ?> merged;
+  private final CacheSettings settings;
+  private final SettingsAudit audit;
+
+  ConfigurationCheck(
+      String name,
+      CisternConfiguration<?, ?> code,
+      CisternConfiguration<?, ?> merged,
+      CacheSettings settings,
+      SettingsAudit audit) {
+    this.name = name;
+    this.code = code;
+    this.merged = merged;
+    this.settings =
+        (TimestampsRegion.isNamed(name) ? TimestampsRegion.applying(settings) : settings)
+            .withoutTies();
+    this.audit = audit;
+  }
+
+  private static Map<Option<?>, Function<CisternConfiguration<?, ?>, Object>> values() {
+    var values = new LinkedHashMap<Option<?>, Function<CisternConfiguration<?, ?>, Object>>();
+    values.put(Option.MIN_SIZE, each -> unless(0, each.getMinSize()));
+    values.put(Option.MAX_SIZE, each -> unless(UNLIMITED, each.getMaxSize()));
+    values.put(Option.MAX_ENTRIES, each -> unless(UNLIMITED, each.getMaxEntries()));
+    values.put(Option.REFRESH_AFTER, each -> Optional.ofNullable(each.getRefreshAfter()));
+    values.put(Option.WRITE_BEHIND_DELAY, each -> Optional.ofNullable(each.getWriteBehindDelay()));
+    values.put(Option.WRITE_BEHIND_BATCH, CisternConfiguration::getWriteBehindBatch);
+    values.put(Option.WRITE_BEHIND_BACKLOG, CisternConfiguration::getWriteBehindBacklog);
+    values.put(Option.EVICTIONS_AS, each -> Optional.ofNullable(each.getEvictionsAs()));
+    values.put(Option.EVICTABLE, CisternConfiguration::isEvictable);
+    values.put(Option.STORE_BY_VALUE, CisternConfiguration::isStoreByValue);
+    values.put(Option.STATISTICS, CisternConfiguration::isStatisticsEnabled);
+    values.put(Option.MANAGEMENT, CisternConfiguration::isManagementEnabled);
+    return values;
+  }
+
+  private static Optional<Long> unless(long unset, long value) {
+    return value == unset ? Optional.empty() : Optional.of(value);
+  }
+
+  void run(ExpiryPolicy policy, PoolSettings pool, boolean shared) {
+    checkOverridden();
+    if (merged.isStoreByValue()) {
+      checkSizes(pool);
+    }
+    checkEviction(pool, shared);
+    checkRefresh(policy);
+    checkWriting();
+    noteSkipped();
+  }
+
+  /**
+   * Code wins over a default or a pattern as a matter of course. An exact name expects to count.
+   */
+  private void checkOverridden() {
+    VALUES.forEach(
+        (option, value) ->
+            settings
+                .exact(option)
+                .filter(exact -> isInCode(option) && !option.parse(exact).equals(value.apply(code)))
+                .ifPresent(exact -> overridden(exact, describe(option))));
+    var policy = code.getExpiryPolicyFactory();
+    if (!EternalExpiryPolicy.factoryOf().equals(policy)) {
+      for (var option : List.of(Option.TTL, Option.TTI)) {
+        settings
+            .exact(option)
+            .filter(exact -> option.parse(exact).filter(time -> !agrees(option, time)).isPresent())
+            .ifPresent(exact -> overridden(exact, "an expiry policy" + IN_CODE));
+      }
+    }
+    if (code.getKeySerializerFactory() != null) {
+      settings
+          .exact(Option.KEY_SERIALIZER)
+          .ifPresent(exact -> overridden(exact, "a key serializer" + IN_CODE));
+    }
+    if (code.getValueSerializerFactory() != null) {
+      settings
+          .exact(Option.VALUE_SERIALIZER)
+          .ifPresent(exact -> overridden(exact, "a value serializer" + IN_CODE));
+    }
+  }
+
+  private boolean agrees(Option<?> option, Duration time) {
+    var same = new CisternConfiguration<>();
+    return (option == Option.TTL ? same.setTimeToLive(time) : same.setTimeToIdle(time))
+        .getExpiryPolicyFactory()
+        .equals(code.getExpiryPolicyFactory());
+  }
+
+  private void overridden(Setting exact, String winner) {
+    warn("ignores %s, because it has %s. Remove one of the two.".formatted(exact, winner));
+  }
+
+  private void checkSizes(PoolSettings pool) {
+    if (isTiny(Option.MIN_SIZE, merged.getMinSize())) {
+      warn(
+          "has %s, which is only %d bytes. Give a size such as 64MiB."
+              .formatted(describe(Option.MIN_SIZE), merged.getMinSize()));
+    }
+    long max = merged.getMaxSize();
+    if (isTiny(Option.MAX_SIZE, max)) {
+      warn(
+          ("has %s, which is only %d bytes. Give a size such as 64MiB; for a number of entries, set"
+                  + " max-entries under the cache's exact name.")
+              .formatted(describe(Option.MAX_SIZE), max));
+    } else if (max < pool.extentSize()) {
+      warn(
+          "has %s, below the pool's extent-size of %d bytes, so nothing fits. Raise max-size."
+              .formatted(describe(Option.MAX_SIZE), pool.extentSize()));
+    } else if (max != UNLIMITED && max > pool.size()) {
+      warn(
+          "has %s, but the whole pool has only %d bytes. Raise cistern.pool.size, or lower max-size."
+              .formatted(describe(Option.MAX_SIZE), pool.size()));
+    }
+    if (pool.minSize() != 0 && merged.getMinSize() > pool.minSize() && isSet(Option.MIN_SIZE)) {
+      warn(
+          ("has %s, so the elastic pool can never shrink to its own minimum of %d bytes. Raise"
+                  + " cistern.pool.min-size, or lower the cache's.")
+              .formatted(describe(Option.MIN_SIZE), pool.minSize()));
+    }
+  }
+
+  /** A small number without a unit was probably meant as entries or megabytes. */
+  private boolean isTiny(Option<?> option, long bytes) {
+    if (bytes == 0 || !isSet(option)) {
+      return false;
+    }
+    boolean inCode = isInCode(option);
+    String text = settings.setting(option).map(Setting::value).orElse("");
+    if (!inCode && !Character.isDigit(text.charAt(text.length() - 1))) {
+      return bytes < 1024;
+    }
+    return bytes <= 4096 || (bytes % 1024 != 0 && bytes <= (inCode ? 100_000 : 1_000_000));
+  }
+
+  private void checkEviction(PoolSettings pool, boolean shared) {
+    boolean poolKeepsAll = merged.isStoreByValue() && pool.eviction() == Eviction.NONE;
+    if (shared
+        && !merged.isEvictable()
+        && isAimed(Option.EVICTABLE)
+        && !TimestampsRegion.isNamed(name)) {
+      warn(
+          ("has %s, but is shared, so Redis decides what is evicted. Remove the setting, and choose"
+                  + " a maxmemory-policy in Redis.")
+              .formatted(describe(Option.EVICTABLE)));
+    } else if (poolKeepsAll && merged.isEvictable() && isAimed(Option.EVICTABLE)) {
+      warn(
+          "has %s, but cistern.pool.eviction is none, so it never evicts. Change one of the two."
+              .formatted(describe(Option.EVICTABLE)));
+    }
+    String obstacle = null;
+    if (!merged.isEvictable()) {
+      obstacle = "it is not evictable";
+    } else if (poolKeepsAll) {
+      obstacle = "cistern.pool.eviction is none";
+    } else if (!merged.isStoreByValue() && merged.getMaxEntries() == UNLIMITED) {
+      obstacle = "it stores by reference and has no max-entries";
+    }
+    if (obstacle != null && merged.getEvictionsAs() != null && isAimed(Option.EVICTIONS_AS)) {
+      warn(
+          "has %s, but never evicts, because %s. Change one of the two."
+              .formatted(describe(Option.EVICTIONS_AS), obstacle));
+    }
+  }
+
+  /** A time to idle is no obstacle to refreshing, since reads renew it. */
+  private void checkRefresh(ExpiryPolicy policy) {
+    Duration refresh = code.getRefreshAfter();
+    if (refresh == null) {
+      refresh = settings.get(Option.REFRESH_AFTER).flatMap(value -> value).orElse(null);
+    }
+    boolean fixed = policy instanceof CreatedExpiryPolicy || policy instanceof ModifiedExpiryPolicy;
+    var ttl = refresh != null && fixed ? policy.getExpiryForCreation() : null;
+    if (refresh == null || ttl == null || ttl.isEternal()) {
+      return;
+    }
+    long millis = ttl.getTimeUnit().toMillis(ttl.getDurationAmount());
+    if (MILLISECONDS.convert(refresh) >= millis) {
+      String lifetime =
+          settings
+              .setting(Option.TTL)
+              .filter(
+                  ttlSetting ->
+                      EternalExpiryPolicy.factoryOf().equals(code.getExpiryPolicyFactory()))
+              .map(Setting::toString)
+              .orElse("a ttl of " + Duration.ofMillis(millis) + IN_CODE);
+      warn(
+          "has %s and %s, so entries expire before they are refreshed. Set refresh-after below the ttl."
+              .formatted(describe(Option.REFRESH_AFTER), lifetime));
+    }
+  }
+
+  private void checkWriting() {
+    boolean hasWriter = merged.getCacheWriterFactory() != null;
+    if (hasWriter && !merged.isWriteThrough()) {
+      warn("has a writer" + IN_CODE + " that is never called. Call setWriteThrough(true).");
+    }
+    if (merged.getWriteBehindDelay() == null) {
+      for (Option<?> option : List.of(Option.WRITE_BEHIND_BATCH, Option.WRITE_BEHIND_BACKLOG)) {
+        if (isAimed(option) || (isSet(option) && hasWriter && merged.isWriteThrough())) {
+          settings.setting(option).ifPresent(audit::noteUsed); // So that it is not reported twice.
+          warn(
+              "has %s, but does not write behind. Set write-behind-delay too, or remove it."
+                  .formatted(describe(option)));
+        }
+      }
+    } else if (merged.getWriteBehindBatch() > merged.getWriteBehindBacklog()
+        && isSet(Option.WRITE_BEHIND_BATCH)) {
+      warn(
+          ("has %s, but a batch cannot exceed its backlog of %d keys. Raise write-behind-backlog, or"
+                  + " lower the batch.")
+              .formatted(describe(Option.WRITE_BEHIND_BATCH), merged.getWriteBehindBacklog()));
+    }
+  }
+
+  /**
+   * A default or a pattern may skip some caches. One that skips them all is reported at the end.
+   */
+  private void noteSkipped() {
+    boolean byValue = merged.isStoreByValue();
+    note(
+        Option.MAX_ENTRIES,
+        byValue
+            ? "A default or a pattern bounds only by-reference caches. Set it under a cache's exact"
+                + " name, or use max-size."
+            : null);
+    for (Option<?> option :
+        List.of(
+            Option.MIN_SIZE,
+            Option.MAX_SIZE,
+            Option.KEY_SERIALIZER,
+            Option.VALUE_SERIALIZER,
+            Option.SHARED)) {
+      note(
+          option,
+          byValue ? null : "It needs a by-value cache. Remove it, or store-by-value=false.");
+    }
+    note(
+        Option.REFRESH_AFTER,
+        merged.getCacheLoaderFactory() != null
+            ? null
+            : "It needs a cache with a loader; see setCacheLoaderFactory.");
+    note(
+        Option.WRITE_BEHIND_DELAY,
+        merged.isWriteThrough() && merged.getCacheWriterFactory() != null
+            ? null
+            : "It needs a cache with a writer; see setCacheWriterFactory and setWriteThrough.");
+    for (Option<?> option : List.of(Option.WRITE_BEHIND_BATCH, Option.WRITE_BEHIND_BACKLOG)) {
+      note(
+          option,
+          merged.getWriteBehindDelay() != null
+              ? null
+              : "It needs a cache with a writer and a write-behind-delay.");
+    }
+  }
+
+  private void note(Option<?> option, @Nullable String obstacle) {
+    settings
+        .setting(option)
+        .filter(setting -> settings.exact(option).isEmpty())
+        .filter(setting -> !List.of(Optional.empty(), false).contains(option.parse(setting)))
+        .ifPresent(
+            setting -> {
+              if (obstacle == null) {
+                audit.noteUsed(setting);
+              } else {
+                audit.noteSkipped(setting, obstacle);
+              }
+            });
+  }
+
+  private Object valueIn(CisternConfiguration<?, ?> configuration, Option<?> option) {
+    return Optional.ofNullable(VALUES.get(option)).orElseThrow().apply(configuration);
+  }
+
+  private boolean isInCode(Option<?> option) {
+    return !valueIn(code, option).equals(valueIn(DEFAULTS, option));
+  }
+
+  private boolean isSet(Option<?> option) {
+    return isInCode(option) || settings.setting(option).isPresent();
+  }
+
+  /** Returns whether the option was set for this very cache. */
+  private boolean isAimed(Option<?> option) {
+    return isInCode(option) || settings.exact(option).isPresent();
+  }
+
+  /** Returns the value of an option that is set, with where it was set. */
+  private String describe(Option<?> option) {
+    if (!isInCode(option)) {
+      return settings.setting(option).orElseThrow().toString();
+    }
+    Object value = valueIn(code, option);
+    return option.name()
+        + " = "
+        + (value instanceof Optional<?> some ? some.orElseThrow() : value)
+        + IN_CODE;
+  }
+
+  private void warn(String text) {
+    if (audit.isNew(text.contains(IN_CODE) ? name + " " + text : text)) {
+      new Warnings(name).warn(text, null);
+    }
+  }
+}
