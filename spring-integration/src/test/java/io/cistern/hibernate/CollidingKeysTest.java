@@ -11,6 +11,7 @@ import jakarta.persistence.Entity;
 import java.io.Serializable;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Level;
 import java.util.logging.Logger;
 import java.util.stream.IntStream;
 import javax.cache.configuration.MutableConfiguration;
@@ -62,12 +63,14 @@ class CollidingKeysTest {
 
   @BeforeEach
   void listen() {
+    LOGGER.setLevel(Level.WARNING); // A Boot application that ran earlier leaves a higher one.
     LOGGER.setFilter(record -> !log.add(record.getMessage()));
   }
 
   @AfterEach
   void stopListening() {
     LOGGER.setFilter(null);
+    LOGGER.setLevel(null);
   }
 
   private SessionFactory open(boolean byValue, Class<?>... entities) {
