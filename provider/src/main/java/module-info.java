@@ -20,11 +20,17 @@ module io.cistern {
   exports io.cistern.internal.jcache.store to
       io.cistern.redis;
   exports io.cistern.internal.settings to
-      io.cistern.redis;
+      io.cistern.redis,
+      io.cistern.spring;
   exports io.cistern.internal.codec to
       io.cistern.redis;
   exports io.cistern.internal.engine to
-      io.cistern.redis;
+      io.cistern.redis,
+      io.cistern.spring;
+
+  // What the Spring Boot starter needs of a manager.
+  exports io.cistern.internal.jcache.host to
+      io.cistern.spring;
 
   uses io.cistern.internal.jcache.store.SharedTier.Provider;
   uses io.cistern.serial.Serializer;

@@ -80,7 +80,7 @@ class PackageOrderTest {
 
     assertThat(module.exports())
         .flatMap(ModuleDescriptor.Exports::targets)
-        .containsOnly("io.cistern.redis");
+        .containsOnly("io.cistern.redis", "io.cistern.spring");
     assertThat(module.exports())
         .filteredOn(export -> !export.isQualified())
         .map(ModuleDescriptor.Exports::source)

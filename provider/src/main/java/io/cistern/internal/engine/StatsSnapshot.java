@@ -14,4 +14,19 @@ public record StatsSnapshot(
     long poolBytes,
     long heapBytes,
     long freeRuns)
-    implements Stats {}
+    implements Stats {
+  /** Returns the figures of two stores together. */
+  public static Stats sum(Stats one, Stats other) {
+    return new StatsSnapshot(
+        one.puts() + other.puts(),
+        one.hits() + other.hits(),
+        one.misses() + other.misses(),
+        one.evictions() + other.evictions(),
+        one.expirations() + other.expirations(),
+        one.refusals() + other.refusals(),
+        one.entries() + other.entries(),
+        one.poolBytes() + other.poolBytes(),
+        one.heapBytes() + other.heapBytes(),
+        one.freeRuns() + other.freeRuns());
+  }
+}

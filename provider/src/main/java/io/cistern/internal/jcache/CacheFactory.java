@@ -24,6 +24,7 @@ import io.cistern.jcache.CisternConfiguration;
 import io.cistern.serial.Serializer;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.function.LongFunction;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
 import javax.cache.expiry.EternalExpiryPolicy;
@@ -41,6 +42,7 @@ final class CacheFactory {
   private final Codec standardCodec;
   private final SharedCaches shared;
   private final Workers workers;
+  private final Fallbacks fallbacks;
 
   CacheFactory(
       Settings settings,
@@ -49,7 +51,8 @@ final class CacheFactory {
       Engine engine,
       Codec standardCodec,
       SharedCaches shared,
-      Workers workers) {
+      Workers workers,
+      Fallbacks fallbacks) {
     this.settings = settings;
     this.audit = audit;
     this.loader = loader;
@@ -57,6 +60,7 @@ final class CacheFactory {
     this.standardCodec = standardCodec;
     this.shared = shared;
     this.workers = workers;
+    this.fallbacks = fallbacks;
   }
 
   <K, V> ManagedCache<K, V> create(Manager manager, String name, Configuration<K, V> given) {
@@ -76,15 +80,7 @@ final class CacheFactory {
       Store<K, V> store =
           shared.isShared(name, merged)
               ? shared.open(name, merged, resources, engine)
-              : merged.isStoreByValue()
-                  ? poolStore(name, merged, policy, resources)
-                  : new HeapStore<>(
-                      name,
-                      merged.getMaxEntries(),
-                      merged.isEvictable(),
-                      engine::now,
-                      workers::sweepShortly,
-                      stamps(merged));
+              : localStore(name, merged, policy, resources);
       cache =
           new ManagedCache<>(
               manager, merged, parts(name, merged, store, policy, resources), behind, resources);
@@ -154,18 +150,29 @@ final class CacheFactory {
         workers.loaders());
   }
 
-  private @Nullable Stamps stamps(CisternConfiguration<?, ?> merged) {
-    return merged.getRefreshAfter() == null ? null : new Stamps(engine::now);
+  private <K, V> Store<K, V> localStore(
+      String name, CisternConfiguration<K, V> merged, ExpiryPolicy policy, Resources resources) {
+    Stamps stamps = merged.getRefreshAfter() == null ? null : new Stamps(engine::now);
+    LongFunction<Store<K, V>> newHeap =
+        maxEntries ->
+            new HeapStore<>(
+                name, maxEntries, merged.isEvictable(), engine::now, workers::sweepShortly, stamps);
+    return merged.isStoreByValue()
+        ? fallbacks.addTo(poolStore(name, merged, policy, stamps, resources), name, merged, newHeap)
+        : newHeap.apply(merged.getMaxEntries());
   }
 
   private <K, V> Store<K, V> poolStore(
-      String name, CisternConfiguration<K, V> merged, ExpiryPolicy policy, Resources resources) {
+      String name,
+      CisternConfiguration<K, V> merged,
+      ExpiryPolicy policy,
+      @Nullable Stamps stamps,
+      Resources resources) {
     Codec keys =
         codec(name, resources.create(merged.getKeySerializerFactory()), merged.getKeyType())
             .forKeys();
     Codec values =
         codec(name, resources.create(merged.getValueSerializerFactory()), merged.getValueType());
-    Stamps stamps = stamps(merged);
     values = stamps == null ? values : stamps.appendedTo(values);
     var quota =
         new Quota(

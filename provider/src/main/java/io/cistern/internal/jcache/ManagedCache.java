@@ -6,6 +6,7 @@ import io.cistern.Stats;
 import io.cistern.internal.jcache.management.ConfigurationBean;
 import io.cistern.internal.jcache.management.Publication;
 import io.cistern.internal.jcache.store.CacheEntry;
+import io.cistern.internal.jcache.store.FallbackStore;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
@@ -166,6 +167,16 @@ final class ManagedCache<K, V> extends Operations<K, V> {
   @Override
   public long undecodableEntries() {
     return parts.store().undecodable();
+  }
+
+  @Override
+  public long fallbackEntries() {
+    return parts.store() instanceof FallbackStore<K, V> store ? store.heapEntries() : 0;
+  }
+
+  @Override
+  public boolean holdsTimestamps() {
+    return TimestampsRegion.isNamed(getName());
   }
 
   @Override

@@ -7,13 +7,14 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Codecs;
 import io.cistern.internal.engine.Names;
+import io.cistern.internal.jcache.host.Host;
+import io.cistern.internal.jcache.host.HostedManager;
 import io.cistern.internal.jcache.store.CacheEntry;
 import io.cistern.internal.jcache.writebehind.Drain;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCache;
-import io.cistern.jcache.CisternCacheManager;
 import java.lang.ref.WeakReference;
 import java.net.URI;
 import java.time.Duration;
@@ -34,11 +35,12 @@ import javax.cache.spi.CachingProvider;
 import org.jspecify.annotations.Nullable;
 
 /** A cache manager: its caches by name, and its share in a pool. */
-final class Manager implements CisternCacheManager {
+final class Manager implements HostedManager {
   private final CachingProvider provider;
   private final URI uri;
   private final WeakReference<ClassLoader> loader;
   private final Properties properties;
+  private final @Nullable Host host;
   private final Pools.Share pool;
   private final Workers workers;
   private final SharedCaches shared;
@@ -72,17 +74,23 @@ final class Manager implements CisternCacheManager {
     this.uri = uri;
     this.loader = new WeakReference<>(loader);
     this.properties = (Properties) properties.clone();
+    this.properties.remove(Host.class);
     this.onClose = onClose;
+    host = Host.in(properties);
+    if (host == null) {
+      warnOfStarterSettings(settings);
+    }
     shared = new SharedCaches(settings, loader);
     workers = new Workers(loader);
     Codec codec = standardCodec(loader);
     pool = pools.join(uri, settings);
-    closeTimeout =
-        settings.ofPool(Option.CLOSE_TIMEOUT).flatMap(Option.CLOSE_TIMEOUT::parse).orElse(null);
+    closeTimeout = settings.get(Option.CLOSE_TIMEOUT).flatMap(timeout -> timeout).orElse(null);
     drain = newDrain(this::writingBehind);
     pool.audit().add(settings);
+    var fallbacks = new Fallbacks(settings, /* hosted= */ host != null);
     factory =
-        new CacheFactory(settings, pool.audit(), loader, pool.engine(), codec, shared, workers);
+        new CacheFactory(
+            settings, pool.audit(), loader, pool.engine(), codec, shared, workers, fallbacks);
   }
 
   private static Codec standardCodec(ClassLoader loader) {
@@ -91,6 +99,20 @@ final class Manager implements CisternCacheManager {
     } catch (CodecException e) {
       throw new CacheException(e.getMessage(), e);
     }
+  }
+
+  private void warnOfStarterSettings(Settings settings) {
+    Option.OF_SPRING.stream()
+        .flatMap(option -> settings.all(option).stream())
+        .forEach(
+            setting ->
+                warn(
+                    "%s ignores the setting %s, as the Spring Boot starter did not open it."
+                        .formatted(this, setting)));
+  }
+
+  private static void warn(String message) {
+    System.getLogger("io.cistern.jcache").log(System.Logger.Level.WARNING, message);
   }
 
   /** The standard hands an open manager to a later caller, whatever settings that one brings. */
@@ -104,12 +126,10 @@ final class Manager implements CisternCacheManager {
             .map(Names::quote)
             .toList();
     if (!ignored.isEmpty() && warnedOfIgnored.compareAndSet(false, true)) {
-      System.getLogger("io.cistern.jcache")
-          .log(
-              System.Logger.Level.WARNING,
-              ("%s is already open, so getCacheManager ignored %s. Give the settings to the first"
-                      + " call or in cistern.properties, or open another manager as cistern:NAME.")
-                  .formatted(this, String.join(", ", ignored)));
+      warn(
+          ("%s is already open, so getCacheManager ignored %s. Give the settings to the first"
+                  + " call or in cistern.properties, or open another manager as cistern:NAME.")
+              .formatted(this, String.join(", ", ignored)));
     }
   }
 
@@ -148,6 +168,14 @@ final class Manager implements CisternCacheManager {
   @Override
   public <K, V, C extends Configuration<K, V>> CisternCache<K, V> createCache(
       String name, C configuration) {
+    ManagedCache<K, V> cache = create(name, configuration);
+    if (host != null) {
+      host.created(cache);
+    }
+    return cache;
+  }
+
+  private <K, V> ManagedCache<K, V> create(String name, Configuration<K, V> configuration) {
     creation.lock();
     try {
       boolean exists = find(name) != null;
@@ -158,7 +186,9 @@ final class Manager implements CisternCacheManager {
                 + Names.quote(name)
                 + " already exists. Use getCache, or destroy it first.");
       }
-      ManagedCache<K, V> cache = requireNonNull(factory).create(this, name, configuration);
+      Configuration<K, V> usable =
+          host == null ? configuration : TimestampsRegion.withoutExpiry(name, configuration);
+      ManagedCache<K, V> cache = requireNonNull(factory).create(this, name, usable);
       caches.put(name, cache);
       if (cache.writeBehind != null) {
         drain.include(cache.writeBehind);
@@ -222,6 +252,16 @@ final class Manager implements CisternCacheManager {
     ifPresent(name, cache -> cache.enableStatistics(enabled));
   }
 
+  @Override
+  public void beginShutdown() {
+    drain.runAndStayOpen();
+  }
+
+  @Override
+  public void cancelShutdown() {
+    drain.resume();
+  }
+
   /** Everything stays open until the last writer has finished, since a writer may use any cache. */
   @Override
   public void close() {
@@ -272,7 +312,9 @@ final class Manager implements CisternCacheManager {
 
   /** Frees the name of a cache that has closed. */
   void forget(ManagedCache<?, ?> cache) {
-    caches.remove(cache.getName(), cache);
+    if (caches.remove(cache.getName(), cache) && host != null) {
+      host.closed(cache);
+    }
   }
 
   @SuppressWarnings("unchecked") // The standard leaves the types to the caller.

@@ -1,6 +1,7 @@
 package io.cistern.internal.jcache;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCacheManager;
 import java.net.URI;
@@ -33,8 +34,11 @@ public final class Managers {
     try {
       Manager manager = open.get(identity);
       if (manager == null || manager.isClosed()) {
-        var settings =
-            Settings.read(uri, loader, System.getenv(), System.getProperties(), properties);
+        Host host = Host.in(properties);
+        Settings settings =
+            host != null
+                ? host.settings()
+                : Settings.read(uri, loader, System.getenv(), System.getProperties(), properties);
         manager = new Manager(provider, uri, loader, properties, settings, POOLS, this::forget);
         open.put(identity, manager);
       } else {

@@ -7,11 +7,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Need;
+import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.store.Keys;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
-import io.cistern.jcache.CisternCache;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.HashMap;
@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * The operations on entries. Each checks its arguments and states its decision; {@link Reads} and
  * the {@link WritePath} do the rest. Configuration and life cycle are the subclass's.
  */
-abstract class Operations<K, V> implements CisternCache<K, V> {
+abstract class Operations<K, V> implements HostedCache<K, V> {
   /**
    * What stands behind a cache.
    *
@@ -129,9 +129,21 @@ abstract class Operations<K, V> implements CisternCache<K, V> {
 
   @Override
   public void put(K key, V value) {
+    store(key, value, /* withFallback= */ false);
+  }
+
+  @Override
+  public void putWithFallback(K key, V value) {
+    store(key, value, /* withFallback= */ true);
+  }
+
+  private void store(K key, V value, boolean withFallback) {
     check(key, value);
     long start = statistics.putTimer.start();
     try (Slot<K, V> slot = parts.store().slot(key)) {
+      if (withFallback) {
+        slot.allowFallback();
+      }
       path.put(slot, value);
     }
     statistics.putTimer.stop(start, 1);
@@ -184,6 +196,18 @@ abstract class Operations<K, V> implements CisternCache<K, V> {
   public boolean putIfAbsent(K key, V value) {
     check(key, value);
     return write(key, COUNTED_PRESENCE, change -> !change.exists() && change.put(value));
+  }
+
+  @Override
+  public boolean putIfAbsentWithFallback(K key, V value) {
+    check(key, value);
+    return write(
+        key,
+        COUNTED_PRESENCE,
+        change -> {
+          change.slot.allowFallback();
+          return !change.exists() && change.put(value);
+        });
   }
 
   @Override

@@ -1,12 +1,15 @@
 package io.cistern.internal.jcache;
 
 import io.cistern.internal.engine.Names;
+import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.List;
 import java.util.Optional;
+import javax.cache.configuration.CompleteConfiguration;
+import javax.cache.configuration.Configuration;
 import javax.cache.expiry.EternalExpiryPolicy;
 
 /**
@@ -40,6 +43,21 @@ final class TimestampsRegion {
   /** Allows for {@code hibernate.cache.region_prefix}. */
   static boolean isNamed(String name) {
     return NAMES.stream().anyMatch(known -> name.equals(known) || name.endsWith("." + known));
+  }
+
+  /**
+   * Takes the expiry policy out of the region's configuration, with a warning. Spring applications
+   * often create all their regions from one configuration, and must start on Cistern unchanged.
+   */
+  static <K, V> Configuration<K, V> withoutExpiry(String name, Configuration<K, V> given) {
+    if (!isNamed(name)
+        || !(given instanceof CompleteConfiguration<K, V> complete)
+        || EternalExpiryPolicy.factoryOf().equals(complete.getExpiryPolicyFactory())) {
+      return given;
+    }
+    new Warnings(name).warn("ignores its expiry policy, since " + WHY + ". Give it none.", null);
+    return new CisternConfiguration<>(complete)
+        .setExpiryPolicyFactory(EternalExpiryPolicy.factoryOf());
   }
 
   /**

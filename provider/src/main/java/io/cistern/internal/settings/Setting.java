@@ -15,8 +15,9 @@ public record Setting(String key, String value, String origin, boolean looseName
     this(key, value, origin, false);
   }
 
-  Setting withValue(String other) {
-    return new Setting(key, other, origin, looseName);
+  /** Returns this setting of a list, with the value of another as a further element. */
+  public Setting plus(Setting element) {
+    return new Setting(key, value + "," + element.value, origin, looseName);
   }
 
   /** Returns the exception for a value that cannot be used; the reason includes the cure. */

@@ -47,6 +47,11 @@ public final class Settings {
     return new Settings(sources);
   }
 
+  /** Returns the {@code cistern.*} keys of some properties as a source, unchecked. */
+  public static List<Setting> among(Properties properties, String origin) {
+    return Sources.properties(properties, origin);
+  }
+
   Settings(List<List<Setting>> sources) {
     for (int rank = 0; rank < sources.size(); rank++) {
       for (Map.Entry<Key, Setting> entry : index(sources.get(rank)).entrySet()) {

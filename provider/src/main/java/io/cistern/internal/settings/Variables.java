@@ -43,7 +43,7 @@ public final class Variables {
                 settings.merge(
                     parts.group(3) == null ? name : key,
                     new Setting(key, value, origin, /* looseName= */ true),
-                    (first, next) -> first.withValue(first.value() + "," + next.value()));
+                    Setting::plus);
               }
             });
     return List.copyOf(settings.values());

@@ -3,6 +3,8 @@ package io.cistern.internal.jcache;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.cistern.internal.engine.Engine;
+import io.cistern.internal.jcache.host.Host;
+import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCachingProvider;
@@ -36,6 +38,7 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
   /** Reached only when something hangs. */
   private static final long PATIENCE_SECONDS = 30;
 
+  private static final String HOSTED = "cistern:hosted";
   private static final Logger LOGGER = Logger.getLogger("io.cistern");
 
   final AtomicLong clockReadings = new AtomicLong();
@@ -88,6 +91,9 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
       given.setProperty("cistern." + parts[0], parts[1]);
     }
     var read = Settings.read(URI.create(uri), loader, Map.of(), new Properties(), given);
+    if (uri.equals(HOSTED)) {
+      given.put(Host.class, new IdleHost(read));
+    }
     var manager =
         new Manager(
             new CisternCachingProvider(),
@@ -103,6 +109,19 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
 
   Manager open(String... settings) {
     return open("cistern:rig", getClass().getClassLoader(), settings);
+  }
+
+  /** Opens a manager as the Spring Boot starter does. */
+  Manager openHosted(String... settings) {
+    return open(HOSTED, getClass().getClassLoader(), settings);
+  }
+
+  private record IdleHost(Settings settings) implements Host {
+    @Override
+    public void created(HostedCache<?, ?> cache) {}
+
+    @Override
+    public void closed(HostedCache<?, ?> cache) {}
   }
 
   /** Returns the test's first manager, by default over a pool of 1 MiB. */

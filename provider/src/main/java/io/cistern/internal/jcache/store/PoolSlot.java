@@ -111,7 +111,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   @Override
   public Found read(Read how) {
     Found found = unusable == null ? readBytes(how) : Found.NOTHING;
-    if (found == Found.NOTHING && !canonical && unusable == null && aimAtEqualKey()) {
+    if (found == Found.NOTHING && !canonical && aimAtEqualKey()) {
       found = readBytes(how);
     }
     if (found != Found.LIVE && how == Read.USE) {

@@ -35,8 +35,11 @@ public interface Slot<K, V> extends AutoCloseable {
   /** Returns a hash that equal keys share and that an outsider cannot steer for strings. */
   int hash();
 
-  /** Returns false for a key that has no encoding. It is always absent, and cannot be staged. */
+  /** Returns false for a key that has no encoding. At most it finds the entry of an equal key. */
   boolean isUsable();
+
+  /** Lets {@link #stage} take what has no encoding, if the store can keep that by reference. */
+  default void allowFallback() {}
 
   /**
    * Looks the key up. If a remote store does not answer, a slot that is not guarded finds nothing.

@@ -1,0 +1,25 @@
+package io.cistern.internal.jcache.host;
+
+import io.cistern.internal.settings.Settings;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A framework that opens a manager and looks after it. The standard's {@code getCacheManager} has
+ * no parameter for one, so it travels in the properties, under the key {@code Host.class}.
+ */
+public interface Host {
+  /** Returns the host that the properties carry, if any. */
+  static @Nullable Host in(Properties properties) {
+    return (Host) properties.get(Host.class);
+  }
+
+  /** Returns the manager's settings, which the host has read from all their sources. */
+  Settings settings();
+
+  /** Called once a cache has been created. Another thread may already have closed it. */
+  void created(HostedCache<?, ?> cache);
+
+  /** Called once a cache has closed, or has been destroyed. */
+  void closed(HostedCache<?, ?> cache);
+}

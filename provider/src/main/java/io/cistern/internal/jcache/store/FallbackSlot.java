@@ -1,0 +1,198 @@
+package io.cistern.internal.jcache.store;
+
+import io.cistern.internal.codec.CodecException;
+import java.util.function.IntPredicate;
+import java.util.function.Predicate;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A key's place in a {@link FallbackStore}: one slot in the pool and one on the heap.
+ *
+ * <p>A read looks on the heap first, so a hit there does not try to encode its key. A value that
+ * belongs in the other store than the one before it is stored there, and then the old one is
+ * removed. Both happen under the key's lock, so once a cache has a heap store, every put takes it.
+ */
+final class FallbackSlot<K, V> implements Slot<K, V> {
+  private final FallbackStore<K, V> store;
+  private final K key;
+  private final boolean detached;
+  private @Nullable Slot<K, V> inPool;
+  private @Nullable Slot<K, V> onHeap;
+  private boolean fallbackAllowed;
+
+  // Where the entry is, as far as the last read or store knows.
+  private boolean exists;
+  private boolean existsOnHeap;
+
+  /** The staged value, if it is to go to the heap. */
+  private @Nullable V stagedForHeap;
+
+  FallbackSlot(FallbackStore<K, V> store, K key, boolean detached, @Nullable Slot<K, V> inPool) {
+    this.store = store;
+    this.key = key;
+    this.detached = detached;
+    this.inPool = inPool;
+  }
+
+  private Slot<K, V> inPool() {
+    if (inPool == null) {
+      inPool = detached ? store.pool.detachedSlot(key) : store.pool.slot(key);
+    }
+    return inPool;
+  }
+
+  private Slot<K, V> onHeap() {
+    if (onHeap == null) {
+      Store<K, V> heap = store.heapIfAny();
+      onHeap = (heap == null ? store.heap() : heap).slot(key);
+    }
+    return onHeap;
+  }
+
+  private Slot<K, V> current() {
+    return existsOnHeap ? onHeap() : inPool();
+  }
+
+  @Override
+  public K key() {
+    return key;
+  }
+
+  @Override
+  public int hash() {
+    return inPool().hash();
+  }
+
+  @Override
+  public boolean isUsable() {
+    return inPool().isUsable();
+  }
+
+  @Override
+  public void allowFallback() {
+    fallbackAllowed = true;
+  }
+
+  @Override
+  public Found read(Read how) {
+    existsOnHeap = store.heapIfAny() != null && onHeap().read(Read.PRESENCE) != Found.NOTHING;
+    Found found = current().read(how);
+    exists = found != Found.NOTHING;
+    return found;
+  }
+
+  @Override
+  public @Nullable V value() {
+    return current().value();
+  }
+
+  @Override
+  public long deadline() {
+    return current().deadline();
+  }
+
+  @Override
+  public void touch(long deadline) {
+    current().touch(deadline);
+  }
+
+  @Override
+  @SuppressWarnings("ReferenceEquality")
+  public void stage(V value) {
+    if (value == stagedForHeap) {
+      return;
+    }
+    stagedForHeap = null;
+    try {
+      inPool().stage(value);
+    } catch (CacheException e) {
+      if (!(fallbackAllowed && e.getCause() instanceof CodecException cause)) {
+        throw e;
+      }
+      onHeap().stage(value);
+      stagedForHeap = value;
+      store.onFallback.accept(isUsable() ? value : key, cause);
+    }
+  }
+
+  @Override
+  public boolean store(long version, long deadline, boolean held) {
+    long until = deadline == KEEP && isMoving() ? deadline() : deadline;
+    return storeAndRemoveOld(target -> target.store(version, until, held));
+  }
+
+  @Override
+  public boolean storeHeldUntil(long version, long time) {
+    return storeAndRemoveOld(target -> target.storeHeldUntil(version, time));
+  }
+
+  private boolean isMoving() {
+    return exists && existsOnHeap != (stagedForHeap != null);
+  }
+
+  private boolean storeAndRemoveOld(Predicate<Slot<K, V>> storeIn) {
+    Slot<K, V> old = isMoving() ? current() : null;
+    if (!storeIn.test(stagedForHeap != null ? onHeap() : inPool())) {
+      return false;
+    }
+    exists = true;
+    existsOnHeap = stagedForHeap != null;
+    return old == null || old.remove(old.version());
+  }
+
+  /** The pool asks whether the key is locked at the moment of storing, so the heap is too. */
+  @Override
+  public boolean tryStore(long ifNew, long ifLive, IntPredicate isLocked) {
+    return store.heapIfAny() == null
+        && inPool()
+            .tryStore(ifNew, ifLive, hash -> isLocked.test(hash) || store.heapIfAny() != null);
+  }
+
+  @Override
+  public @Nullable Kept<V> keep() {
+    return current().keep();
+  }
+
+  @Override
+  public long stamp() {
+    return current().stamp();
+  }
+
+  @Override
+  public boolean remove(long version) {
+    return current().remove(version);
+  }
+
+  @Override
+  public boolean expire() {
+    return current().expire();
+  }
+
+  @Override
+  public void discard() {
+    current().discard();
+  }
+
+  @Override
+  public K copyOfKey() {
+    return isUsable() ? inPool().copyOfKey() : key;
+  }
+
+  @Override
+  public V copyOf(V value) {
+    return inPool().copyOf(value);
+  }
+
+  @Override
+  public long weight() {
+    return inPool().weight();
+  }
+
+  @Override
+  public void close() {
+    if (inPool != null) {
+      inPool.close();
+    }
+  }
+}
