@@ -1,21 +1,28 @@
 package io.cistern.spring;
 
+import io.cistern.internal.settings.Option;
+import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCacheManager;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.util.ClassUtils;
 
 /**
- * Gives the application context a pool, Spring's {@link CacheManager} and a {@link
- * CisternCacheManager} over it. It steps aside for a cache manager of the application's own, and
- * for {@code spring.cache.*} settings that ask for another cache.
+ * Gives the application context a pool, with a {@link CisternCacheManager}, Spring's {@link
+ * CacheManager} and Hibernate's regions on it. Spring's manager is left out if the application has
+ * or asks for another. Everything is left out for another JCache manager or provider.
  *
  * <p>Boot 4 moved the types of its cache and Hibernate support, so this package names them only in
  * strings.
@@ -25,30 +32,94 @@ import org.springframework.context.annotation.Configuration;
       "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
       "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
     })
-@Conditional(NoOtherCacheChosen.class)
-@ConditionalOnMissingBean(
-    value = {CacheManager.class, javax.cache.CacheManager.class},
-    name = "cacheResolver")
+@Conditional(CacheChoice.NoOtherProvider.class)
+@ConditionalOnMissingBean(javax.cache.CacheManager.class)
 public final class CisternAutoConfiguration {
   CisternAutoConfiguration() {}
 
   @Bean
   static ContextPool cisternPool(ApplicationContext context) {
-    return new ContextPool(context.getEnvironment(), context.getClassLoader());
-  }
-
-  // Not closed as a bean: the pool closes it, after every bean that may still use a cache.
-  @Bean(destroyMethod = "")
-  CisternCacheManager jCacheCacheManager(ContextPool pool) {
-    return pool.openManager("cacheManager");
+    return new ContextPool(context);
   }
 
   @Bean
-  CacheManager cacheManager(CisternCacheManager jcache, ApplicationContext context) {
-    var customizations = new BootCustomizations(context);
-    var manager = new SpringCacheManager(jcache, customizations.defaultConfiguration());
-    customizations.applyTo(jcache, manager);
+  static ShutdownDrain cisternShutdownDrain(ContextPool pool) {
+    return new ShutdownDrain(pool);
+  }
+
+  @Bean
+  static DeclaredCaches cisternDeclaredCaches(ApplicationContext context, ContextPool pool) {
+    return new DeclaredCaches(context, pool);
+  }
+
+  @Bean
+  static UnusedSettings cisternUnusedSettings(ApplicationContext context, ContextPool pool) {
+    return new UnusedSettings(context, pool);
+  }
+
+  /**
+   * The JCache manager of an application that has another Spring manager. It does not have Boot's
+   * name, which applications often give to a bean of their own.
+   */
+  @Bean(destroyMethod = "")
+  @Lazy
+  @ConditionalOnMissingBean(javax.cache.CacheManager.class)
+  static CisternCacheManager cisternCacheManager(ContextPool pool, DeclaredCaches declared) {
+    return open(pool, declared);
+  }
+
+  /** The manager is not closed as a bean: the pool closes it, after every bean that may use it. */
+  private static CisternCacheManager open(ContextPool pool, DeclaredCaches declared) {
+    CisternCacheManager manager = pool.applicationManager();
+    declared.createIfPossible();
     return manager;
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @Conditional(CacheChoice.NoOtherType.class)
+  @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
+  static final class SpringCaches {
+    private static final String TRANSACTIONS =
+        "org.springframework.transaction.support.TransactionSynchronization";
+
+    @Bean(destroyMethod = "")
+    CisternCacheManager jCacheCacheManager(ContextPool pool, DeclaredCaches declared) {
+      return open(pool, declared);
+    }
+
+    @Bean
+    SpringCacheManager cacheManager(
+        CisternCacheManager jcache,
+        ContextPool pool,
+        DeclaredCaches declared,
+        ObjectProvider<CacheAspectSupport> aspects,
+        ApplicationContext context) {
+      declared.createIfPossible();
+      var failures =
+          new StoreFailures(
+              () ->
+                  aspects.stream()
+                      .map(CacheAspectSupport::getErrorHandler)
+                      .findFirst()
+                      .orElseGet(SimpleCacheErrorHandler::new));
+      var manager =
+          new SpringCacheManager(
+              jcache, declared.defaultConfiguration(), failures, pool.registry());
+      manager.setTransactionAware(isTransactionAware(pool.settings().settings(), context));
+      BootCustomizers.customize(manager, context);
+      return manager;
+    }
+
+    private static boolean isTransactionAware(Settings settings, ApplicationContext context) {
+      boolean wanted = settings.get(Option.TRANSACTION_AWARE).orElse(false);
+      if (wanted && !ClassUtils.isPresent(TRANSACTIONS, context.getClassLoader())) {
+        throw settings
+            .ofPool(Option.TRANSACTION_AWARE)
+            .orElseThrow()
+            .unusable("needs org.springframework:spring-tx on the class path.");
+      }
+      return wanted;
+    }
   }
 
   @Configuration(proxyBeanMethods = false)
@@ -61,8 +132,19 @@ public final class CisternAutoConfiguration {
     private Hibernate() {}
 
     @Bean
-    static HibernateRegions cisternHibernateRegions(ContextPool pool) {
-      return new HibernateRegions(pool);
+    static HibernateWiring cisternHibernateWiring(
+        ContextPool pool, ObjectProvider<DeclaredCaches> declared) {
+      return new HibernateWiring(pool, declared::getObject);
+    }
+
+    /** Actuator's {@code caches} endpoint finds this bean, and nothing is injected with it. */
+    @Bean(defaultCandidate = false)
+    @ConditionalOnClass(name = "org.springframework.boot.actuate.endpoint.annotation.Endpoint")
+    static RegionCacheManager hibernateRegions(
+        ContextPool pool, ObjectProvider<SpringCacheManager> spring, DeclaredCaches declared) {
+      return new RegionCacheManager(
+          pool.registry(),
+          name -> spring.getIfAvailable() != null && declared.customized(name) != null);
     }
   }
 
@@ -70,8 +152,8 @@ public final class CisternAutoConfiguration {
   @ConditionalOnClass(MeterBinder.class)
   static final class Metrics {
     @Bean
-    Meters cisternMeters(ContextPool pool, CisternCacheManager manager) {
-      return new Meters(pool, manager.pool());
+    Meters cisternMeters(ContextPool pool) {
+      return new Meters(pool.registry());
     }
   }
 
@@ -80,8 +162,8 @@ public final class CisternAutoConfiguration {
   static final class Actuator {
     @Bean
     @ConditionalOnAvailableEndpoint
-    CisternEndpoint cisternEndpoint(ContextPool pool, CisternCacheManager manager) {
-      return new CisternEndpoint(pool, manager.pool());
+    CisternEndpoint cisternEndpoint(ContextPool pool) {
+      return new CisternEndpoint(pool.registry());
     }
   }
 }

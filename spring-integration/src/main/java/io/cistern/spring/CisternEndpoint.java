@@ -16,13 +16,19 @@ final class CisternEndpoint {
   record PoolReport(
       long sizeBytes, long usedBytes, long entries, double hitRatio, long evictions) {}
 
-  /** One cache, whose {@code share} is of the pool's size, from 0 to 1. */
+  /**
+   * One cache.
+   *
+   * @param share its part of the pool's size, from 0 to 1
+   * @param fallbackEntries how many of its entries are on the heap because they cannot be copied
+   */
   record CacheReport(
       String name,
       String manager,
       long usedBytes,
       double share,
       long entries,
+      long fallbackEntries,
       long hits,
       long misses,
       double hitRatio,
@@ -30,34 +36,40 @@ final class CisternEndpoint {
       long expirations,
       long refusals) {}
 
-  private final ContextPool context;
-  private final Pool pool;
+  private final CacheRegistry registry;
 
-  CisternEndpoint(ContextPool context, Pool pool) {
-    this.context = context;
-    this.pool = pool;
+  CisternEndpoint(CacheRegistry registry) {
+    this.registry = registry;
   }
 
-  /** Returns the pool and its caches, the largest first. */
+  /** Returns the pool and its caches, the largest first. A pool that was never opened is empty. */
   @ReadOperation
   public Report report() {
+    return registry
+        .pool()
+        .map(this::describe)
+        .orElseGet(() -> new Report(new PoolReport(0, 0, 0, 0, 0), List.of()));
+  }
+
+  private Report describe(Pool pool) {
     long size = pool.size();
     Stats all = pool.stats();
     return new Report(
         new PoolReport(size, all.poolBytes(), all.entries(), all.hitRatio(), all.evictions()),
-        context.caches().stream()
+        registry.caches().stream()
             .flatMap(cache -> cache.stats().map(stats -> describe(cache, stats, size)).stream())
             .sorted(Comparator.comparingLong(CacheReport::usedBytes).reversed())
             .toList());
   }
 
-  private static CacheReport describe(NamedCache cache, Stats stats, long poolSize) {
+  private static CacheReport describe(LabeledCache cache, Stats stats, long poolSize) {
     return new CacheReport(
         cache.name(),
         cache.managerLabel(),
         stats.poolBytes(),
         (double) stats.poolBytes() / poolSize,
         stats.entries(),
+        cache.cache().fallbackEntries(),
         stats.hits(),
         stats.misses(),
         stats.hitRatio(),

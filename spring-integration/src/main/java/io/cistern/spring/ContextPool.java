@@ -1,55 +1,46 @@
 package io.cistern.spring;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.cistern.jcache.CisternCacheManager;
+import io.cistern.internal.jcache.host.Host;
+import io.cistern.internal.jcache.host.HostedCache;
+import io.cistern.internal.jcache.host.HostedManager;
+import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCachingProvider;
-import java.io.IOException;
-import java.net.URI;
-import java.net.URISyntaxException;
-import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
+import java.util.concurrent.CopyOnWriteArrayList;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.core.env.Environment;
-import org.springframework.core.io.DefaultResourceLoader;
+import org.springframework.context.ApplicationContext;
 
 /**
- * The pool of one application context: the managers that share it, and their caches.
+ * The pool of one application context, and the managers that share it: one for the application, and
+ * one for each persistence unit. Nothing is opened until something asks for a manager.
  *
  * <p>Each manager comes from a provider of its own, so no other context, and nobody who asks {@link
  * javax.cache.Caching}, can reach or close it. They meet in the pool through its name, which no
  * other live context has unless the settings say so.
  */
 final class ContextPool implements BeanFactoryPostProcessor, DisposableBean {
-  private static final String POOL_NAME = "cistern.pool.name";
-  private static final String SETTINGS_FILE = "spring.cache.jcache.config";
   private static final Set<String> NAMES_IN_USE = ConcurrentHashMap.newKeySet();
 
-  private final Environment environment;
-  private final @Nullable ClassLoader loader;
+  private final ApplicationContext context;
   private final String name;
+  private final CacheRegistry registry = new CacheRegistry();
+  private final List<HostedManager> managers = new CopyOnWriteArrayList<>();
+  private volatile @Nullable ContextSettings settings;
 
   @GuardedBy("this")
-  private final List<CisternCacheManager> managers = new ArrayList<>();
+  private @Nullable HostedManager application;
 
-  @GuardedBy("this")
-  private final Set<NamedCache> caches = new LinkedHashSet<>();
-
-  @GuardedBy("this")
-  private final List<Consumer<NamedCache>> observers = new ArrayList<>();
-
-  ContextPool(Environment environment, @Nullable ClassLoader loader) {
-    this.environment = environment;
-    this.loader = loader;
-    name = claim(environment.getProperty("spring.application.name", "").strip());
+  ContextPool(ApplicationContext context) {
+    this.context = context;
+    name = claim(context.getEnvironment().getProperty("spring.application.name", "").strip());
   }
 
   /**
@@ -59,81 +50,74 @@ final class ContextPool implements BeanFactoryPostProcessor, DisposableBean {
   @Override
   public void postProcessBeanFactory(ConfigurableListableBeanFactory beans) {}
 
-  /** Opens one more manager over the pool. The label tells its caches from other managers'. */
-  synchronized CisternCacheManager openManager(String label) {
-    var settings = new EnvironmentSettings(environment);
-    Properties properties = settings.properties();
-    String file = environment.getProperty(SETTINGS_FILE, "").strip();
-    if (!file.isEmpty()) {
-      properties.putIfAbsent(POOL_NAME, name); // Otherwise the URI gives the name.
+  CacheRegistry registry() {
+    return registry;
+  }
+
+  /** Returns the managers that have been opened. */
+  List<HostedManager> managers() {
+    return managers;
+  }
+
+  /** Reads the settings the first time, which may create beans and so holds no lock. */
+  ContextSettings settings() {
+    ContextSettings known = settings;
+    if (known == null) {
+      known = ContextSettings.read(context, name);
+      settings = known;
     }
-    URI uri = file.isEmpty() ? uriOfName() : uriOf(file);
-    CisternCacheManager manager;
+    return known;
+  }
+
+  /** Returns the manager of the application's own caches, and opens it the first time. */
+  HostedManager applicationManager() {
+    ContextSettings given = settings();
+    synchronized (this) {
+      if (application == null) {
+        application = open(LabeledCache.APPLICATION, given);
+      }
+      return application;
+    }
+  }
+
+  /** Opens a manager for the persistence unit whose bean has this name. */
+  HostedManager openUnitManager(String unit) {
+    return open(unit, settings());
+  }
+
+  private HostedManager open(String label, ContextSettings given) {
+    var properties = (Properties) given.properties().clone();
+    properties.put(Host.class, new LabelingHost(label, given.settings(), registry));
+    HostedManager manager;
     try {
-      manager = new CisternCachingProvider().getCacheManager(uri, loader, properties);
+      manager =
+          new CisternCachingProvider()
+              .getCacheManager(given.uri(), context.getClassLoader(), properties)
+              .unwrap(HostedManager.class);
     } catch (CacheException e) {
-      throw settings.withOrigin(e);
+      throw ContextSettings.asSettingException(e);
     }
     managers.add(manager);
-    return new AnnouncingManager(manager, cache -> add(new NamedCache(label, manager, cache)));
-  }
-
-  /** Returns every cache that was ever created, in that order. */
-  synchronized List<NamedCache> caches() {
-    return List.copyOf(caches);
-  }
-
-  /** Tells the observer of each cache once: those there are, and those to come. */
-  synchronized void observe(Consumer<NamedCache> observer) {
-    observers.add(observer);
-    caches.forEach(observer);
+    registry.opened(manager.pool());
+    return manager;
   }
 
   @Override
   public void destroy() {
-    List<CisternCacheManager> open;
-    synchronized (this) {
-      open = List.copyOf(managers);
-    }
     try {
-      closeAll(open);
+      closeAll(List.copyOf(managers));
     } finally {
       NAMES_IN_USE.remove(name);
     }
   }
 
   /** A manager with unwritten changes throws, which must not keep the others and the pool open. */
-  private static void closeAll(List<CisternCacheManager> open) {
+  private static void closeAll(List<HostedManager> open) {
     if (!open.isEmpty()) {
-      CisternCacheManager last = open.get(open.size() - 1);
+      HostedManager last = open.get(open.size() - 1);
       try (last) {
         closeAll(open.subList(0, open.size() - 1));
       }
-    }
-  }
-
-  private synchronized void add(NamedCache cache) {
-    if (caches.add(cache)) {
-      observers.forEach(observer -> observer.accept(cache));
-    }
-  }
-
-  private URI uriOfName() {
-    try {
-      return new URI("cistern", name, null);
-    } catch (URISyntaxException e) {
-      throw new CacheException("The pool's name cannot be part of a URI: " + name, e);
-    }
-  }
-
-  private URI uriOf(String file) {
-    try {
-      return new DefaultResourceLoader(loader).getResource(file).getURI();
-    } catch (IOException e) {
-      throw new CacheException(
-          "%s names '%s', which cannot be found. Check the path, or take the setting out."
-              .formatted(SETTINGS_FILE, file),
-          e);
     }
   }
 
@@ -145,5 +129,19 @@ final class ContextPool implements BeanFactoryPostProcessor, DisposableBean {
       candidate = base + "-" + n;
     }
     return candidate;
+  }
+
+  /** Enters one manager's caches in the registry. */
+  private record LabelingHost(String label, Settings settings, CacheRegistry registry)
+      implements Host {
+    @Override
+    public void created(HostedCache<?, ?> cache) {
+      registry.add(label, cache);
+    }
+
+    @Override
+    public void closed(HostedCache<?, ?> cache) {
+      registry.remove(cache);
+    }
   }
 }

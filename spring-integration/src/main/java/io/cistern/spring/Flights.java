@@ -1,23 +1,40 @@
 package io.cistern.spring;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.cistern.internal.engine.Names;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The values of one cache that are being computed, at most one for each key. The provider's key
  * locks cannot serve, because a future finishes on another thread than it began.
  *
- * <p>A put or an eviction first overtakes its key's flight, whose value may come from data that has
- * changed since. The flight stores under the lock that overtaking takes, so its value is either
- * stored before that put or eviction, or not at all.
+ * <p>A put or an eviction first <i>overtakes</i> its key's flight, whose value may come from data
+ * that has changed since. The flight stores under the lock that overtaking takes, so its value is
+ * either stored before that change, or not at all. After the change the flight is <i>detached</i>,
+ * so that later callers start afresh even if it never ends.
  */
 final class Flights {
+  private static final int FAILURE_THREADS = 16;
+
+  /**
+   * Tells callers of a failure that is not theirs. Spring may answer that by running their method,
+   * which must not happen on the thread of the caller that failed, with its thread-locals.
+   */
+  private static final Executor NEUTRAL_THREADS = newNeutralThreads();
+
   private final ConcurrentMap<Object, Flight> byKey = new ConcurrentHashMap<>();
 
   /** Returns the key's flight. The caller must try to {@linkplain Flight#takeLead lead} it. */
@@ -25,22 +42,52 @@ final class Flights {
     return byKey.computeIfAbsent(key, Flight::new);
   }
 
-  void overtake(Object key) {
+  /** Overtakes the key's flight, if it has one. The caller must {@link #detach} the result. */
+  List<Flight> overtake(Object key) {
     Flight flight = byKey.isEmpty() ? null : byKey.get(key);
-    if (flight != null) {
-      flight.overtake();
+    if (flight == null) {
+      return List.of();
     }
+    flight.overtake();
+    return List.of(flight);
   }
 
-  void overtakeAll() {
-    byKey.values().forEach(Flight::overtake);
+  /** Overtakes every flight. The caller must {@link #detach} the result. */
+  List<Flight> overtakeAll() {
+    List<Flight> all = List.copyOf(byKey.values());
+    all.forEach(Flight::overtake);
+    return all;
+  }
+
+  void detach(List<Flight> overtaken) {
+    overtaken.forEach(Flight::detach);
+  }
+
+  private static Executor newNeutralThreads() {
+    var threads =
+        new ThreadPoolExecutor(
+            FAILURE_THREADS,
+            FAILURE_THREADS,
+            1,
+            SECONDS,
+            new LinkedBlockingQueue<>(),
+            task -> {
+              var thread =
+                  new Thread(null, task, "cistern-sync", 0, /* inheritThreadLocals= */ false);
+              thread.setDaemon(true);
+              return thread;
+            });
+    threads.allowCoreThreadTimeOut(true);
+    return threads;
   }
 
   /** One computation of one key's value. */
   final class Flight {
     private final Object key;
+    private final int hash;
     private final AtomicBoolean led = new AtomicBoolean();
-    private final CompletableFuture<@Nullable Void> landed = new CompletableFuture<>();
+    private final CompletableFuture<@Nullable Void> detached = new CompletableFuture<>();
+    private final CompletableFuture<@Nullable Object> outcome = new CompletableFuture<>();
     private final Lock lock = new ReentrantLock();
     private volatile @Nullable Thread leader;
 
@@ -49,9 +96,12 @@ final class Flights {
 
     private Flight(Object key) {
       this.key = key;
+      hash = key.hashCode();
     }
 
-    /** Returns true to one caller, who computes the value and must {@link #land}. */
+    /**
+     * Returns true to one caller, who computes the value and must {@link #land} or {@link #fail}.
+     */
     boolean takeLead() {
       boolean first = led.compareAndSet(false, true);
       if (first) {
@@ -67,24 +117,42 @@ final class Flights {
       leader = null;
     }
 
+    /** Blocks until the flight has ended or has been detached. The caller then starts again. */
     void await(String cache) {
       if (Thread.currentThread().equals(leader)) {
         throw new IllegalStateException(
-            ("A method with sync=true asked cache '%s' for the very key that it is computing,"
+            ("A method with sync=true asked cache %s for the very key that it is computing,"
                     + " and would wait for itself. Give the inner call another key or cache.")
-                .formatted(cache));
+                .formatted(Names.quote(cache)));
       }
-      landed.join();
+      detached.join();
     }
 
-    CompletableFuture<@Nullable Void> landed() {
-      return landed;
+    /**
+     * Returns the outcome for a caller that cannot block. By the time it is known that caller's
+     * thread has moved on, so the caller cannot start again, and shares even a failure.
+     *
+     * @param toOwn turns the leader's value into the caller's, and does not throw
+     */
+    <T> CompletableFuture<T> follow(Function<@Nullable Object, T> toOwn) {
+      var own = new CompletableFuture<T>();
+      var unused =
+          outcome.whenComplete(
+              (value, failure) -> {
+                if (failure == null) {
+                  own.complete(toOwn.apply(value));
+                } else {
+                  NEUTRAL_THREADS.execute(() -> own.completeExceptionally(failure));
+                }
+              });
+      return own;
     }
 
+    /** Stores the value, unless it may be stale or the key has been changed in the meantime. */
     void unlessOvertaken(Runnable store) {
       lock.lock();
       try {
-        if (!overtaken) {
+        if (!overtaken && key.hashCode() == hash) {
           store.run();
         }
       } finally {
@@ -92,12 +160,23 @@ final class Flights {
       }
     }
 
-    void land() {
+    /** Ends the flight with the method's result. Only the first outcome counts. */
+    void land(@Nullable Object value) {
+      detach();
+      outcome.complete(value);
+    }
+
+    void fail(Throwable failure) {
+      detach();
+      outcome.completeExceptionally(failure);
+    }
+
+    private void detach() {
       // The method may have changed its argument, and with it the hash of the key.
-      if (!byKey.remove(key, this)) {
+      if (!byKey.remove(key, this) && !detached.isDone()) {
         byKey.values().remove(this);
       }
-      landed.complete(null);
+      detached.complete(null);
     }
 
     private void overtake() {

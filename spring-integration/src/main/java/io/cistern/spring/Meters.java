@@ -9,23 +9,45 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.BaseUnits;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.function.ToLongFunction;
 
 /**
- * The meters of the pool and of each cache, whenever it is created. They read the counts that the
- * pool always keeps, so they need neither JMX nor JCache's statistics.
+ * The meters of the pool and of each cache, for as long as it is open. They read the counts that
+ * the pool always keeps, so they need neither JMX nor JCache's statistics.
  */
 final class Meters implements MeterBinder {
-  private final ContextPool context;
-  private final Pool pool;
+  private final CacheRegistry caches;
 
-  Meters(ContextPool context, Pool pool) {
-    this.context = context;
-    this.pool = pool;
+  Meters(CacheRegistry caches) {
+    this.caches = caches;
   }
 
   @Override
   public void bindTo(MeterRegistry registry) {
+    caches.observe(
+        new CacheRegistry.Observer() {
+          @Override
+          public void opened(Pool pool) {
+            bindPool(pool, registry);
+          }
+
+          @Override
+          public void added(LabeledCache cache) {
+            new CacheMeters(cache).bindTo(registry);
+          }
+
+          @Override
+          public void removed(LabeledCache cache) {
+            // Micrometer's binder does not say which meters it makes, so it makes them once more.
+            var scratch = new SimpleMeterRegistry();
+            new CacheMeters(cache).bindTo(scratch);
+            scratch.forEachMeter(meter -> registry.removeByPreFilterId(meter.getId()));
+          }
+        });
+  }
+
+  private static void bindPool(Pool pool, MeterRegistry registry) {
     Gauge.builder("cistern.pool.size", pool, Pool::size)
         .description("The size of the pool")
         .baseUnit(BaseUnits.BYTES)
@@ -37,7 +59,6 @@ final class Meters implements MeterBinder {
     Gauge.builder("cistern.pool.entries", pool, open -> count(open, Stats::entries))
         .description("The number of entries in the pool")
         .register(registry);
-    context.observe(cache -> new CacheMeters(cache).bindTo(registry));
   }
 
   private static double count(Pool pool, ToLongFunction<Stats> which) {
@@ -48,10 +69,10 @@ final class Meters implements MeterBinder {
     }
   }
 
-  private static final class CacheMeters extends CacheMeterBinder<NamedCache> {
-    private final NamedCache cache;
+  private static final class CacheMeters extends CacheMeterBinder<LabeledCache> {
+    private final LabeledCache cache;
 
-    CacheMeters(NamedCache cache) {
+    CacheMeters(LabeledCache cache) {
       // Boot's own tags, since Prometheus wants the same ones on all meters of a name.
       super(
           cache,

@@ -1,28 +1,40 @@
 package io.cistern.spring;
 
+import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.spring.Flights.Flight;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
 import org.springframework.cache.support.AbstractValueAdaptingCache;
 
 /**
  * Spring's view of one cache. Unlike Spring's own JCache adapter it serves methods that return a
- * future or a publisher, and a hit with {@code sync=true} takes no lock.
+ * future or a publisher, a hit with {@code sync=true} takes no lock, and what cannot be copied is
+ * kept by reference.
  *
- * <p>Of the callers that miss one key with {@code sync=true}, one runs the method. The others wait
- * for it and then read the cache again, so each gets a copy of its own, and if the method failed,
- * an attempt and an exception of its own.
+ * <p>Of the callers that miss one key with {@code sync=true}, one runs the method. A caller that
+ * can block waits for it and then starts again, so it gets a copy of its own or, if the method
+ * failed, an attempt of its own. A caller of a future or a publisher gets the outcome of that one
+ * run.
  */
 final class SpringCache extends AbstractValueAdaptingCache {
-  private final Cache<Object, Object> cache;
+  private final HostedCache<Object, Object> cache;
+  private final StoreFailures failures;
+  private final Warnings warnings;
   private final Flights flights = new Flights();
 
-  SpringCache(Cache<Object, Object> cache) {
-    super(/* allowNullValues= */ true);
+  SpringCache(HostedCache<Object, Object> cache, boolean allowNullValues, StoreFailures failures) {
+    super(allowNullValues);
     this.cache = cache;
+    this.failures = failures;
+    warnings = new Warnings(cache.getName());
   }
 
   boolean isOpen() {
@@ -52,21 +64,40 @@ final class SpringCache extends AbstractValueAdaptingCache {
         return valueOf(stored);
       }
       Flight flight = flights.of(key);
-      if (!flight.takeLead()) {
-        flight.await(getName());
-        continue;
+      if (flight.takeLead()) {
+        return lead(flight, key, method);
+      }
+      flight.await(getName());
+    }
+  }
+
+  private <T> @Nullable T lead(Flight flight, Object key, Callable<T> method) {
+    T value;
+    try {
+      Object stored = lookAgain(key);
+      if (stored != null) {
+        flight.land(valueOf(stored));
+        return valueOf(stored);
+      }
+      value = call(key, method);
+    } catch (Throwable e) {
+      flight.fail(originalOf(e));
+      throw e;
+    }
+    try {
+      storeAndLand(flight, key, value);
+    } catch (RuntimeException e) {
+      if (failures.areAlwaysRethrown()) {
+        throw e;
       }
       try {
-        // The flight before this one may have landed since the miss.
-        if (!cache.containsKey(key)) {
-          T value = call(key, method);
-          flight.unlessOvertaken(() -> cache.put(key, toStoreValue(value)));
-          return value;
-        }
-      } finally {
-        flight.land();
+        failures.report(handler -> handler.handleCachePutError(e, this, key, value));
+      } catch (RuntimeException rethrown) {
+        // Spring passes the cause of this exception on to the caller, and does not try again.
+        throw new ValueRetrievalException(key, method, rethrown);
       }
     }
+    return value;
   }
 
   @Override
@@ -83,68 +114,151 @@ final class SpringCache extends AbstractValueAdaptingCache {
     }
     Flight flight = flights.of(key);
     if (!flight.takeLead()) {
-      return flight.landed().thenCompose(unused -> retrieve(key, method));
+      return flight.follow(shared -> ownCopyOr(key, shared));
     }
     try {
-      if (cache.containsKey(key)) {
-        flight.land();
-        return retrieve(key, method);
+      stored = lookAgain(key);
+      if (stored != null) {
+        flight.land(valueOf(stored));
+        return CompletableFuture.completedFuture(valueOf(stored));
       }
       CompletableFuture<T> result = method.get();
       flight.leaveThread();
       // A copy, since the flight would never land if the caller cancelled the stage that lands it.
       return result.whenComplete((value, failure) -> finish(flight, key, value, failure)).copy();
-    } catch (RuntimeException | Error e) {
-      flight.land();
+    } catch (Throwable e) {
+      flight.fail(originalOf(e));
       throw e;
+    }
+  }
+
+  private void finish(
+      Flight flight, Object key, @Nullable Object value, @Nullable Throwable failure) {
+    if (failure != null) {
+      flight.fail(failure);
+      return;
+    }
+    try {
+      storeAndLand(flight, key, value);
+    } catch (RuntimeException e) {
+      if (failures.areAlwaysRethrown()) {
+        throw e;
+      }
+      failures.reportAndLog(handler -> handler.handleCachePutError(e, this, key, value), warnings);
+    }
+  }
+
+  private void storeAndLand(Flight flight, Object key, @Nullable Object value) {
+    try {
+      flight.unlessOvertaken(() -> cache.putWithFallback(key, toStoreValue(value)));
+    } finally {
+      flight.land(value);
+    }
+  }
+
+  /** The flight before this one may have landed since the miss, which must not be counted twice. */
+  private @Nullable Object lookAgain(Object key) {
+    return cache.containsKey(key) ? cache.get(key) : null;
+  }
+
+  /** Returns a copy from the cache or, if the value did not get or stay there, the shared value. */
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // As in valueOf.
+  private <T> @Nullable T ownCopyOr(Object key, @Nullable Object shared) {
+    try {
+      Object stored = lookAgain(key);
+      return stored == null ? (T) shared : valueOf(stored);
+    } catch (RuntimeException e) {
+      return (T) shared;
     }
   }
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    flights.overtake(key);
-    cache.put(key, toStoreValue(value));
+    List<Flight> overtaken = flights.overtake(key);
+    try {
+      cache.putWithFallback(key, toStoreValue(value));
+    } catch (RuntimeException e) {
+      fail(e, handler -> handler.handleCachePutError(e, this, key, value));
+    } finally {
+      flights.detach(overtaken);
+    }
   }
 
   @Override
   public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-    flights.overtake(key);
-    while (!cache.putIfAbsent(key, toStoreValue(value))) {
-      ValueWrapper present = get(key);
-      if (present != null) {
-        return present;
+    List<Flight> overtaken = flights.overtake(key);
+    try {
+      while (!cache.putIfAbsentWithFallback(key, toStoreValue(value))) {
+        ValueWrapper present = get(key);
+        if (present != null) {
+          return present;
+        }
       }
+      return null;
+    } finally {
+      flights.detach(overtaken);
     }
-    return null;
   }
 
   @Override
   public void evict(Object key) {
-    evictIfPresent(key);
+    try {
+      evictIfPresent(key);
+    } catch (RuntimeException e) {
+      fail(e, handler -> handler.handleCacheEvictError(e, this, key));
+    }
   }
 
   @Override
   public boolean evictIfPresent(Object key) {
-    flights.overtake(key);
-    return cache.remove(key);
+    List<Flight> overtaken = flights.overtake(key);
+    try {
+      return cache.remove(key);
+    } finally {
+      flights.detach(overtaken);
+    }
   }
 
   /** Tells listeners and the writer, as Spring's own JCache adapter does. */
   @Override
   public void clear() {
-    flights.overtakeAll();
-    cache.removeAll();
+    try {
+      empty(cache::removeAll);
+    } catch (RuntimeException e) {
+      fail(e, handler -> handler.handleCacheClearError(e, this));
+    }
   }
 
-  private void finish(
-      Flight flight, Object key, @Nullable Object value, @Nullable Throwable failure) {
+  @Override
+  public boolean invalidate() {
+    boolean hadEntries = cache.iterator().hasNext();
+    empty(cache::removeAll);
+    return hadEntries;
+  }
+
+  /** Empties the cache, and tells nobody. */
+  void reset() {
+    empty(cache::clear);
+  }
+
+  /** Hibernate's timestamps stay, or it would take stale query results for current. */
+  private void empty(Runnable removal) {
+    List<Flight> overtaken = flights.overtakeAll();
     try {
-      if (failure == null) {
-        flight.unlessOvertaken(() -> cache.put(key, toStoreValue(value)));
+      if (!cache.holdsTimestamps()) {
+        removal.run();
       }
     } finally {
-      flight.land();
+      flights.detach(overtaken);
     }
+  }
+
+  /** Throws the failure of a change, unless that would leave a subscriber waiting for ever. */
+  private void fail(RuntimeException failure, Consumer<CacheErrorHandler> report) {
+    if (!StoreFailures.isCalledAtEndOfFlux()) {
+      throw failure;
+    }
+    failures.reportAndLog(report, warnings);
   }
 
   // Spring's interface leaves the type to the caller.
@@ -159,5 +273,12 @@ final class SpringCache extends AbstractValueAdaptingCache {
     } catch (Exception e) {
       throw new ValueRetrievalException(key, method, e);
     }
+  }
+
+  /** Returns what the method itself threw, without the wrappers that Spring carries it in. */
+  private static Throwable originalOf(Throwable thrown) {
+    boolean wraps = thrown instanceof ValueRetrievalException || thrown instanceof ThrowableWrapper;
+    Throwable cause = thrown.getCause();
+    return wraps && cause != null ? originalOf(cause) : thrown;
   }
 }

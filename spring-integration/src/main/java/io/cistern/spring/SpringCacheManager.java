@@ -1,53 +1,106 @@
 package io.cistern.spring;
 
+import io.cistern.internal.jcache.host.HostedCache;
 import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.stream.StreamSupport;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
 import org.springframework.cache.Cache;
-import org.springframework.cache.CacheManager;
+import org.springframework.cache.jcache.JCacheCacheManager;
 
-/** Spring's view of a JCache manager. A cache is created when it is first asked for. */
-final class SpringCacheManager implements CacheManager {
-  private final javax.cache.CacheManager jcache;
+/**
+ * Spring's JCache manager, with caches that are created when they are first asked for. It keeps its
+ * own map of them, because the one that it inherits never lets go of a cache that was destroyed.
+ */
+final class SpringCacheManager extends JCacheCacheManager {
+  /** A cache, and what callers get for it, which may be a decorator that waits for transactions. */
+  private record Known(SpringCache plain, Cache decorated) {}
+
   private final Configuration<?, ?> configuration;
-  private final ConcurrentMap<String, SpringCache> caches = new ConcurrentHashMap<>();
+  private final StoreFailures failures;
+  private final RegionCacheManager regions;
+  private final ConcurrentMap<String, Known> caches = new ConcurrentHashMap<>();
 
-  SpringCacheManager(javax.cache.CacheManager jcache, Configuration<?, ?> configuration) {
-    this.jcache = jcache;
+  SpringCacheManager(
+      javax.cache.CacheManager jcache,
+      Configuration<?, ?> configuration,
+      StoreFailures failures,
+      CacheRegistry registry) {
+    super(jcache);
     this.configuration = configuration;
+    this.failures = failures;
+    regions = new RegionCacheManager(registry, name -> false);
+    registry.observe(gone -> forgetIfClosed(gone.name()));
+  }
+
+  /** Called when the manager has been customized, so what was made before is made anew. */
+  @Override
+  protected Collection<Cache> loadCaches() {
+    caches.clear();
+    return List.of();
   }
 
   @Override
   public Cache getCache(String name) {
-    SpringCache known = caches.get(name);
-    if (known != null && known.isOpen()) {
-      return known;
-    }
-    var fresh = new SpringCache(findOrCreate(name));
-    return caches.merge(name, fresh, (rival, own) -> rival.isOpen() ? rival : own);
+    Known known = caches.get(name);
+    return known != null && known.plain.isOpen() ? known.decorated : getMissingCache(name);
+  }
+
+  /**
+   * A name with a dot that only a region has, such as an entity's class name, gives that region, so
+   * that code can clear it. Any other name gives a cache that has nothing to do with Hibernate.
+   */
+  @Override
+  protected Cache getMissingCache(String name) {
+    boolean mayBeRegion = name.contains(".") && jcache().getCache(name) == null;
+    Cache region = mayBeRegion ? regions.getCache(name) : null;
+    return region != null ? decorateCache(region) : open(name).decorated;
   }
 
   @Override
   public Collection<String> getCacheNames() {
-    return StreamSupport.stream(jcache.getCacheNames().spliterator(), false).toList();
+    return StreamSupport.stream(jcache().getCacheNames().spliterator(), false).toList();
+  }
+
+  /** Overrides a method that came with Spring 7. It tells no listener or writer, as there. */
+  @SuppressWarnings("UnusedMethod")
+  public void resetCaches() {
+    if (!jcache().isClosed()) {
+      getCacheNames().forEach(name -> open(name).plain.reset());
+    }
+  }
+
+  private Known open(String name) {
+    var plain = new SpringCache(findOrCreate(name), isAllowNullValues(), failures);
+    return caches.merge(
+        name,
+        new Known(plain, decorateCache(plain)),
+        (rival, own) -> rival.plain.isOpen() ? rival : own);
+  }
+
+  private void forgetIfClosed(String name) {
+    caches.computeIfPresent(name, (unused, known) -> known.plain.isOpen() ? known : null);
   }
 
   @SuppressWarnings("unchecked") // Spring's caches are untyped; a typed one checks for itself.
-  private javax.cache.Cache<Object, Object> findOrCreate(String name) {
-    javax.cache.Cache<Object, Object> found = jcache.getCache(name);
+  private HostedCache<Object, Object> findOrCreate(String name) {
+    javax.cache.Cache<?, ?> found = jcache().getCache(name);
     try {
-      return found != null
-          ? found
-          : jcache.createCache(name, (Configuration<Object, Object>) configuration);
+      found = found != null ? found : jcache().createCache(name, configuration);
     } catch (CacheException e) {
-      found = jcache.getCache(name); // Another thread may have been first.
+      found = jcache().getCache(name); // Another thread may have been first.
       if (found == null) {
         throw e;
       }
-      return found;
     }
+    return found.unwrap(HostedCache.class);
+  }
+
+  private javax.cache.CacheManager jcache() {
+    return Objects.requireNonNull(getCacheManager());
   }
 }

@@ -350,7 +350,7 @@ class AnnotationsTest {
   }
 
   /** Starts the call on a thread, and returns once it waits for a future or has ended. */
-  private static <T> FutureTask<T> parked(Callable<T> call) {
+  static <T> FutureTask<T> parked(Callable<T> call) {
     var task = new FutureTask<>(call);
     var thread = new Thread(task);
     thread.setDaemon(true);

@@ -8,12 +8,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cistern.Pool;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternConfiguration;
+import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.annotation.PreDestroy;
 import java.lang.ref.WeakReference;
-import java.lang.reflect.Proxy;
 import java.nio.LongBuffer;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import javax.cache.Caching;
 import javax.cache.configuration.Configuration;
 import org.junit.jupiter.api.Test;
@@ -25,31 +25,108 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.CachingConfigurer;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.cache.jcache.JCacheCacheManager;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.OverridingClassLoader;
 import org.springframework.core.io.DefaultResourceLoader;
-import org.springframework.util.ClassUtils;
+import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.transaction.support.TransactionTemplate;
 
 /** When the starter steps in, and how its pool lives and ends with the context. */
 class ContextsTest {
   @RegisterExtension final Apps apps = new Apps();
+  @RegisterExtension final Warned warned = new Warned();
 
   @Test
-  void itBacksOffForTheApplicationsOwnManager() {
-    var context = apps.start(Apps.with(ConcurrentMapCacheManager.class));
+  void besideTheApplicationsOwnManagerThePoolOpensOnlyWhenItIsAskedFor() {
+    var context = apps.start(Apps.with(ConcurrentMapCacheManager.class), "cistern.pool.size=2m");
+    MeterRegistry meters = context.getBean(MeterRegistry.class);
 
     assertThat(context.getBean(CacheManager.class)).isInstanceOf(ConcurrentMapCacheManager.class);
-    assertThat(context.getBeansOfType(ContextPool.class)).isEmpty();
+    assertThat(context.getBean(ContextPool.class).managers()).isEmpty();
+    assertThat(warned.messages).singleElement().asString().contains("'cistern.pool.size'");
+
+    assertThat(poolOf(context).size()).isEqualTo(2 << 20);
+    assertThat(meters.get("cistern.pool.size").gauge().value()).isEqualTo(2 << 20);
+  }
+
+  static class OwnManagerOverJCache {
+    @Bean
+    JCacheCacheManager jCacheCacheManager(javax.cache.CacheManager jcache) {
+      return new JCacheCacheManager(jcache);
+    }
+  }
+
+  @Test
+  void theApplicationsOwnManagerCanBeBuiltOverTheJCacheBean() {
+    var context =
+        apps.start(Apps.with(OwnManagerOverJCache.class), "spring.cache.cache-names=same");
+
+    cacheOf(context).put("key", 1);
+
+    assertThat(poolOf(context).stats().entries()).isEqualTo(1);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"simple", "none"})
-  void itBacksOffForAnotherCacheType(String type) {
+  void itOpensNothingForAnotherCacheType(String type) {
     var context = apps.start("spring.cache.type=" + type);
 
     assertThat(context.getBean(CacheManager.class)).isNotInstanceOf(SpringCacheManager.class);
-    assertThat(context.getBeansOfType(ContextPool.class)).isEmpty();
+    assertThat(context.getBean(ContextPool.class).managers()).isEmpty();
+  }
+
+  @Test
+  void aSettingOrACustomizerMakesTheManagerWaitForTransactions() {
+    var bySetting = apps.start("cistern.spring.transaction-aware=true");
+    var byCustomizer =
+        apps.start(
+            Apps.with()
+                .initializers(
+                    Customizers.of(
+                        "CacheManagerCustomizer",
+                        JCacheCacheManager.class,
+                        manager -> manager.setTransactionAware(true))));
+    var database = new DriverManagerDataSource("jdbc:h2:mem:");
+    var transactions = new TransactionTemplate(new DataSourceTransactionManager(database));
+
+    for (var context : List.of(bySetting, byCustomizer)) {
+      transactions.executeWithoutResult(status -> cacheOf(context).put("price", 10));
+      transactions.executeWithoutResult(
+          status -> {
+            cacheOf(context).put("price", 99);
+            status.setRollbackOnly();
+          });
+
+      assertThat(cacheOf(context).get("price", Integer.class)).isEqualTo(10);
+    }
+  }
+
+  @Test
+  void destroyedCachesLeaveNothingBehind() throws InterruptedException {
+    var context = apps.start();
+    MeterRegistry meters = context.getBean(MeterRegistry.class);
+    var jcache = context.getBean(CisternCacheManager.class);
+    var remains = new ArrayList<WeakReference<Object>>();
+
+    for (int i = 0; i < 100; i++) {
+      Cache cache = context.getBean(CacheManager.class).getCache("tenant" + i);
+      cache.put("key", i);
+      remains.add(new WeakReference<>(cache.getNativeCache()));
+      assertThat(meters.find("cache.size").gauges()).hasSize(1);
+      if (i % 2 == 0) {
+        jcache.destroyCache(cache.getName());
+      } else {
+        jcache.getCache(cache.getName()).close();
+      }
+    }
+
+    assertThat(meters.getMeters()).noneMatch(meter -> meter.getId().getTag("cache") != null);
+    for (WeakReference<Object> cache : remains) {
+      assertCollected(cache);
+    }
   }
 
   @Test
@@ -81,7 +158,8 @@ class ContextsTest {
   void whatWasWrittenForBootsJCacheSupportStillApplies() {
     var context =
         apps.start(
-            Apps.with(DefaultConfiguration.class).initializers(ContextsTest::addCustomizer),
+            Apps.with(DefaultConfiguration.class)
+                .initializers(Customizers.ofJCacheManager(ContextsTest::customize)),
             "spring.cache.type=jcache",
             "spring.cache.cache-names=named,customized");
 
@@ -93,23 +171,9 @@ class ContextsTest {
     assertThat(configurationOf(context, "customized").isEvictable()).isFalse();
   }
 
-  /** The interface has another name on each line of Boot. */
-  private static void addCustomizer(ConfigurableApplicationContext context) {
-    Class<?> type =
-        Stream.of("autoconfigure.cache", "cache.autoconfigure")
-            .map(part -> "org.springframework.boot." + part + ".JCacheManagerCustomizer")
-            .filter(name -> ClassUtils.isPresent(name, null))
-            .map(name -> ClassUtils.resolveClassName(name, null))
-            .findFirst()
-            .orElseThrow();
-    Object customizer =
-        Proxy.newProxyInstance(
-            type.getClassLoader(),
-            new Class<?>[] {type},
-            (proxy, method, arguments) ->
-                ((javax.cache.CacheManager) arguments[0])
-                    .createCache("customized", new CisternConfiguration<>().setEvictable(false)));
-    context.getBeanFactory().registerSingleton("customizer", customizer);
+  private static void customize(javax.cache.CacheManager manager) {
+    assertThat(manager.getCache("named")).as("listed caches come first").isNotNull();
+    manager.createCache("customized", new CisternConfiguration<>().setEvictable(false));
   }
 
   @ParameterizedTest

@@ -111,7 +111,7 @@ class FullApplicationTest {
 
     saveAndFind(own, 1);
 
-    assertThat(own.getBean(ContextPool.class).caches()).isEmpty();
+    assertThat(own.getBean(ContextPool.class).registry().caches()).isEmpty();
   }
 
   @ParameterizedTest
@@ -137,7 +137,7 @@ class FullApplicationTest {
     manager.createCache("again", new MutableConfiguration<>()).put(1, 1);
     manager.destroyCache("again");
     System.gc();
-    assertThat(meters.get("cache.size").tag("cache", "again").gauge().value()).isZero();
+    assertThat(meters.find("cache.size").tag("cache", "again").gauge()).isNull();
 
     manager.createCache("again", new MutableConfiguration<>()).putAll(Map.of(1, 1, 2, 2));
 

@@ -4,31 +4,41 @@ import static io.cistern.spring.Apps.configurationOf;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.cistern.internal.settings.Option;
+import io.cistern.internal.settings.Setting;
 import io.cistern.jcache.CisternCacheManager;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.diagnostics.FailureAnalyzer;
 import org.springframework.boot.json.JsonParserFactory;
+import org.springframework.cache.jcache.JCacheCacheManager;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
+import org.springframework.core.io.support.SpringFactoriesLoader;
 
 class SettingsTest {
   private static final long MIB = 1 << 20;
 
   @RegisterExtension final Apps apps = new Apps();
+  @RegisterExtension final Warned warned = new Warned();
 
   @Test
   void yamlConfiguresThePoolAndCachesInAnyOfItsSpellings() {
@@ -60,6 +70,86 @@ class SettingsTest {
     assertThat(configurationOf(context, "other").getMaxSize()).isEqualTo(3 * MIB);
   }
 
+  private static SpringApplicationBuilder withVariables(Map<String, Object> variables) {
+    return Apps.with()
+        .environment(
+            new StandardEnvironment() {
+              @Override
+              public Map<String, Object> getSystemEnvironment() {
+                return variables;
+              }
+            });
+  }
+
+  @Test
+  void variablesInBootsSpellingRankBetweenYamlAndTheCommandLine() {
+    var variables =
+        Map.<String, Object>of(
+            "CISTERN_DEFAULTS_MAXSIZE", "3MiB",
+            "CISTERN_CACHES_TOPSELLERS_EVICTABLE", "true",
+            "CISTERN_CACHES_PRODUCTS_MAXSIZE", "4MiB",
+            "CISTERN_CACHES_PRICES_MAXSIZE", "4MiB",
+            "CISTERN_SPRING_TRANSACTIONAWARE", "true");
+
+    try (var context =
+        withVariables(variables)
+            .run("--spring.config.name=spellings", "--cistern.caches.prices.maxSize=5MiB")) {
+      assertThat(configurationOf(context, "other").getMaxSize()).isEqualTo(3 * MIB);
+      assertThat(configurationOf(context, "Top Sellers").isEvictable()).isTrue();
+      assertThat(configurationOf(context, "products").getMaxSize()).isEqualTo(4 * MIB);
+      assertThat(configurationOf(context, "prices").getMaxSize()).isEqualTo(5 * MIB);
+      assertThat(context.getBean(JCacheCacheManager.class).isTransactionAware()).isTrue();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"CISTERN_POOL_SIZE", "CISTERN_DEFAULTS_MAXSIZE", "CISTERN_CACHES_X_TTL"})
+  void aBadValueIsAnalysedWithTheVariableThatGaveItAndNotTheFileThatItOverrides(String variable) {
+    Throwable failure =
+        catchThrowable(
+            () ->
+                apps.start(
+                    withVariables(Map.of(variable, "lots")), "spring.config.name=spellings"));
+
+    assertThat(
+            SpringFactoriesLoader.forDefaultResourceLocation()
+                .load(FailureAnalyzer.class, (type, name, needsAContext) -> {}))
+        .filteredOn(SettingFailureAnalyzer.class::isInstance)
+        .map(analyzer -> analyzer.analyze(failure).getDescription())
+        .singleElement()
+        .asString()
+        .contains(variable, "'lots'")
+        .doesNotContain("spellings.yml");
+  }
+
+  @Test
+  void variablesMayHaveTheApplicationsPrefix() {
+    var app = withVariables(Map.of("SHOP_CISTERN_POOL_SIZE", "3m")).environmentPrefix("shop");
+
+    assertThat(poolSize(apps.start(app))).isEqualTo(3 * MIB);
+  }
+
+  @Test
+  void aPropertiesCustomizerGivesSettings() {
+    var context =
+        apps.start(
+            Apps.with()
+                .initializers(
+                    Customizers.of(
+                        "JCachePropertiesCustomizer",
+                        Properties.class,
+                        given -> given.put("cistern.pool.size", "3m"))));
+
+    assertThat(poolSize(context)).isEqualTo(3 * MIB);
+  }
+
+  @Test
+  void aSpecThatWasMeantForCaffeineIsNotIgnoredInSilence() {
+    apps.start("spring.cache.caffeine.spec=expireAfterWrite=10m");
+
+    assertThat(warned.messages).singleElement().asString().contains("cistern.defaults.ttl");
+  }
+
   @Test
   void aMisspeltKeyStopsTheStartAndIsTracedToItsLine() {
     assertThatThrownBy(() -> apps.start("spring.config.name=misspelt"))
@@ -74,8 +164,8 @@ class SettingsTest {
     list.put("cistern.some.newList[1]", "b");
     environment.getPropertySources().addLast(new MapPropertySource("test", list));
 
-    assertThat(new EnvironmentSettings(environment).properties())
-        .containsEntry("cistern.some.new-list", "a,b");
+    assertThat(EnvironmentSettings.read(environment).stream().flatMap(List::stream))
+        .containsExactly(new Setting("cistern.some.new-list", "a,b", "test"));
   }
 
   @Test

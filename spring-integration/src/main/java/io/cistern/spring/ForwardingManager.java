@@ -5,27 +5,22 @@ import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
 import java.net.URI;
 import java.util.Properties;
-import java.util.function.Consumer;
 import javax.cache.configuration.Configuration;
 import javax.cache.spi.CachingProvider;
 import org.jspecify.annotations.Nullable;
 
-/** A manager that tells when it creates a cache, for which the standard has no event. */
-final class AnnouncingManager implements CisternCacheManager {
+/** Passes every call on to another manager. Subclasses override what they do differently. */
+class ForwardingManager implements CisternCacheManager {
   private final CisternCacheManager manager;
-  private final Consumer<String> onCreate;
 
-  AnnouncingManager(CisternCacheManager manager, Consumer<String> onCreate) {
+  ForwardingManager(CisternCacheManager manager) {
     this.manager = manager;
-    this.onCreate = onCreate;
   }
 
   @Override
   public <K, V, C extends Configuration<K, V>> CisternCache<K, V> createCache(
       String name, C configuration) {
-    CisternCache<K, V> cache = manager.createCache(name, configuration);
-    onCreate.accept(name);
-    return cache;
+    return manager.createCache(name, configuration);
   }
 
   @Override
