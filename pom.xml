@@ -23,6 +23,8 @@
     <module>provider</module>
     <module>spring-integration</module>
     <module>spring-integration/boot4</module>
+    <module>spring-integration/parity</module>
+    <module>spring-integration/parity/boot4</module>
     <module>redis-tier</module>
     <module>tck-runner</module>
     <module>stress</module>
