@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.jcache.CisternCache;
 import io.lettuce.core.KillArgs;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -21,6 +22,8 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import javax.cache.Cache;
 import javax.cache.CacheException;
+import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
+import javax.cache.event.CacheEntryCreatedListener;
 import javax.cache.integration.CacheWriterException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -70,6 +73,46 @@ class AtomicityTest {
 
     assertThat(results).doesNotHaveDuplicates();
     assertThat(site.<String, Long>cache().get("n")).isBetween(400L, 400 + inDoubt.get());
+  }
+
+  @Test
+  void nodesThatStartOneCounterTogetherLoseNothingAndKeepItsFirstDeadline() {
+    List<CisternCache<String, Long>> nodes = List.of(site.cache(), site.cache());
+    nodes.get(0).increment("first", 1, Duration.ofMinutes(1));
+
+    together(
+        2,
+        node -> {
+          nodes.get(node).increment("first", 1, Duration.ofHours(1));
+          IntStream.range(0, 50)
+              .forEach(i -> nodes.get(node).increment("k" + i, 1, Duration.ofMinutes(1)));
+        });
+
+    assertThat(site.<String, Long>cache())
+        .hasSize(51)
+        .allMatch(entry -> entry.getValue() == (entry.getKey().equals("first") ? 3 : 2));
+    assertThat(site.redis().keys("cistern:*"))
+        .allSatisfy(key -> assertThat(site.redis().admin().pttl(key)).isBetween(1L, 60_000L));
+  }
+
+  @Test
+  void aListenerMayRemoveALaterKeyOfAPutAllThatHasClaimedIt() {
+    CisternCache<String, Long> cache = site.cache(backend.writeThrough());
+    CacheEntryCreatedListener<String, Long> listener =
+        events ->
+            events.forEach(
+                event -> {
+                  if (event.getKey().equals("a")) {
+                    cache.remove("b");
+                  }
+                });
+    cache.registerCacheEntryListener(
+        new MutableCacheEntryListenerConfiguration<>(() -> listener, null, false, true));
+
+    cache.putAll(new TreeMap<>(Map.of("a", 1L, "b", 2L)));
+
+    assertThat(backend.rows).containsOnlyKeys("a");
+    assertThat(cache).map(Cache.Entry::getKey).containsExactly("a");
   }
 
   @Test

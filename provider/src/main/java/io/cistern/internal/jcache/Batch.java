@@ -58,21 +58,24 @@ final class Batch<K, V> implements AutoCloseable {
   }
 
   /**
-   * Finishes each change and releases its key. That runs listeners, which may ask for a key that is
-   * still waiting its turn here. That key is then finished first, so that the listener's change
-   * follows the batch's, as it does in the writer.
+   * Finishes each change and releases its key. That runs listeners, which may change a key that is
+   * still waiting its turn here. {@link Hold} says how their change then follows the batch's, as it
+   * does in the writer.
    */
   void finishEach(List<Change<K, V>> decided, Consumer<Change<K, V>> finish) {
-    List<Hold> holds = decided.stream().map(change -> requireNonNull(change.hold)).toList();
     for (Change<K, V> change : decided) {
       requireNonNull(change.hold)
           .setCompletion(
               () -> {
                 finish.accept(change);
-                path.unlock(change);
+                change.slot
+                    .unguard(); // A borrower must be able to claim the key in a remote store.
               });
     }
-    holds.forEach(Hold::complete);
+    for (Change<K, V> change : decided) {
+      requireNonNull(change.hold).complete().forEach(this::attempt);
+      path.unlock(change);
+    }
   }
 
   /** Commits a change that has been decided, deciding again if its version was stale. */

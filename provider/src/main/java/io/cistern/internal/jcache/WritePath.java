@@ -1,5 +1,7 @@
 package io.cistern.internal.jcache;
 
+import static java.util.Objects.requireNonNull;
+
 import io.cistern.PoolFullException;
 import io.cistern.internal.engine.Names;
 import io.cistern.internal.engine.Warnings;
@@ -387,14 +389,19 @@ final class WritePath<K, V> {
   private void announce(Happening happening, Change<K, V> change, V value) {
     if (listeners.hear(happening)) {
       Slot<K, V> slot = change.slot;
-      // By the time an asynchronous listener runs, the caller may have changed its objects.
-      boolean copy = listeners.hearLater(happening);
-      listeners.announce(
-          happening,
-          copy ? slot.copyOfKey() : slot.key(),
-          copy && happening != Happening.REMOVED ? slot.copyOf(value) : value,
-          change.foundForListeners,
-          slot.weight());
+      Hold hold = requireNonNull(change.hold);
+      // By the time a listener runs that is not called now, the caller may have changed its
+      // objects.
+      boolean copy = listeners.hearLater(happening) || hold.defersEvents();
+      K key = copy ? slot.copyOfKey() : slot.key();
+      V told = copy && happening != Happening.REMOVED ? slot.copyOf(value) : value;
+      V old = change.foundForListeners;
+      long weight = slot.weight();
+      if (hold.defersEvents()) {
+        hold.defer(() -> listeners.announce(happening, key, told, old, weight));
+      } else {
+        listeners.announce(happening, key, told, old, weight);
+      }
     }
   }
 }

@@ -104,6 +104,29 @@ class BulkOperationsTest {
   }
 
   @Test
+  void listenersOfABatchDoNotNestSoTheyMayUseEachOthersKeys() {
+    var numbers = new Backend<Integer, Integer>();
+    var cache = rig.cache(numbers.writing());
+    var neighbours = new Ear<Integer, Integer>();
+    neighbours.reaction =
+        (kind, event) -> {
+          if (kind.equals("created")) {
+            cache.removeAll(Set.of(event.getKey() - 1, event.getKey() + 1));
+          }
+        };
+    cache.registerCacheEntryListener(neighbours.sync());
+    var entries = new TreeMap<Integer, Integer>();
+    IntStream.range(0, 1000).forEach(key -> entries.put(key, 1));
+
+    Rig.run(() -> cache.putAll(entries)).join();
+
+    assertThat(cache).isEmpty();
+    assertThat(neighbours.heard())
+        .hasSize(2000)
+        .containsSubsequence("created 500=1", "removed 500=1");
+  }
+
+  @Test
   void aListenerStillMayNotChangeItsOwnKey() {
     var cache = rig.cache(backend.writing());
     cache.registerCacheEntryListener(ear.sync());

@@ -1,9 +1,19 @@
 package io.cistern.internal.jcache.lock;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.locks.AbstractQueuedSynchronizer;
 import org.jspecify.annotations.Nullable;
 
-/** One thread's hold on one key. It is released once, and that wakes everyone who waits for it. */
+/**
+ * One thread's hold on one key. It is released once, and that wakes everyone who waits for it.
+ *
+ * <p>A batch holds many keys while it tells listeners of the first, and a listener may change one
+ * of the others. That key's hold is then <i>lent</i>: the batch's own change to the key is made
+ * first, and the listener's follows under the same lock. The events of both are deferred until the
+ * batch comes to the key, so they stay in order and listeners do not nest.
+ */
 @SuppressWarnings("serial") // Only its superclass is meant to be serialized.
 public final class Hold extends AbstractQueuedSynchronizer {
   private static final int RELEASED = 1;
@@ -13,7 +23,13 @@ public final class Hold extends AbstractQueuedSynchronizer {
   final Object key;
   private final Thread thread = Thread.currentThread();
   private @Nullable Object note;
+
+  // These belong to the holder's thread.
   private @Nullable Runnable completion;
+  private boolean lendable;
+  private @Nullable Hold lender;
+  private @Nullable Hold borrower;
+  private @Nullable List<Runnable> deferred;
 
   /** Creates a hold for this thread, which has yet to {@linkplain KeyLocks#tryLock take} it. */
   public Hold(int hash, Object key) {
@@ -36,16 +52,65 @@ public final class Hold extends AbstractQueuedSynchronizer {
     return note;
   }
 
-  /**
-   * Gives the hold the work that is left under it, which must end with its release. If the holder
-   * itself asks for the key before it has come to that work, the work is done then.
-   */
+  /** Gives the hold the change that a batch has yet to make under it, and lets it be lent. */
   public void setCompletion(Runnable completion) {
     this.completion = completion;
+    lendable = true;
   }
 
-  /** Runs the completion, unless there is none or it has been started. Only for the holder. */
-  public void complete() {
+  /**
+   * Makes the batch's change, unless a loan has had it made, and ends the lending.
+   *
+   * @return the deferred events, which the caller must deliver before the release
+   */
+  public List<Runnable> complete() {
+    lendable = false;
+    runCompletion();
+    List<Runnable> events = deferred;
+    deferred = null;
+    return events == null ? List.of() : events;
+  }
+
+  /** Returns whether events under this hold must be {@linkplain #defer deferred}. */
+  public boolean defersEvents() {
+    return owner().deferred != null;
+  }
+
+  public void defer(Runnable event) {
+    Objects.requireNonNull(owner().deferred).add(event);
+  }
+
+  /** Returns a hold under which the holder may make a nested change, or null if it may not. */
+  @Nullable Hold lend() {
+    if (borrower != null) {
+      return borrower.lend();
+    } else if (!lendable) {
+      return null;
+    }
+    Hold owner = owner();
+    owner.deferred = owner.deferred == null ? new ArrayList<>() : owner.deferred;
+    lendable = false;
+    runCompletion();
+    lendable = true;
+    var loan = new Hold(hash, key);
+    loan.lender = this;
+    borrower = loan;
+    return loan;
+  }
+
+  /** Gives a loan back. Returns false if this hold is none. */
+  boolean endLoan() {
+    if (lender != null) {
+      lender.borrower = null;
+    }
+    return lender != null;
+  }
+
+  private Hold owner() {
+    return lender == null ? this : lender.owner();
+  }
+
+  private void runCompletion() {
     Runnable work = completion;
     completion = null;
     if (work != null) {

@@ -62,10 +62,16 @@ public final class KeyLocks {
     return false;
   }
 
-  /** Takes the key's lock, waiting as {@link #await} does. */
+  /**
+   * Takes the key's lock, waiting as {@link #await} does, or borrows it from this thread's batch.
+   */
   public Hold lock(int hash, Object key) {
     var hold = new Hold(hash, key);
     for (Hold other = tryLock(hold); other != null; other = tryLock(hold)) {
+      Hold loan = other.isMine() ? other.lend() : null;
+      if (loan != null) {
+        return loan;
+      }
       await(other);
     }
     return hold;
@@ -92,6 +98,11 @@ public final class KeyLocks {
           held++;
           continue;
         }
+        Hold loan = other.isMine() ? other.lend() : null;
+        if (loan != null) {
+          holds[order[held++]] = loan;
+          continue;
+        }
         boolean polite = attempts++ < POLITE_ATTEMPTS;
         boolean mine = other.isMine();
         while (!mine && held > 0 && (polite || holds[order[held - 1]].hash == next.hash)) {
@@ -111,15 +122,11 @@ public final class KeyLocks {
   /**
    * Waits, through interrupts, until the hold is released.
    *
-   * @throws IllegalStateException if the hold is this thread's own and cannot be completed
+   * @throws IllegalStateException if the hold is this thread's own
    * @throws CacheException if its thread waits for this one
    */
   public void await(Hold other) {
     if (other.isMine()) {
-      other.complete();
-      if (other.isReleased()) {
-        return;
-      }
       throw new IllegalStateException(
           "A processor, loader, writer or synchronous listener of cache "
               + Names.quote(cache)
@@ -136,6 +143,9 @@ public final class KeyLocks {
   }
 
   public void unlock(Hold hold) {
+    if (hold.endLoan()) {
+      return;
+    }
     hold.releaseShared(0);
     int bucket = hold.hash & (BUCKETS - 1);
     Link head;

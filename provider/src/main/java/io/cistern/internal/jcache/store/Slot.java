@@ -139,6 +139,7 @@ public interface Slot<K, V> extends AutoCloseable {
   /** Tells the slot that its key's lock is now held. */
   default void guard() {}
 
+  /** Tells the slot that its change has ended. Does nothing a second time. */
   default void unguard() {}
 
   /** Returns a key that later changes to {@link #key} do not reach, if the store is by value. */
