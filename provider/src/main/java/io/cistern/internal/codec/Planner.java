@@ -75,7 +75,8 @@ final class Planner {
     PlainFields plain =
         isOrdinary(type) ? PlainFields.inheritedBy(type, setters, warnedFields) : null;
     Format<?> format = reflectiveFormat(type, plain);
-    MethodHandle writeReplace = SerialReflection.writeReplace(type);
+    MethodHandle writeReplace =
+        !portable && isJsonNode(type) ? null : SerialReflection.writeReplace(type);
     MethodHandle readResolve = SerialReflection.readResolve(type);
     boolean byIdentity = Traits.comparesByIdentity(type);
     // Other nodes may know no constants, and an equal copy does for a class that has equals.
@@ -97,6 +98,17 @@ final class Planner {
         leftToJava ? null : readResolve,
         format instanceof Refusal ? null : plain,
         traits);
+  }
+
+  /**
+   * Jackson's nodes replace themselves with JSON text, which rounds decimals and forgets the type
+   * of numbers and binary data. Their fields are copied instead, except in bytes that other nodes
+   * read.
+   */
+  private static boolean isJsonNode(Class<?> type) {
+    String name = type.getPackageName();
+    return name.equals("com.fasterxml.jackson.databind.node")
+        || name.equals("tools.jackson.databind.node");
   }
 
   private <T> Plan planPlain(Class<T> type, boolean shadowed) {

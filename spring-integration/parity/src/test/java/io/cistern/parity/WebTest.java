@@ -7,6 +7,7 @@ import static io.cistern.parity.Shared.APP;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cistern.parity.harness.Runs;
+import java.math.BigDecimal;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
@@ -142,6 +143,18 @@ class WebTest {
   Stream<DynamicTest> jsonNodes() {
     return Stream.of(
         equal("an object", () -> Boot.JSON.objectNode().put("a", 1).put("b", "c").putNull("d")),
-        equal("an array", () -> Boot.JSON.arrayNode().add(true).add(1.5)));
+        equal("an array", () -> Boot.JSON.arrayNode().add(true).add(1.5)),
+        equal("a long", () -> Boot.JSON.objectNode().put("id", 1L)),
+        looks(
+            "a decimal",
+            () -> Boot.JSON.objectNode().put("price", new BigDecimal("12345678901234567.89")),
+            Object::toString,
+            "{\"price\":12345678901234567.89}"),
+        looks(
+            "binary data",
+            () -> Boot.JSON.objectNode().put("data", new byte[] {1}),
+            node -> node.get("data").isBinary(),
+            true),
+        same("the missing node", Boot.JSON.missingNode()));
   }
 }
