@@ -162,7 +162,7 @@ final class CacheFactory {
         : newHeap.apply(merged.getMaxEntries());
   }
 
-  private <K, V> Store<K, V> poolStore(
+  private <K, V> PoolStore<K, V> poolStore(
       String name,
       CisternConfiguration<K, V> merged,
       ExpiryPolicy policy,

@@ -3,6 +3,7 @@ package io.cistern.internal.jcache;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.store.FallbackStore;
+import io.cistern.internal.jcache.store.PoolStore;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
@@ -40,7 +41,7 @@ final class Fallbacks {
    * @param newHeap makes a by-reference store of at most so many entries
    */
   <K, V> Store<K, V> addTo(
-      Store<K, V> pool,
+      PoolStore<K, V> pool,
       String name,
       CisternConfiguration<K, V> configuration,
       LongFunction<Store<K, V>> newHeap) {

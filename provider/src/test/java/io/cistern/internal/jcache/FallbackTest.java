@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.AbstractList;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -116,6 +117,18 @@ class FallbackTest {
     assertThat(cache.remove(new LiveList())).isTrue();
 
     assertThat(cache).isEmpty();
+  }
+
+  @Test
+  void aKeyOnTheHeapThatHasBeenChangedIsStillRemovedWithTheRest() {
+    HostedCache<List<Object>, Object> cache = open(Rig.config());
+    var key = new ArrayList<Object>(List.of(LAMBDA));
+    cache.putWithFallback(key, "old");
+    key.add("more");
+
+    cache.removeAll();
+
+    assertThat(cache.stats().entries()).isZero();
   }
 
   @Test

@@ -48,6 +48,27 @@ class KeysTest {
 
   record Query(Object part) {}
 
+  /** Its {@code equals} reads a field that a copy does not have. */
+  static final class Session implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    private final transient String user;
+
+    Session(String user) {
+      this.user = user;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Session that && user.equals(that.user);
+    }
+
+    @Override
+    public int hashCode() {
+      return user.hashCode();
+    }
+  }
+
   /** The equal key hits and evicts, and the other misses, alone and as one of two arguments. */
   private static DynamicTest key(String name, Object key, Object equal, Object other) {
     return DynamicTest.dynamicTest(
@@ -87,7 +108,8 @@ class KeysTest {
         key("bytes", () -> new byte[] {1, 2}, new byte[] {2, 1}),
         key("an optional", () -> Optional.of("a"), Optional.empty()),
         key("a class", String.class, String.class, Long.class),
-        key("a path", () -> Path.of("a"), Path.of("b")));
+        key("a path", () -> Path.of("a"), Path.of("b")),
+        key("equals on a transient field", () -> new Session("a"), new Session("b")));
   }
 
   @TestFactory
@@ -172,6 +194,12 @@ class KeysTest {
   @Test
   void aKeyWithNoEqualsIsStillItselfAfterAChange() {
     APP.agree(List.of("run#1", "run#1", "run#2"), app -> acrossAChange(app, new Filter()));
+  }
+
+  @Test
+  void aSerializableKeyWithNoEqualsIsStillItselfAfterAChange() {
+    APP.agree(
+        List.of("run#1", "run#1", "run#2"), app -> acrossAChange(app, new SerializableFilter()));
   }
 
   /** Reads before and after a change to the key, evicts, and reads with the change undone. */

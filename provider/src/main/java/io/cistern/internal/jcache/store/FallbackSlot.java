@@ -28,11 +28,26 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   /** The staged value, if it is to go to the heap. */
   private @Nullable V stagedForHeap;
 
-  FallbackSlot(FallbackStore<K, V> store, K key, boolean detached, @Nullable Slot<K, V> inPool) {
+  FallbackSlot(FallbackStore<K, V> store, K key, boolean detached) {
     this.store = store;
     this.key = key;
     this.detached = detached;
-    this.inPool = inPool;
+  }
+
+  /** Returns the slot of an entry that an iteration found, under the bytes that it is stored by. */
+  static <K, V> Slot<K, V> foundInPool(FallbackStore<K, V> store, Slot<K, V> found) {
+    var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
+    slot.inPool = found;
+    return slot;
+  }
+
+  /**
+   * Likewise, under the hash that the key had when it was stored: it may have been changed since.
+   */
+  static <K, V> Slot<K, V> foundOnHeap(FallbackStore<K, V> store, Slot<K, V> found) {
+    var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
+    slot.onHeap = found;
+    return slot;
   }
 
   private Slot<K, V> inPool() {
@@ -110,9 +125,35 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
       if (!(fallbackAllowed && e.getCause() instanceof CodecException cause)) {
         throw e;
       }
-      onHeap().stage(value);
-      stagedForHeap = value;
-      store.onFallback.accept(isUsable() ? value : key, cause);
+      stageForHeap(value, isUsable() ? value : key, cause);
+      return;
+    }
+    if (fallbackAllowed && !keySurvivesCopying()) {
+      String cure =
+          "A copy of this key does not equal it. Give its class an equals and a hashCode that"
+              + " use only fields that are not transient.";
+      stageForHeap(value, key, new CodecException(cure, null));
+    }
+  }
+
+  private void stageForHeap(V value, Object culprit, CodecException why) {
+    onHeap().stage(value);
+    stagedForHeap = value;
+    store.onFallback.accept(culprit, why);
+  }
+
+  /**
+   * The pool finds such a key only by its bytes, so it would miss the key once that has changed.
+   */
+  private boolean keySurvivesCopying() {
+    if (store.pool.keys.isCanonical(key)) {
+      return true;
+    }
+    try {
+      K copy = inPool().copyOfKey();
+      return Keys.equal(key, copy) && key.hashCode() == copy.hashCode();
+    } catch (RuntimeException e) {
+      return false; // The copy lacks something that its own methods need.
     }
   }
 

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * first such entry comes; until then every read and put goes straight to the pool.
  */
 public final class FallbackStore<K, V> implements Store<K, V> {
-  final Store<K, V> pool;
+  final PoolStore<K, V> pool;
   final BiConsumer<Object, CodecException> onFallback;
 
   private final Supplier<Store<K, V>> newHeap;
@@ -33,7 +33,7 @@ public final class FallbackStore<K, V> implements Store<K, V> {
 
   /** Creates a store that tells {@code onFallback} of each value that goes to the heap, and why. */
   public FallbackStore(
-      Store<K, V> pool,
+      PoolStore<K, V> pool,
       Supplier<Store<K, V>> newHeap,
       BiConsumer<Object, CodecException> onFallback) {
     this.pool = pool;
@@ -74,12 +74,12 @@ public final class FallbackStore<K, V> implements Store<K, V> {
 
   @Override
   public Slot<K, V> slot(K key) {
-    return new FallbackSlot<>(this, key, /* detached= */ false, null);
+    return new FallbackSlot<>(this, key, /* detached= */ false);
   }
 
   @Override
   public Slot<K, V> detachedSlot(K key) {
-    return new FallbackSlot<>(this, key, /* detached= */ true, null);
+    return new FallbackSlot<>(this, key, /* detached= */ true);
   }
 
   /** A key whose value moves from the pool to the heap during the iteration may come twice. */
@@ -97,10 +97,9 @@ public final class FallbackStore<K, V> implements Store<K, V> {
       @Override
       public Slot<K, V> next() {
         if (!inPool.hasNext()) {
-          return detachedSlot(onHeap.next().key());
+          return FallbackSlot.foundOnHeap(FallbackStore.this, onHeap.next());
         }
-        Slot<K, V> stored = inPool.next();
-        return new FallbackSlot<>(FallbackStore.this, stored.key(), /* detached= */ true, stored);
+        return FallbackSlot.foundInPool(FallbackStore.this, inPool.next());
       }
     };
   }
