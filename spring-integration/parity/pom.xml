@@ -93,14 +93,6 @@
   </dependencies>
 
   <build>
-    <testResources>
-      <testResource>
-        <directory>../src/test/resources</directory>
-        <includes>
-          <include>logback-test.xml</include>
-        </includes>
-      </testResource>
-    </testResources>
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>

@@ -102,10 +102,7 @@
     <testSourceDirectory>../src/test/java</testSourceDirectory>
     <testResources>
       <testResource>
-        <directory>../../src/test/resources</directory>
-        <includes>
-          <include>logback-test.xml</include>
-        </includes>
+        <directory>../src/test/resources</directory>
       </testResource>
     </testResources>
     <plugins>

@@ -17,10 +17,6 @@ import org.springframework.util.ReflectionUtils;
  */
 final class BootCustomizers {
   private static final String JCACHE_MANAGER = "JCacheManagerCustomizer";
-  private static final List<String> PACKAGES =
-      List.of(
-          "org.springframework.boot.autoconfigure.cache.",
-          "org.springframework.boot.cache.autoconfigure.");
 
   private BootCustomizers() {}
 
@@ -34,7 +30,7 @@ final class BootCustomizers {
 
   /** Returns whether there is a {@code JCacheManagerCustomizer} bean, and creates none. */
   static boolean anyForJCacheManager(ApplicationContext context) {
-    return typeNamed(JCACHE_MANAGER, context)
+    return BootTypes.named(JCACHE_MANAGER, context.getClassLoader())
         .filter(type -> context.getBeanNamesForType(type, true, false).length > 0)
         .isPresent();
   }
@@ -48,8 +44,10 @@ final class BootCustomizers {
    * Runs the {@code CacheManagerCustomizer} beans, through Boot's class that matches their types.
    */
   static void customize(CacheManager manager, ApplicationContext context) {
-    Optional<Class<?>> customizer = typeNamed("CacheManagerCustomizer", context);
-    Optional<Class<?>> invoker = typeNamed("CacheManagerCustomizers", context);
+    Optional<Class<?>> customizer =
+        BootTypes.named("CacheManagerCustomizer", context.getClassLoader());
+    Optional<Class<?>> invoker =
+        BootTypes.named("CacheManagerCustomizers", context.getClassLoader());
     if (customizer.isPresent() && invoker.isPresent()) {
       List<?> beans = context.getBeanProvider(customizer.get()).orderedStream().toList();
       Object all =
@@ -60,7 +58,7 @@ final class BootCustomizers {
 
   private static <T> List<Consumer<T>> find(
       ApplicationContext context, String name, Class<T> parameter) {
-    return typeNamed(name, context).stream()
+    return BootTypes.named(name, context.getClassLoader()).stream()
         .flatMap(type -> consumersOf(context, type, parameter))
         .toList();
   }
@@ -76,14 +74,5 @@ final class BootCustomizers {
   private static <T> void call(Class<?> type, Object customizer, Class<T> parameter, T argument) {
     ReflectionUtils.invokeMethod(
         ClassUtils.getMethod(type, "customize", parameter), customizer, argument);
-  }
-
-  private static Optional<Class<?>> typeNamed(String simpleName, ApplicationContext context) {
-    ClassLoader loader = context.getClassLoader();
-    return PACKAGES.stream()
-        .map(prefix -> prefix + simpleName)
-        .filter(name -> ClassUtils.isPresent(name, loader))
-        .<Class<?>>map(name -> ClassUtils.resolveClassName(name, loader))
-        .findFirst();
   }
 }

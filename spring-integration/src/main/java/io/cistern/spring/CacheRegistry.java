@@ -39,8 +39,16 @@ final class CacheRegistry {
     return byNameAndLabel.values().stream().flatMap(named -> named.values().stream()).toList();
   }
 
-  synchronized List<LabeledCache> named(String name) {
+  private synchronized List<LabeledCache> named(String name) {
     return List.copyOf(byNameAndLabel.getOrDefault(name, Map.of()).values());
+  }
+
+  /** Returns the regions of this name, one for each persistence unit that has one. */
+  List<HostedCache<?, ?>> regionsNamed(String name) {
+    return named(name).stream()
+        .filter(LabeledCache::isRegion)
+        .<HostedCache<?, ?>>map(LabeledCache::cache)
+        .toList();
   }
 
   /** Tells the observer of what there is, and from then on of each change. */

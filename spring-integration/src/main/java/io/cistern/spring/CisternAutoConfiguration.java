@@ -5,10 +5,12 @@ import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCacheManager;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
@@ -16,6 +18,7 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.util.ClassUtils;
 
@@ -78,6 +81,8 @@ public final class CisternAutoConfiguration {
   @Configuration(proxyBeanMethods = false)
   @Conditional(CacheChoice.NoOtherType.class)
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
+  @EnableConfigurationProperties
+  @Import(BootCacheBeans.class)
   static final class SpringCaches {
     private static final String TRANSACTIONS =
         "org.springframework.transaction.support.TransactionSynchronization";

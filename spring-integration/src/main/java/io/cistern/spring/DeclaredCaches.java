@@ -131,7 +131,7 @@ final class DeclaredCaches implements SmartInitializingSingleton {
       }
       CisternCache<K, V> cache = super.createCache(name, configuration);
       customized.add(name);
-      if (pool.registry().named(name).stream().anyMatch(LabeledCache::isRegion)) {
+      if (!pool.registry().regionsNamed(name).isEmpty()) {
         System.getLogger("io.cistern.spring")
             .log(
                 Level.WARNING,

@@ -1,12 +1,13 @@
 package io.cistern.spring;
 
+import io.cistern.internal.jcache.host.HostedCache;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
-import org.springframework.cache.jcache.JCacheCache;
+import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 
 /**
  * Shows Hibernate's regions as Spring caches, so that Actuator's {@code caches} endpoint can list
@@ -28,43 +29,20 @@ final class RegionCacheManager implements CacheManager {
         .filter(LabeledCache::isRegion)
         .map(LabeledCache::name)
         .distinct()
-        .filter(name -> regionsNamed(name).size() > 1 || !listedElsewhere.test(name))
+        .filter(name -> registry.regionsNamed(name).size() > 1 || !listedElsewhere.test(name))
         .toList();
   }
 
   @Override
+  @SuppressWarnings("unchecked") // Hibernate's regions are untyped.
   public @Nullable Cache getCache(String name) {
-    List<LabeledCache> regions = regionsNamed(name);
-    return regions.isEmpty() ? null : new Regions(regions);
-  }
-
-  private List<LabeledCache> regionsNamed(String name) {
-    return registry.named(name).stream().filter(LabeledCache::isRegion).toList();
-  }
-
-  private static final class Regions extends JCacheCache {
-    private final List<LabeledCache> regions;
-
-    @SuppressWarnings("unchecked") // Hibernate's regions are untyped.
-    Regions(List<LabeledCache> regions) {
-      super(regions.get(0).cache().unwrap(javax.cache.Cache.class));
-      this.regions = regions;
-    }
-
-    /** Without its timestamps, Hibernate would take stale query results for current. */
-    @Override
-    public void clear() {
-      regions.stream()
-          .map(LabeledCache::cache)
-          .filter(region -> !region.holdsTimestamps())
-          .forEach(javax.cache.Cache::clear);
-    }
-
-    @Override
-    public boolean invalidate() {
-      boolean hadEntries = regions.stream().anyMatch(each -> each.cache().iterator().hasNext());
-      clear();
-      return hadEntries;
-    }
+    List<HostedCache<?, ?>> regions = registry.regionsNamed(name);
+    return regions.isEmpty()
+        ? null
+        : new SpringCache(
+            (HostedCache<Object, Object>) regions.get(0),
+            /* allowNullValues= */ true,
+            new StoreFailures(SimpleCacheErrorHandler::new),
+            () -> regions.forEach(HostedCache::clear));
   }
 }

@@ -27,11 +27,18 @@ import org.springframework.cache.support.AbstractValueAdaptingCache;
 final class SpringCache extends AbstractValueAdaptingCache {
   private final HostedCache<Object, Object> cache;
   private final StoreFailures failures;
+  private final Runnable onClear;
   private final Warnings warnings;
   private final Flights flights = new Flights();
 
-  SpringCache(HostedCache<Object, Object> cache, boolean allowNullValues, StoreFailures failures) {
+  /** Creates a view that also runs {@code onClear} whenever it is emptied. */
+  SpringCache(
+      HostedCache<Object, Object> cache,
+      boolean allowNullValues,
+      StoreFailures failures,
+      Runnable onClear) {
     super(allowNullValues);
+    this.onClear = onClear;
     this.cache = cache;
     this.failures = failures;
     warnings = new Warnings(cache.getName());
@@ -246,6 +253,7 @@ final class SpringCache extends AbstractValueAdaptingCache {
     List<Flight> overtaken = flights.overtakeAll();
     try {
       if (!cache.holdsTimestamps()) {
+        onClear.run();
         removal.run();
       }
     } finally {

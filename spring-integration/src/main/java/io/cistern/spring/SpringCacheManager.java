@@ -22,7 +22,7 @@ final class SpringCacheManager extends JCacheCacheManager {
 
   private final Configuration<?, ?> configuration;
   private final StoreFailures failures;
-  private final RegionCacheManager regions;
+  private final CacheRegistry registry;
   private final ConcurrentMap<String, Known> caches = new ConcurrentHashMap<>();
 
   SpringCacheManager(
@@ -33,7 +33,7 @@ final class SpringCacheManager extends JCacheCacheManager {
     super(jcache);
     this.configuration = configuration;
     this.failures = failures;
-    regions = new RegionCacheManager(registry, name -> false);
+    this.registry = registry;
     registry.observe(gone -> forgetIfClosed(gone.name()));
   }
 
@@ -50,15 +50,9 @@ final class SpringCacheManager extends JCacheCacheManager {
     return known != null && known.plain.isOpen() ? known.decorated : getMissingCache(name);
   }
 
-  /**
-   * A name with a dot that only a region has, such as an entity's class name, gives that region, so
-   * that code can clear it. Any other name gives a cache that has nothing to do with Hibernate.
-   */
   @Override
   protected Cache getMissingCache(String name) {
-    boolean mayBeRegion = name.contains(".") && jcache().getCache(name) == null;
-    Cache region = mayBeRegion ? regions.getCache(name) : null;
-    return region != null ? decorateCache(region) : open(name).decorated;
+    return open(name).decorated;
   }
 
   @Override
@@ -75,11 +69,25 @@ final class SpringCacheManager extends JCacheCacheManager {
   }
 
   private Known open(String name) {
-    var plain = new SpringCache(findOrCreate(name), isAllowNullValues(), failures);
+    HostedCache<Object, Object> cache = findOrCreate(name);
+    var plain =
+        new SpringCache(cache, isAllowNullValues(), failures, () -> clearRegionsLike(cache));
     return caches.merge(
         name,
         new Known(plain, decorateCache(plain)),
         (rival, own) -> rival.plain.isOpen() ? rival : own);
+  }
+
+  /**
+   * Under Boot's own support, code can clear a region by asking Spring for the entity's class name.
+   * That works here too. A name without a dot is more likely shared with a region by chance.
+   */
+  private void clearRegionsLike(HostedCache<?, ?> cache) {
+    if (cache.getName().contains(".")) {
+      registry.regionsNamed(cache.getName()).stream()
+          .filter(region -> region != cache)
+          .forEach(HostedCache::clear);
+    }
   }
 
   private void forgetIfClosed(String name) {

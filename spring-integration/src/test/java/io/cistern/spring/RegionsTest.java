@@ -198,14 +198,20 @@ class RegionsTest {
     assertThat(region(context, "first", REGION)).isEmpty();
     assertThat(region(context, "first", TIMESTAMPS)).isNotEmpty();
     assertThat(context.getBean(CacheManager.class)).isNotSameAs(regions);
+    assertThat(context.getBean(MeterRegistry.class).get("cache.gets").tag("cache", REGION).meters())
+        .map(meter -> meter.getId().getTag("cache.manager"))
+        .containsOnly("first");
   }
 
   @Test
-  void springsManagerFindsARegionByItsEntitysName() {
+  void aSpringCacheWithAnEntitysNameIsApartFromItsRegionButClearsIt() {
     var context = apps.start(Apps.with(OneUnit.class));
+    var cache = context.getBean(CacheManager.class).getCache(REGION);
+    cache.put("key", "value");
     cacheAnIsland(context, "first");
+    assertThat(cache.retrieve("key")).isDone();
 
-    context.getBean(CacheManager.class).getCache(REGION).clear();
+    cache.clear();
 
     assertThat(region(context, "first", REGION)).isEmpty();
   }

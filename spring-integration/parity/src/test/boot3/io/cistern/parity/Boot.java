@@ -3,7 +3,9 @@ package io.cistern.parity;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
+import org.springframework.boot.actuate.metrics.cache.CacheMetricsRegistrar;
 import org.springframework.boot.autoconfigure.cache.CacheManagerCustomizer;
+import org.springframework.boot.autoconfigure.cache.CacheProperties;
 import org.springframework.boot.autoconfigure.cache.JCacheManagerCustomizer;
 import org.springframework.boot.autoconfigure.orm.jpa.HibernatePropertiesCustomizer;
 import org.springframework.boot.test.autoconfigure.orm.jpa.DataJpaTest;
@@ -12,6 +14,8 @@ import org.springframework.cache.CacheManager;
 /** The types whose packages differ between the lines of Boot, as Boot 3 has them. */
 final class Boot {
   static final JsonNodeFactory JSON = JsonNodeFactory.instance;
+  static final Class<CacheMetricsRegistrar> METRICS_REGISTRAR = CacheMetricsRegistrar.class;
+  static final Class<CacheProperties> CACHE_PROPERTIES = CacheProperties.class;
 
   private Boot() {}
 

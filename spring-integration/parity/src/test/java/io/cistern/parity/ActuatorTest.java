@@ -6,6 +6,7 @@ import io.cistern.parity.harness.App;
 import io.cistern.parity.harness.Comparison;
 import io.cistern.parity.harness.Side;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.Tags;
 import java.util.List;
 import java.util.Map;
@@ -90,5 +91,24 @@ class ActuatorTest {
         meters.get("cache.gets").tags(tags).tag("result", "miss").functionCounter().count(),
         meters.get("cache.size").tags(tags).gauge().value(),
         meters.get("cache.evictions").tags(tags).functionCounter().count());
+  }
+
+  @Test
+  void anApplicationMayRegisterTheMetersOfALaterCache() {
+    try (var both =
+        Comparison.with(Side.CAFFEINE).settings("spring.cache.caffeine.spec=recordStats")) {
+      both.agree(
+          List.of(true, List.of(1.0, 1.0, 1.0, 0.0)),
+          app -> {
+            var cache = app.cache("later");
+            boolean bound =
+                app.bean(Boot.METRICS_REGISTRAR)
+                    .bindCacheToRegistry(cache, Tag.of("cache.manager", "cacheManager"));
+            cache.get("k");
+            cache.put("k", "a");
+            cache.get("k");
+            return List.of(bound, hitsMissesSizeAndEvictions(app, "later"));
+          });
+    }
   }
 }

@@ -227,6 +227,11 @@ class ConfigurationTest {
   }
 
   @Test
+  void bootsCachePropertiesCanBeInjected() {
+    CUSTOMIZED.agree(List.of("memo", "b"), app -> app.bean(Boot.CACHE_PROPERTIES).getCacheNames());
+  }
+
+  @Test
   void aManagerThatIsNoDefaultCandidateStandsBesideTheUsualOne() {
     try (var both =
         Comparison.with(Side.CAFFEINE, SecondManager.class)

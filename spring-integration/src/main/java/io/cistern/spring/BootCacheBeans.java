@@ -1,0 +1,60 @@
+package io.cistern.spring;
+
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.lang.reflect.Proxy;
+import java.util.Optional;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
+import org.springframework.beans.factory.support.RootBeanDefinition;
+import org.springframework.context.annotation.ImportBeanDefinitionRegistrar;
+import org.springframework.core.type.AnnotationMetadata;
+import org.springframework.util.ClassUtils;
+
+/** Adds the beans that an application can count on under Boot's own cache support. */
+final class BootCacheBeans implements ImportBeanDefinitionRegistrar {
+  private final ClassLoader loader;
+
+  BootCacheBeans(ClassLoader loader) {
+    this.loader = loader;
+  }
+
+  @Override
+  public void registerBeanDefinitions(AnnotationMetadata unused, BeanDefinitionRegistry registry) {
+    Optional<Class<?>> properties = BootTypes.named("CacheProperties", loader);
+    // Boot's name for the bean, so that an application which asks for it too gets only one.
+    String name = "spring.cache-" + properties.map(Class::getName).orElse("");
+    if (properties.isPresent() && !registry.containsBeanDefinition(name)) {
+      registry.registerBeanDefinition(name, new RootBeanDefinition(properties.get()));
+    }
+    if (ClassUtils.isPresent("io.micrometer.core.instrument.binder.MeterBinder", loader)) {
+      BootTypes.named("CacheMeterBinderProvider", loader)
+          .map(AlreadyBound::definition)
+          .ifPresent(
+              bean -> registry.registerBeanDefinition("cisternCacheMeterBinderProvider", bean));
+    }
+  }
+
+  /**
+   * Tells Boot's {@code CacheMetricsRegistrar} that a cache of ours is bound, as {@link Meters} has
+   * seen to that. It is a class of its own so that Micrometer is loaded only if it is there.
+   */
+  private static final class AlreadyBound {
+    static RootBeanDefinition definition(Class<?> provider) {
+      MeterBinder nothingMore = registry -> {};
+      Object identity = new Object();
+      var definition = new RootBeanDefinition(provider);
+      definition.setInstanceSupplier(
+          () ->
+              Proxy.newProxyInstance(
+                  provider.getClassLoader(),
+                  new Class<?>[] {provider},
+                  (proxy, method, arguments) ->
+                      switch (method.getName()) {
+                        case "getMeterBinder" ->
+                            arguments[0] instanceof SpringCache ? nothingMore : null;
+                        case "equals" -> proxy == arguments[0];
+                        default -> method.invoke(identity, arguments);
+                      }));
+      return definition;
+    }
+  }
+}
