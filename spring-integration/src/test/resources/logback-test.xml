@@ -6,8 +6,10 @@
   </appender>
   <!-- Some tests expect a start to fail, and assert on the exception. -->
   <logger name="org.springframework.boot.SpringApplication" level="OFF"/>
-  <!-- Tests read these warnings through java.util.logging, which takes its levels from here. -->
-  <logger name="io.cistern" level="WARN" additivity="false"/>
+  <appender name="warned" class="io.cistern.spring.Warned$Appender"/>
+  <logger name="io.cistern" level="WARN" additivity="false">
+    <appender-ref ref="warned"/>
+  </logger>
   <root level="ERROR">
     <appender-ref ref="console"/>
   </root>

@@ -46,8 +46,16 @@ public final class CisternAutoConfiguration {
   }
 
   @Bean
-  static ShutdownDrain cisternShutdownDrain(ContextPool pool) {
-    return new ShutdownDrain(pool);
+  static ShutdownDrain cisternShutdownDrain(
+      ContextPool pool, ConfigurableListableBeanFactory beans) {
+    return new ShutdownDrain(pool, beans);
+  }
+
+  /** It finds the drain without injection, which would make Spring stop it before that. */
+  @Bean
+  static ShutdownDrain.BeforeConnections cisternSecondDrain(ApplicationContext context) {
+    return new ShutdownDrain.BeforeConnections(
+        context.getBean("cisternShutdownDrain", ShutdownDrain.class));
   }
 
   @Bean

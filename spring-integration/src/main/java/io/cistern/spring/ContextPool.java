@@ -135,6 +135,11 @@ final class ContextPool implements BeanFactoryPostProcessor, DisposableBean {
   private record LabelingHost(String label, Settings settings, CacheRegistry registry)
       implements Host {
     @Override
+    public System.Logger logger() {
+      return new SpringLogger();
+    }
+
+    @Override
     public void created(HostedCache<?, ?> cache) {
       registry.add(label, cache);
     }

@@ -1,15 +1,28 @@
 package io.cistern.spring;
 
 import io.cistern.internal.jcache.host.HostedManager;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
+import org.springframework.beans.factory.config.InstantiationAwareBeanPostProcessor;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.context.SmartLifecycle;
+import org.springframework.util.ClassUtils;
 
 /**
  * Writes out what has been written behind, after the web server has stopped and before Spring stops
- * or destroys anything that a writer may need. The caches stay open, and each later change waits
- * for its writer.
+ * or destroys anything that a writer may need. The caches stay open, and whatever is changed later
+ * is written out before the next bean is destroyed.
  */
-final class ShutdownDrain implements SmartLifecycle, DestructionAwareBeanPostProcessor {
+final class ShutdownDrain
+    implements SmartLifecycle,
+        InstantiationAwareBeanPostProcessor,
+        DestructionAwareBeanPostProcessor {
   /**
    * Spring stops the highest phase first. Boot stops its web server 2,048 below the default phase,
    * and executors and connection factories stop far below that.
@@ -17,11 +30,17 @@ final class ShutdownDrain implements SmartLifecycle, DestructionAwareBeanPostPro
   private static final int PHASE = DEFAULT_PHASE - 4096;
 
   private final ContextPool pool;
-  private volatile boolean hasStarted;
+  private final ConfigurableListableBeanFactory beans;
+
+  /** The singletons that will do something when they are destroyed. */
+  private final Set<Object> disposable =
+      Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
+
   private volatile boolean running;
 
-  ShutdownDrain(ContextPool pool) {
+  ShutdownDrain(ContextPool pool, ConfigurableListableBeanFactory beans) {
     this.pool = pool;
+    this.beans = beans;
   }
 
   @Override
@@ -42,7 +61,6 @@ final class ShutdownDrain implements SmartLifecycle, DestructionAwareBeanPostPro
 
   @Override
   public void start() {
-    hasStarted = true;
     running = true;
     pool.managers().forEach(HostedManager::cancelShutdown);
   }
@@ -50,21 +68,79 @@ final class ShutdownDrain implements SmartLifecycle, DestructionAwareBeanPostPro
   @Override
   public void stop() {
     running = false;
-    pool.managers().forEach(HostedManager::beginShutdown);
+    drainUnlessRunning();
   }
 
-  /**
-   * A start that fails destroys its beans without stopping anything, so that is watched for too.
-   */
+  /** A start that fails destroys its beans without ever having run, so that drains too. */
+  private void drainUnlessRunning() {
+    if (!running) {
+      pool.managers().forEach(HostedManager::drainForShutdown);
+    }
+  }
+
+  @Override
+  public boolean postProcessAfterInstantiation(Object bean, String name) {
+    if (beans.containsBeanDefinition(name)
+        && beans.getMergedBeanDefinition(name) instanceof RootBeanDefinition definition
+        && definition.isSingleton()
+        && hasDestroyMethod(bean, definition)) {
+      disposable.add(bean);
+    }
+    return true;
+  }
+
+  /** Errs towards yes, which costs a look at the caches. */
+  private static boolean hasDestroyMethod(Object bean, RootBeanDefinition definition) {
+    String named = definition.getDestroyMethodName();
+    return bean instanceof DisposableBean
+        || !definition.getExternallyManagedDestroyMethods().isEmpty()
+        || (named != null && !named.isEmpty() && !named.equals(AbstractBeanDefinition.INFER_METHOD))
+        || Stream.of("close", "shutdown")
+            .anyMatch(each -> ClassUtils.hasMethod(bean.getClass(), each));
+  }
+
   @Override
   public boolean requiresDestruction(Object bean) {
-    return !hasStarted;
+    return disposable.contains(bean);
   }
 
   @Override
   public void postProcessBeforeDestruction(Object bean, String name) {
-    if (!running) {
-      stop();
+    disposable.remove(bean);
+    drainUnlessRunning();
+  }
+
+  /**
+   * Drains again after executors have finished their tasks, and before phase zero, in which
+   * connection factories such as Spring Data Redis's stop.
+   */
+  static final class BeforeConnections implements SmartLifecycle {
+    private final ShutdownDrain drain;
+    private volatile boolean running;
+
+    BeforeConnections(ShutdownDrain drain) {
+      this.drain = drain;
+    }
+
+    @Override
+    public int getPhase() {
+      return 1;
+    }
+
+    @Override
+    public boolean isRunning() {
+      return running;
+    }
+
+    @Override
+    public void start() {
+      running = true;
+    }
+
+    @Override
+    public void stop() {
+      running = false;
+      drain.drainUnlessRunning();
     }
   }
 }

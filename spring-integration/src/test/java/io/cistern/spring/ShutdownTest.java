@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.LockSupport;
 import javax.cache.Cache;
 import javax.cache.integration.CacheWriter;
 import org.junit.jupiter.api.BeforeEach;
@@ -25,6 +26,7 @@ import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.Lifecycle;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.jdbc.core.JdbcTemplate;
 
@@ -56,6 +58,7 @@ class ShutdownTest {
 
     @Override
     public void write(Cache.Entry<? extends String, ? extends String> entry) {
+      LockSupport.parkNanos(50_000_000); // Slow enough to lose a race with the shutdown.
       jdbc.update("merge into note values (?)", entry.getKey());
       EVENTS.add("wrote " + entry.getKey());
     }
@@ -87,7 +90,7 @@ class ShutdownTest {
 
     @Override
     public int getPhase() {
-      return 0;
+      return Integer.MAX_VALUE / 2; // That of Spring's executors.
     }
 
     @Override
@@ -103,13 +106,29 @@ class ShutdownTest {
     @Override
     public void stop() {
       running = false;
-      notes.cache.put("stopped", "");
       EVENTS.add("stopped");
+      notes.cache.put("stopped", "");
     }
 
     @PreDestroy
     void leave() {
       notes.cache.put("destroyed", "");
+    }
+  }
+
+  /** Stops when a connection factory would. */
+  static class Connections implements Lifecycle {
+    @Override
+    public boolean isRunning() {
+      return true;
+    }
+
+    @Override
+    public void start() {}
+
+    @Override
+    public void stop() {
+      EVENTS.add("disconnected");
     }
   }
 
@@ -150,14 +169,15 @@ class ShutdownTest {
 
   @Test
   void changesFromBeforeAndDuringTheShutdownReachTheDatabase() throws SQLException {
-    var context = apps.start(app(Latecomer.class));
+    var context = apps.start(app(Latecomer.class, Connections.class));
     context.getBean(Notes.class).cache.put("before", "");
 
     context.close();
 
     assertThat(rows()).containsExactlyInAnyOrder("before", "stopped", "destroyed");
     assertThat(EVENTS)
-        .containsExactly("wrote before", "wrote stopped", "stopped", "wrote destroyed");
+        .containsExactly(
+            "wrote before", "stopped", "wrote stopped", "disconnected", "wrote destroyed");
     assertThat(warned.messages).isEmpty();
   }
 
@@ -236,6 +256,13 @@ class ShutdownTest {
       running = false;
       EVENTS.add(server().isRunning() ? "the server runs" : "the server has stopped");
     }
+  }
+
+  @Test
+  void aSettingThatMatchedNoCacheIsReportedThoughBootHasCutOffTheJdksLog() {
+    apps.start("cistern.caches.absent.ttl=1s").close();
+
+    assertThat(warned.messages).singleElement().asString().contains("cistern.caches.absent.ttl");
   }
 
   @Test

@@ -1,26 +1,28 @@
 package io.cistern.spring;
 
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.logging.Logger;
-import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** Collects the warnings and errors that Cistern logs during a test. */
-final class Warned implements BeforeEachCallback, AfterEachCallback {
-  private static final List<Logger> LOGGERS =
-      List.of(Logger.getLogger("io.cistern.jcache"), Logger.getLogger("io.cistern.spring"));
+/** Collects the warnings and errors of Cistern's that reach the application's log during a test. */
+public final class Warned implements BeforeEachCallback {
+  private static final List<String> MESSAGES = new CopyOnWriteArrayList<>();
 
-  final List<String> messages = new CopyOnWriteArrayList<>();
+  final List<String> messages = MESSAGES;
 
-  @Override
-  public void beforeEach(ExtensionContext context) {
-    LOGGERS.forEach(logger -> logger.setFilter(record -> !messages.add(record.getMessage())));
+  /** The log's configuration names this class, since Boot configures the log anew at each start. */
+  public static final class Appender extends AppenderBase<ILoggingEvent> {
+    @Override
+    protected void append(ILoggingEvent event) {
+      MESSAGES.add(event.getFormattedMessage());
+    }
   }
 
   @Override
-  public void afterEach(ExtensionContext context) {
-    LOGGERS.forEach(logger -> logger.setFilter(null));
+  public void beforeEach(ExtensionContext context) {
+    MESSAGES.clear();
   }
 }

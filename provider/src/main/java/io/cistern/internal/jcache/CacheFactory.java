@@ -10,6 +10,7 @@ import io.cistern.internal.engine.Quota;
 import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.Operations.Integration;
 import io.cistern.internal.jcache.event.Listeners;
+import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.lock.KeyLocks;
 import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.store.HeapStore;
@@ -43,6 +44,7 @@ final class CacheFactory {
   private final SharedCaches shared;
   private final Workers workers;
   private final Fallbacks fallbacks;
+  private final System.Logger logger;
 
   CacheFactory(
       Settings settings,
@@ -52,7 +54,7 @@ final class CacheFactory {
       Codec standardCodec,
       SharedCaches shared,
       Workers workers,
-      Fallbacks fallbacks) {
+      @Nullable Host host) {
     this.settings = settings;
     this.audit = audit;
     this.loader = loader;
@@ -60,7 +62,8 @@ final class CacheFactory {
     this.standardCodec = standardCodec;
     this.shared = shared;
     this.workers = workers;
-    this.fallbacks = fallbacks;
+    fallbacks = new Fallbacks(settings, /* hosted= */ host != null);
+    logger = Host.loggerOf(host);
   }
 
   <K, V> ManagedCache<K, V> create(Manager manager, String name, Configuration<K, V> given) {
@@ -146,7 +149,8 @@ final class CacheFactory {
                 MILLISECONDS.convert(delay),
                 merged.getWriteBehindBatch(),
                 merged.getWriteBehindBacklog(),
-                workers.writers()),
+                workers.writers(),
+                logger),
         workers.loaders());
   }
 

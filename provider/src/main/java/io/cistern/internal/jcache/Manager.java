@@ -87,10 +87,9 @@ final class Manager implements HostedManager {
     closeTimeout = settings.get(Option.CLOSE_TIMEOUT).flatMap(timeout -> timeout).orElse(null);
     drain = newDrain(this::writingBehind);
     pool.audit().add(settings);
-    var fallbacks = new Fallbacks(settings, /* hosted= */ host != null);
     factory =
         new CacheFactory(
-            settings, pool.audit(), loader, pool.engine(), codec, shared, workers, fallbacks);
+            settings, pool.audit(), loader, pool.engine(), codec, shared, workers, host);
   }
 
   private static Codec standardCodec(ClassLoader loader) {
@@ -253,7 +252,7 @@ final class Manager implements HostedManager {
   }
 
   @Override
-  public void beginShutdown() {
+  public void drainForShutdown() {
     drain.runAndStayOpen();
   }
 
@@ -284,7 +283,7 @@ final class Manager implements HostedManager {
     } finally {
       shared.close();
       workers.close();
-      pool.close();
+      pool.close(Host.loggerOf(host));
       onClose.accept(this);
     }
   }

@@ -183,7 +183,7 @@ final class Pools {
     }
 
     /** Closes under the lock, so that a pool of the same name finds its memory and device free. */
-    void close() {
+    void close(System.Logger logger) {
       boolean last;
       lock.lock();
       try {
@@ -198,7 +198,7 @@ final class Pools {
       }
       engine.postponeEmptying(false);
       if (last) {
-        audit.report();
+        audit.report(logger);
       }
     }
   }

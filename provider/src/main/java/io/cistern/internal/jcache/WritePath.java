@@ -144,7 +144,7 @@ final class WritePath<K, V> {
       if (writer != null) {
         writer.write(change);
       } else if (writeBehind != null && change.writes()) {
-        writeBehind.awaitRoom(change.slot);
+        change.written = writeBehind.awaitRoom(change.slot, change.value);
       }
       if (commit(change)) {
         return result;
@@ -308,7 +308,7 @@ final class WritePath<K, V> {
       return change.slot.storeHeldUntil(change.version, timeout);
     }
     long deadline = parts.expiry().deadline(change.lifetime);
-    return change.slot.store(change.version, deadline, writeBehind != null && change.writes());
+    return change.slot.store(change.version, deadline, isWrittenBehind(change));
   }
 
   private boolean isWanted(Change<K, V> change) {
@@ -352,9 +352,13 @@ final class WritePath<K, V> {
   /** The change stands, whether or not the store kept its value and whatever listeners do. */
   private void conclude(Change<K, V> change) {
     countLookup(change);
-    if (writeBehind != null && change.writes()) {
+    if (writeBehind != null && isWrittenBehind(change)) {
       writeBehind.add(change.slot, change.value, change.stored);
     }
+  }
+
+  private boolean isWrittenBehind(Change<K, V> change) {
+    return writeBehind != null && change.writes() && !change.written;
   }
 
   private void countLookup(Change<K, V> change) {

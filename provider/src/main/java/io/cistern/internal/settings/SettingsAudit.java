@@ -125,7 +125,7 @@ public final class SettingsAudit {
   }
 
   /** Warns of whatever has still had no effect. Call it when the pool's last manager closes. */
-  public void report() {
+  public void report(System.Logger logger) {
     List<String> warnings = new ArrayList<>();
     synchronized (this) {
       unmatched.values().forEach(each -> warnings.add(each.describe("ever matched")));
@@ -133,6 +133,6 @@ public final class SettingsAudit {
           (setting, reason) ->
               warnings.add("The setting %s applied to no cache. %s".formatted(setting, reason)));
     }
-    warnings.forEach(Warnings::ofSettings);
+    warnings.forEach(warning -> logger.log(System.Logger.Level.WARNING, warning));
   }
 }

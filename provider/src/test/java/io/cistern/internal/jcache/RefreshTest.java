@@ -31,7 +31,9 @@ class RefreshTest {
   private CisternCache<String, String> aged(CisternConfiguration<String, String> configuration) {
     var real = (ManagedCache<String, String>) rig.cache(configuration);
     var plan =
-        configuration.isWriteThrough() ? new WriteBehind.Plan(1, 100, 100, never -> {}) : null;
+        configuration.isWriteThrough()
+            ? new WriteBehind.Plan(1, 100, 100, never -> {}, System.getLogger("io.cistern.jcache"))
+            : null;
     var cache =
         new ManagedCache<>(
             rig.manager(),

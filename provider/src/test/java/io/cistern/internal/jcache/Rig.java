@@ -118,6 +118,11 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
 
   private record IdleHost(Settings settings) implements Host {
     @Override
+    public System.Logger logger() {
+      return Host.loggerOf(null);
+    }
+
+    @Override
     public void created(HostedCache<?, ?> cache) {}
 
     @Override

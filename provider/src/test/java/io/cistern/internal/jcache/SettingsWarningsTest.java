@@ -215,7 +215,7 @@ class SettingsWarningsTest {
 
     List.of("user.Sessions", "Products")
         .forEach(name -> audit.noteCache(name, settings.ofCache(name)));
-    audit.report();
+    audit.report(System.getLogger("io.cistern.jcache"));
 
     assertOneWarning("CISTERN_CACHES_PRODCUTS_TTL", "the cache 'Products'");
   }

@@ -53,8 +53,9 @@ class WriteBehindClosingTest {
         .anyMatch(message -> message.matches(".*write of key 'bad29'.*The database is down.*"));
   }
 
-  @Test
-  void everyKeyIsOfferedHoweverSlowlyTheOthersFail() {
+  @ParameterizedTest
+  @ValueSource(ints = {1, 100})
+  void everyKeyIsOfferedHoweverSlowlyTheOthersFail(int batch) {
     var gate = new Gate();
     database.onCall =
         call -> {
@@ -64,7 +65,7 @@ class WriteBehindClosingTest {
             throw new IllegalStateException("Timed out");
           }
         };
-    var cache = rig.cache(database.behind().setWriteBehindBatch(1));
+    var cache = rig.cache(database.behind().setWriteBehindBatch(batch));
     IntStream.range(0, 9).forEach(i -> cache.put("bad" + i, 1));
     cache.put("good", 1);
     Task<Boolean> close = Rig.run(rig.manager()::close).parked();
@@ -73,6 +74,22 @@ class WriteBehindClosingTest {
 
     assertThatThrownBy(close::join).hasMessageContaining("9 unwritten");
     assertThat(database.rows).containsOnlyKeys("good");
+  }
+
+  @Test
+  void aWriterThatFailsSlowlyOnEverythingIsGivenUpOnAfterFiveMinutes() {
+    database.onCall =
+        call -> {
+          rig.advance(ofSeconds(10));
+          LockSupport.parkNanos(2_000_000);
+          throw new IllegalStateException("Timed out");
+        };
+    var cache = rig.cache(database.behind().setWriteBehindBatch(2000));
+    IntStream.range(0, 1000).forEach(i -> cache.put("k" + i, 1));
+
+    assertThatThrownBy(Rig.run(cache::close)::join).hasMessageContaining("1000 unwritten");
+
+    assertThat(database.calls).hasSizeBetween(30, 1000);
   }
 
   @ParameterizedTest
@@ -219,6 +236,66 @@ class WriteBehindClosingTest {
 
     assertThatThrownBy(busy::join).hasMessageContaining("closed");
     assertThat(database.rows.keySet()).containsExactlyInAnyOrderElementsOf(accepted);
+  }
+
+  @Test
+  void inAShutdownInStepsLaterChangesDoNotRenewTheWaitForARejectedKey() {
+    var manager = rig.openHosted("pool.size=1m");
+    database.failOn("bad");
+    var cache = rig.cache(database.behind());
+    cache.put("bad", 1);
+    Task<Boolean> drain = Rig.run(manager::drainForShutdown).parked();
+
+    until(
+        () -> {
+          cache.put("tick", 1);
+          rig.advance(ofMillis(500));
+          return drain.isDone();
+        });
+
+    assertThat(database.rows).containsOnlyKeys("tick");
+    assertThatThrownBy(() -> rig.outlast(manager::close)).hasMessageContaining("'bad'");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"none", "20s"})
+  void inAShutdownInStepsLateChangesGoInBatchesAndHaveTheTimeThatWasNotUsed(String timeout) {
+    var manager = rig.openHosted("pool.size=1m", "pool.close-timeout=" + timeout);
+    var cache = rig.cache(database.behind());
+    manager.drainForShutdown();
+    rig.advance(ofSeconds(60));
+    var gate = new Gate();
+    database.onCall =
+        call -> {
+          gate.pass();
+          rig.advance(ofSeconds(2));
+        };
+
+    IntStream.range(0, 500).forEach(i -> cache.put("k" + i, 1));
+    Task<Boolean> step = Rig.run(manager::drainForShutdown).parked();
+    gate.open();
+    step.join();
+
+    assertThat(database.rows).hasSize(500);
+    assertThat(database.calls).hasSizeLessThanOrEqualTo(6);
+  }
+
+  @Test
+  void inAShutdownInStepsAStuckWriterIsWaitedForOnlyOnce() {
+    var manager = rig.openHosted("pool.size=1m");
+    var gate = new Gate();
+    database.onCall = call -> gate.pass();
+    var stuck = rig.cache("stuck", database.behind());
+    var healthy = rig.cache("healthy", other.behind());
+    stuck.put("first", 1);
+    rig.outlast(manager::drainForShutdown);
+
+    stuck.put("late", 1);
+    healthy.put("late", 1);
+
+    assertThatThrownBy(Rig.run(manager::close)::join).hasMessageContainingAll("'first'", "'late'");
+    assertThat(other.rows).containsOnlyKeys("late");
+    gate.open();
   }
 
   @Test

@@ -11,6 +11,7 @@ import io.cistern.internal.jcache.Rig.Task;
 import io.cistern.jcache.CisternCache;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import javax.cache.integration.CacheWriterException;
 import org.junit.jupiter.api.AfterEach;
@@ -56,6 +57,26 @@ class WriteBehindFailuresTest {
 
     rig.outlast(() -> until(() -> BAD.stream().allMatch(rig.messages().toString()::contains)));
     assertThat(rig.messages().toString()).doesNotContain("good", "later");
+  }
+
+  @EachStore
+  void badKeysThatFillTheBacklogKeepOutOnlyOtherBadKeys(boolean byValue) {
+    database.failOn("bad");
+    var cache = rig.cache(database.behind().setStoreByValue(byValue).setWriteBehindBacklog(9));
+    database.rows.put("gone", 1);
+    BAD.forEach(key -> cache.put(key, 1));
+
+    Rig.run(() -> keys("good", 20).forEach(key -> cache.put(key, 2))).join();
+    Rig.run(() -> cache.remove("gone")).join();
+
+    assertThat(database.rows).containsOnlyKeys(keys("good", 20));
+    assertThat(database.calls).containsOnlyOnce("write [good0=2]");
+    assertThat(cache.cacheOnly().get("good0")).isEqualTo(2);
+    Task<Boolean> another = Rig.run(() -> cache.put("bad again", 1));
+    until(() -> database.calls.contains("write [bad again=1]"));
+    LockSupport.parkNanos(50_000_000); // The put notices the rejection before the clock moves.
+    assertThatThrownBy(() -> rig.outlast(another::join)).hasMessageContaining("backlog of 9");
+    assertThat(cache.containsKey("bad again")).isFalse();
   }
 
   @Test

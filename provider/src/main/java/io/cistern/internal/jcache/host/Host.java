@@ -14,8 +14,19 @@ public interface Host {
     return (Host) properties.get(Host.class);
   }
 
+  /** Returns the host's {@link #logger}, or without a host the JDK's. */
+  static System.Logger loggerOf(@Nullable Host host) {
+    return host == null ? System.getLogger("io.cistern.jcache") : host.logger();
+  }
+
   /** Returns the manager's settings, which the host has read from all their sources. */
   Settings settings();
+
+  /**
+   * Returns the log for what goes wrong at the very end, such as a lost write. By then the JDK's
+   * own logging may have shut down, or been cut off from the framework's.
+   */
+  System.Logger logger();
 
   /** Called once a cache has been created. Another thread may already have closed it. */
   void created(HostedCache<?, ?> cache);

@@ -7,59 +7,58 @@ final class Deadline {
   /** How long a caller waits for writers that get no further, unless a setting says otherwise. */
   static final long PATIENCE_MILLIS = 30_000;
 
-  /** What starts the time again. */
-  private enum Renewal {
-    NOTHING,
-    WRITES,
-    WRITES_AND_FIRST_OFFERS
-  }
+  /** How long keys go on being offered to writers that answer, but take nothing. */
+  private static final long LONGEST_OFFERING_MILLIS = 10 * PATIENCE_MILLIS;
 
   private final LongSupplier clock;
   private final long millis;
-  private volatile Renewal renewal;
-  private volatile long start;
+  private volatile boolean renewable;
+  private volatile long lastWrite;
+  private volatile long lastAnswer;
 
-  private Deadline(LongSupplier clock, long millis, Renewal renewal) {
+  private Deadline(LongSupplier clock, long millis, boolean renewable) {
     this.clock = clock;
     this.millis = millis;
-    this.renewal = renewal;
-    start = clock.getAsLong();
+    this.renewable = renewable;
+    lastWrite = clock.getAsLong();
+    lastAnswer = lastWrite;
   }
 
   /** Returns a deadline that comes after so many milliseconds, whatever the writers do. */
   static Deadline fixed(LongSupplier clock, long millis) {
-    return new Deadline(clock, millis, Renewal.NOTHING);
+    return new Deadline(clock, millis, /* renewable= */ false);
   }
 
   /** Returns a deadline that moves on whenever a writer takes a change that is waited for. */
-  static Deadline forFlush(LongSupplier clock) {
-    return new Deadline(clock, PATIENCE_MILLIS, Renewal.WRITES);
-  }
-
-  /** Like {@link #forFlush}, but also lasts while keys are being offered for the first time. */
-  static Deadline forClose(LongSupplier clock) {
-    return new Deadline(clock, PATIENCE_MILLIS, Renewal.WRITES_AND_FIRST_OFFERS);
+  static Deadline patient(LongSupplier clock) {
+    return new Deadline(clock, PATIENCE_MILLIS, /* renewable= */ true);
   }
 
   /** Notes that a writer has returned from a call with a change that is waited for. */
-  void noteProgress(boolean written, boolean firstOffer) {
-    Renewal now = renewal;
-    if (now != Renewal.NOTHING
-        && (written || (firstOffer && now == Renewal.WRITES_AND_FIRST_OFFERS))) {
-      start = clock.getAsLong();
+  void noteAnswer(boolean written) {
+    if (renewable) {
+      long now = clock.getAsLong();
+      lastAnswer = now;
+      lastWrite = written ? now : lastWrite;
     }
   }
 
   /** Keeps the deadline where it now is. */
   void freeze() {
-    renewal = Renewal.NOTHING;
+    renewable = false;
   }
 
   boolean hasPassed() {
-    return clock.getAsLong() - start >= millis;
+    return clock.getAsLong() - lastWrite >= millis;
+  }
+
+  /** A key that has yet to get its turn is waited for longer, as long as the writers answer. */
+  boolean hasPassedForOffers() {
+    long now = clock.getAsLong();
+    return now - lastAnswer >= millis || (renewable && now - lastWrite >= LONGEST_OFFERING_MILLIS);
   }
 
   boolean isHalfGone() {
-    return clock.getAsLong() - start >= millis / 2;
+    return clock.getAsLong() - lastWrite >= millis / 2;
   }
 }

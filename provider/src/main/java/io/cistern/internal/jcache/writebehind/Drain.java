@@ -4,8 +4,10 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.internal.jcache.writebehind.PendingWrites.Mark;
 import java.time.Duration;
-import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
@@ -17,30 +19,41 @@ import org.jspecify.annotations.Nullable;
  * Writes out the changes of several caches side by side, under one deadline, while the caches are
  * still open to their writers.
  *
- * <p>A drain has two stages. In the first, every key is offered to its writer, and any thread may
- * go on making changes. Then the caches change their mode, so that a busy application cannot keep
- * the drain from ending, and the second stage retries what is left until the deadline. The first
- * stage ends after half of the time at the latest, so that one stuck writer does not cost the other
- * caches their second.
+ * <p>A drain first offers every key to its writer, and then retries what is left until the
+ * deadline. In between, the caches change their mode. For a close they refuse all threads but the
+ * writers, so that a busy application cannot keep the drain from ending. That happens after half of
+ * the time at the latest, so that one stuck writer does not cost the other caches their last
+ * changes.
+ *
+ * <p>A framework's shutdown drains in steps: {@link #runAndStayOpen} when it begins, and again
+ * before each step that may stop a writer from working. Only the first waits out the deadline for
+ * retries. The later ones, and the close, wait for the changes that have been made since.
  */
 public final class Drain {
-  /** The least time that a change has to reach its writer, even after the deadline. */
-  static final long GRACE_MILLIS = 1000;
+  /**
+   * The time that all the later steps together have for retries, and at least have for first offers
+   * if a timeout has been used up.
+   */
+  private static final long GRACE_MILLIS = 1000;
 
   private final Supplier<List<WriteBehind<?, ?>>> caches;
   private final LongSupplier clock;
   private final @Nullable Duration timeout;
 
-  /** What the second stage has done to each cache, and is done to those that are created later. */
+  /** What has been done to each cache, and is done to those that are created later. */
   private volatile @Nullable Consumer<WriteBehind<?, ?>> mode;
 
-  private volatile boolean writingAtOnce;
+  // The state of a shutdown in steps, which one thread at a time takes.
+  private volatile boolean inSteps;
+  private volatile long changesSeen;
+  private final AtomicLong millisLeft = new AtomicLong();
+  private final AtomicLong retryMillisLeft = new AtomicLong();
 
   /**
    * Creates a drain that has not begun.
    *
    * @param caches gives those that exist at the moment, since a writer may create one
-   * @param timeout the most that it may take, or null to go on while the writers get further
+   * @param timeout the most that it may wait, or null to go on while the writers get further
    */
   public Drain(
       Supplier<List<WriteBehind<?, ?>>> caches, LongSupplier clock, @Nullable Duration timeout) {
@@ -62,51 +75,86 @@ public final class Drain {
     }
   }
 
-  /**
-   * Drains for a shutdown in which the writers may stop working before the caches close. The caches
-   * stay open, and each later change waits for its writer's answer.
-   */
+  /** Takes one step of a shutdown. The caches stay open, and send later changes without delay. */
   public void runAndStayOpen() {
-    if (!writingAtOnce) {
-      writingAtOnce = true;
-      Deadline deadline = newDeadline();
-      awaitAll(Mark::isAnswered, deadline, deadline::isHalfGone);
-      enter(cache -> cache.writeAtOnce(deadline));
-      awaitAll(Mark::isWritten, deadline, deadline::hasPassed);
+    if (!inSteps) {
+      inSteps = true;
+      long start = clock.getAsLong();
+      Deadline deadline = newDeadline(timeoutMillis());
+      offerAll(deadline, cache -> cache.setHurried(true));
+      changesSeen = changes();
+      retryAll(deadline);
+      millisLeft.set(Math.max(GRACE_MILLIS, timeoutMillis() - (clock.getAsLong() - start)));
+      retryMillisLeft.set(GRACE_MILLIS);
     }
+    catchUp();
   }
 
   /** Undoes {@link #runAndStayOpen}. */
   public void resume() {
-    if (writingAtOnce) {
-      writingAtOnce = false;
-      enter(cache -> cache.writeAtOnce(null));
+    if (inSteps) {
+      inSteps = false;
+      enter(cache -> cache.setHurried(false));
     }
   }
 
-  /**
-   * Drains for good: afterwards only the writers may make changes. If {@link #runAndStayOpen} has
-   * spent the time for retries, what is left is offered just once more.
-   */
+  /** Drains for good: afterwards only the writers may make changes. */
   public void runToClose() {
-    Deadline deadline = writingAtOnce ? Deadline.fixed(clock, GRACE_MILLIS) : newDeadline();
-    Predicate<Mark> goal = writingAtOnce ? Mark::isAnswered : Mark::isWritten;
-    if (!writingAtOnce) {
-      awaitAll(Mark::isAnswered, deadline, deadline::isHalfGone);
+    Consumer<WriteBehind<?, ?>> seal = cache -> cache.seal(this::isCalledByWriter);
+    if (inSteps) {
+      enter(seal);
+      catchUp();
+      return;
     }
-    enter(cache -> cache.seal(this::isCalledByWriter));
+    Deadline deadline = newDeadline(timeoutMillis());
+    offerAll(deadline, seal);
     long before;
     do {
       before = changes();
-      awaitAll(goal, deadline, deadline::hasPassed);
+      retryAll(deadline);
       deadline.freeze(); // Writers that feed each other for ever must not renew it for ever.
     } while (changes() != before && !deadline.hasPassed());
   }
 
-  private Deadline newDeadline() {
-    return timeout == null
-        ? Deadline.forClose(clock)
-        : Deadline.fixed(clock, MILLISECONDS.convert(timeout));
+  private void offerAll(Deadline deadline, Consumer<WriteBehind<?, ?>> nextMode) {
+    try (var marks = new Marks(deadline, /* retry= */ true)) {
+      marks.await(Mark::isAnswered, deadline::isHalfGone);
+      enter(nextMode);
+      marks.awaitOffers(deadline);
+    }
+  }
+
+  private void retryAll(Deadline deadline) {
+    try (var marks = new Marks(deadline, /* retry= */ true)) {
+      marks.await(Mark::isWritten, deadline::hasPassed);
+    }
+  }
+
+  /**
+   * Waits for the changes since the last step, and for those that the writers make in turn. Other
+   * threads' further changes are left for the next step, or a busy one would never let this end.
+   */
+  private void catchUp() {
+    for (int rounds = caches.get().size() + 1; rounds > 0 && changes() != changesSeen; rounds--) {
+      changesSeen = changes();
+      long start = clock.getAsLong();
+      Deadline deadline = newDeadline(millisLeft.get());
+      try (var marks = new Marks(deadline, /* retry= */ false)) {
+        marks.awaitOffers(deadline);
+        long retriesBegan = clock.getAsLong();
+        millisLeft.addAndGet(start - retriesBegan);
+        marks.await(Mark::isWritten, Deadline.fixed(clock, retryMillisLeft.get())::hasPassed);
+        retryMillisLeft.addAndGet(retriesBegan - clock.getAsLong());
+      }
+    }
+  }
+
+  private long timeoutMillis() {
+    return timeout == null ? Long.MAX_VALUE : MILLISECONDS.convert(timeout);
+  }
+
+  private Deadline newDeadline(long millisIfFixed) {
+    return timeout == null ? Deadline.patient(clock) : Deadline.fixed(clock, millisIfFixed);
   }
 
   private void enter(Consumer<WriteBehind<?, ?>> next) {
@@ -118,13 +166,35 @@ public final class Drain {
     return caches.get().stream().mapToLong(WriteBehind::changes).sum();
   }
 
-  /** Marks every cache before it waits for any, so that all the writers work at once. */
-  private void awaitAll(Predicate<Mark> goal, Deadline deadline, BooleanSupplier timeIsUp) {
-    var marks = new IdentityHashMap<WriteBehind<?, ?>, Mark>();
-    try {
-      caches.get().forEach(cache -> marks.put(cache, cache.mark(deadline)));
+  /** A mark in every cache. All are made before any is waited for, so the writers work at once. */
+  private final class Marks implements AutoCloseable {
+    private final Map<WriteBehind<?, ?>, Mark> marks = new LinkedHashMap<>();
+
+    /**
+     * Marks the changes so far.
+     *
+     * @param retry whether keys that were rejected before get another turn. If not, a writer that
+     *     is still in the call that an earlier wait gave up on is left out too.
+     */
+    Marks(Deadline deadline, boolean retry) {
+      for (WriteBehind<?, ?> cache : caches.get()) {
+        if (retry || !cache.isStuck()) {
+          marks.put(cache, cache.mark(deadline, retry));
+        }
+      }
+    }
+
+    void await(Predicate<Mark> goal, BooleanSupplier timeIsUp) {
       marks.forEach((cache, mark) -> cache.awaitMark(() -> goal.test(mark), timeIsUp));
-    } finally {
+    }
+
+    void awaitOffers(Deadline deadline) {
+      await(Mark::isAnswered, deadline::hasPassedForOffers);
+      marks.forEach(WriteBehind::noteIfStuck);
+    }
+
+    @Override
+    public void close() {
       marks.forEach(WriteBehind::unmark);
     }
   }

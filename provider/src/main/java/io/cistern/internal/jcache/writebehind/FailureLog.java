@@ -31,6 +31,7 @@ final class FailureLog {
   private static final long GATHERING_MILLIS = 1000;
 
   private final String cache;
+  private final System.Logger logger;
   private volatile @Nullable Throwable lastFailure;
 
   // These belong to the sending thread.
@@ -42,7 +43,8 @@ final class FailureLog {
   private long lastWarning = -2 * LONGEST_PAUSE_MILLIS;
   private long pause;
 
-  FailureLog(String cache) {
+  FailureLog(String cache, System.Logger logger) {
+    this.logger = logger;
     this.cache = "Cache " + Names.quote(cache);
   }
 
@@ -158,9 +160,9 @@ final class FailureLog {
         + (more ? " and more." : ".");
   }
 
-  private static void log(Level level, String message, @Nullable Throwable cause) {
+  private void log(Level level, String message, @Nullable Throwable cause) {
     try {
-      System.getLogger("io.cistern.jcache").log(level, message, cause);
+      logger.log(level, message, cause);
     } catch (RuntimeException | Error unlogged) {
       // A log that fails must not stop the writing or the closing.
     }

@@ -32,9 +32,10 @@ final class PendingKey<K, V> {
 
   long nextSince;
 
-  /** The latest serial number when the key was last sent, and when it was sent and rejected. */
+  /** The latest serial number when the key was last sent. */
   long sentAt;
 
+  /** The same for the last time that it was sent and rejected, or zero if that no longer counts. */
   long rejectedAt;
 
   /** The pause before the next retry, which is zero until the key has been rejected. */

@@ -21,22 +21,22 @@ final class PendingWrites<K, V> {
   /** The changes that one flush waits for. They are counted as they go, as they may be millions. */
   static final class Mark {
     private final long serial;
+    private final long rejectionsFrom;
     private final Deadline deadline;
     private int unwritten;
     private int unanswered;
 
-    private Mark(long serial, int keys, Deadline deadline) {
+    private Mark(long serial, boolean retry, Deadline deadline) {
       this.serial = serial;
+      this.rejectionsFrom = retry ? serial : 1;
       this.deadline = deadline;
-      unwritten = keys;
-      unanswered = keys;
     }
 
     boolean isWritten() {
       return unwritten == 0;
     }
 
-    /** Returns whether the writer has taken or rejected each key since the mark was made. */
+    /** Returns whether the writer has taken or rejected each key. */
     boolean isAnswered() {
       return unanswered == 0;
     }
@@ -48,7 +48,7 @@ final class PendingWrites<K, V> {
     private void count(PendingKey<?, ?> pending, int sign) {
       if (covers(pending)) {
         unwritten += sign;
-        unanswered += pending.rejectedAt < serial ? sign : 0;
+        unanswered += pending.rejectedAt < rejectionsFrom ? sign : 0;
       }
     }
   }
@@ -112,20 +112,20 @@ final class PendingWrites<K, V> {
     boolean written = outcome == Outcome.WRITTEN;
     boolean superseded = pending.latest != write;
     for (Mark mark : marks) {
-      if (mark.covers(pending)) {
-        mark.deadline.noteProgress(written, /* firstOffer= */ !pending.offered);
+      if (mark.covers(pending) && (written || pending.rejectedAt < mark.rejectionsFrom)) {
+        mark.deadline.noteAnswer(written);
       }
       mark.count(pending, -1);
     }
     pending.sent = null;
     pending.offered = true;
-    write.answered |= outcome != Outcome.UNDECIDED;
     if (outcome == Outcome.REJECTED) {
       pending.rejectedAt = pending.sentAt;
     } else if (written && superseded) {
       pending.serial = pending.nextSerial;
       pending.since = pending.nextSince;
       pending.offered = false;
+      pending.rejectedAt = 0;
     } else if (written) {
       remove(pending);
     }
@@ -133,6 +133,13 @@ final class PendingWrites<K, V> {
     if (written || superseded) {
       drop(write);
     }
+  }
+
+  /** Takes back the change of a key that is in no queue and not in the writer's hands. */
+  void withdraw(PendingKey<K, V> pending) {
+    marks.forEach(mark -> mark.count(pending, -1));
+    remove(pending);
+    drop(pending.latest);
   }
 
   private void remove(PendingKey<K, V> pending) {
@@ -168,9 +175,14 @@ final class PendingWrites<K, V> {
     return heapBytes;
   }
 
-  /** Returns a mark that covers every change so far. The caller must {@link #unmark} it. */
-  Mark mark(Deadline deadline) {
-    var mark = new Mark(++lastSerial, size, deadline);
+  /**
+   * Returns a mark that covers every change so far. The caller must {@link #unmark} it.
+   *
+   * @param retry whether a key that was rejected before the mark needs another answer
+   */
+  Mark mark(Deadline deadline, boolean retry) {
+    var mark = new Mark(++lastSerial, retry, deadline);
+    byHash.values().forEach(alike -> alike.forEach(pending -> mark.count(pending, 1)));
     marks.add(mark);
     return mark;
   }

@@ -96,11 +96,14 @@ final class SendQueue<K, V> {
     retries.forEach(pending -> pending.retryAt = 0); // Equal times keep the heap in order.
   }
 
-  /** Ends the pause of one key, if it is in one. */
-  void retryNow(PendingKey<K, V> pending) {
-    if (pending.backoff > 0 && retries.remove(pending)) {
-      suspects.add(List.of(pending));
-    }
+  /** Ends the pause of one key. Returns false if it is in none. */
+  boolean retryNow(PendingKey<K, V> pending) {
+    return removeRetry(pending) && suspects.add(List.of(pending));
+  }
+
+  /** Takes out a key that is in a pause. Returns false if it is in none. */
+  boolean removeRetry(PendingKey<K, V> pending) {
+    return pending.backoff > 0 && retries.remove(pending);
   }
 
   /** Returns whether keys that have not failed alone are ready to be sent. */

@@ -40,6 +40,8 @@ final class Sender<K, V> {
   private boolean hurried;
   private boolean stopped;
   private long written;
+  private long calls;
+  private int rejectedKeys;
 
   /** Creates a sender that signals {@code answered} after each call to the writer. */
   Sender(
@@ -74,6 +76,16 @@ final class Sender<K, V> {
     return pending.size() >= plan.backlog() || pending.heapBytes() >= MAX_HEAP_BYTES;
   }
 
+  /** Returns whether the backlog will stay full for as long as the writer rejects the same keys. */
+  boolean isFullOfRejectedKeys() {
+    return isFull() && rejectedKeys >= Math.min(plan.backlog(), pending.size());
+  }
+
+  /** Returns how many batches the writer has returned from. */
+  long calls() {
+    return calls;
+  }
+
   void add(PendingKey<K, V> key) {
     if (!running) {
       plan.executor().execute(this::run);
@@ -85,20 +97,32 @@ final class Sender<K, V> {
     }
   }
 
+  /** In a shutdown, a new value for a key that was rejected is offered as a new key would be. */
   void supersede(PendingKey<K, V> key, Write<V> write) {
     pending.supersede(key, write, clock.getAsLong());
+    if (hurried && !pending.isMarked() && queue.retryNow(key)) {
+      key.rejectedAt = 0; // No mark is counting the key, so this upsets none.
+    }
     if (isUrgent()) {
       due.signal();
     }
   }
 
-  void retryNow(PendingKey<K, V> key) {
-    queue.retryNow(key);
-    due.signal();
+  /** Takes back a key that has been rejected. Returns false if it is being tried again. */
+  boolean withdraw(PendingKey<K, V> key) {
+    boolean paused = queue.removeRetry(key);
+    if (paused) {
+      pending.withdraw(key);
+      rejectedKeys--;
+    }
+    return paused;
   }
 
-  void retryAllNow() {
-    queue.retryAllNow();
+  /** Has the sender look at its queue again, after ending the pauses of failed keys if asked. */
+  void wake(boolean retry) {
+    if (retry) {
+      queue.retryAllNow();
+    }
     due.signal();
   }
 
@@ -166,6 +190,7 @@ final class Sender<K, V> {
       if (stopped) {
         return;
       }
+      calls++;
       call.written.forEach(this::settleWritten);
       for (Failure<K, V> failure : call.failures) {
         log.note(failure, now);
@@ -184,6 +209,7 @@ final class Sender<K, V> {
     written++;
     queue.noteWritten(key);
     pending.settle(key, sent.write(), Outcome.WRITTEN);
+    rejectedKeys -= key.rejection == null ? 0 : 1;
     key.rejection = null;
     if (!key.done) {
       queue.addFresh(key);
@@ -196,6 +222,7 @@ final class Sender<K, V> {
     changes.forEach(sent -> pending.settle(sent.pending(), sent.write(), outcome));
     if (outcome == Outcome.REJECTED) {
       PendingKey<K, V> key = changes.get(0).pending();
+      rejectedKeys += key.rejection == null ? 1 : 0;
       key.rejection = failure.description();
       queue.addRetry(key, now, hurried || pending.isMarked());
     } else if (!changes.isEmpty()) {

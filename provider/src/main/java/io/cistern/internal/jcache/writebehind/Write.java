@@ -12,9 +12,6 @@ import org.jspecify.annotations.Nullable;
 final class Write<V> {
   final long heapBytes;
 
-  /** Whether the writer has taken this change or rejected it. Guarded by the queue's lock. */
-  boolean answered;
-
   private final @Nullable Kept<V> kept;
   private final @Nullable V copy;
 

@@ -30,8 +30,10 @@ import org.jspecify.annotations.Nullable;
  * is given up until {@link #stop}. No user code runs under {@link #lock}.
  */
 public final class WriteBehind<K, V> {
-  /** The settings, with the delay in milliseconds, and where the writer runs. */
-  public record Plan(long delay, int batch, int backlog, Executor executor) {}
+  /**
+   * The settings, with the delay in milliseconds, where the writer runs, and where its failures go.
+   */
+  public record Plan(long delay, int batch, int backlog, Executor executor, System.Logger logger) {}
 
   /** How a wait for the writer ended. */
   private enum Wait {
@@ -54,17 +56,14 @@ public final class WriteBehind<K, V> {
   /** Set once the cache is closing. It tells whether the current thread may still make changes. */
   private volatile @Nullable BooleanSupplier admission;
 
-  /** Set while each change waits for the writer's answer; see {@link #writeAtOnce}. */
-  private volatile @Nullable Deadline shutdown;
-
   // These belong to the lock.
   private long changes;
-  private long unresponsiveSince = -1;
+  private long stuckInCall = -1;
 
   public WriteBehind(String cache, Store<K, V> store, CacheWriter<K, V> writer, Plan plan) {
     this.cache = cache;
     this.store = store;
-    log = new FailureLog(cache);
+    log = new FailureLog(cache, plan.logger());
     sender = new Sender<>(writer, plan, pending, log, store::now, lock, answered);
   }
 
@@ -81,28 +80,54 @@ public final class WriteBehind<K, V> {
   /**
    * Waits until the backlog can take a change that has yet to be stored, or throws. A thread that
    * the writer is waiting for goes on at once, and takes the backlog over its limit.
+   *
+   * <p>Keys that the writer rejects may fill the backlog for good. So that they cannot keep other
+   * keys out, the change is then offered to the writer first, and needs no room if that takes it.
+   *
+   * @param value the new value, or null for a removal
+   * @return whether the writer has taken the change, which must then not be {@linkplain #add added}
    */
-  public void awaitRoom(Slot<K, V> slot) {
+  public boolean awaitRoom(Slot<K, V> slot, @Nullable V value) {
     checkAdmitted();
-    if (isBehindOn(slot)) {
-      return;
+    if (isBehindOn(slot) || awaitRoom(/* unlessRejected= */ true)) {
+      return false;
     }
+    var probe = new PendingKey<>(slot.hash(), keyOf(slot), writeOf(slot, null, value));
     lock.lock();
     try {
-      while (sender.isFull()) {
+      enqueue(null, probe);
+      Deadline deadline = Deadline.fixed(store::now, Deadline.PATIENCE_MILLIS);
+      await(() -> probe.done || probe.rejection != null, deadline::hasPassed);
+      if (probe.done || !sender.withdraw(probe)) {
+        return probe.done; // Unless it is done, the writer may yet take it, so the change stands.
+      }
+      awaitRoom(/* unlessRejected= */ false);
+      return false;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Returns false if it stopped waiting because the backlog is full of rejected keys. */
+  private boolean awaitRoom(boolean unlessRejected) {
+    BooleanSupplier blocked = () -> unlessRejected && sender.isFullOfRejectedKeys();
+    lock.lock();
+    try {
+      while (sender.isFull() && !blocked.getAsBoolean()) {
         long written = sender.written();
         Deadline deadline = Deadline.fixed(store::now, Deadline.PATIENCE_MILLIS);
         Wait wait =
             await(
-                () -> !sender.isFull() || sender.written() != written,
+                () -> !sender.isFull() || sender.written() != written || blocked.getAsBoolean(),
                 () -> deadline.hasPassed() || !isAdmitted());
         if (wait == Wait.CIRCULAR) {
-          return;
+          return true;
         } else if (wait == Wait.TIMED_OUT) {
           checkAdmitted();
           throw log.backlogIsFull(pending.size());
         }
       }
+      return !sender.isFull();
     } finally {
       lock.unlock();
     }
@@ -115,59 +140,36 @@ public final class WriteBehind<K, V> {
    * @param stored whether the store took the value, which it must have done as held
    */
   public void add(Slot<K, V> slot, @Nullable V value, boolean stored) {
-    Kept<V> kept = stored ? slot.keep() : null;
-    Write<V> write =
-        kept == null && value != null
-            ? new Write<>(null, slot.copyOf(value), slot.weight())
-            : new Write<>(kept, null, 0);
-    PendingKey<K, V> queued;
+    Write<V> write = writeOf(slot, stored ? slot.keep() : null, value);
     try {
       PendingKey<K, V> known = pending.find(slot);
-      K key = known != null ? known.key : slot.isUsable() ? slot.copyOfKey() : slot.key();
-      queued = enqueue(known, new PendingKey<>(slot.hash(), key, write));
+      enqueue(known, new PendingKey<>(slot.hash(), known != null ? known.key : keyOf(slot), write));
     } catch (Throwable e) {
       write.release();
       throw e;
     }
-    Deadline deadline = shutdown;
-    if (deadline != null) {
-      awaitAnswer(queued, write, deadline);
-    }
   }
 
-  private PendingKey<K, V> enqueue(@Nullable PendingKey<K, V> known, PendingKey<K, V> fresh) {
+  private K keyOf(Slot<K, V> slot) {
+    return slot.isUsable() ? slot.copyOfKey() : slot.key();
+  }
+
+  private Write<V> writeOf(Slot<K, V> slot, @Nullable Kept<V> kept, @Nullable V value) {
+    return kept == null && value != null
+        ? new Write<>(null, slot.copyOf(value), slot.weight())
+        : new Write<>(kept, null, 0);
+  }
+
+  private void enqueue(@Nullable PendingKey<K, V> known, PendingKey<K, V> fresh) {
     lock.lock();
     try {
       checkAdmitted();
       changes++;
       if (known == null || known.done) {
         sender.add(fresh);
-        return fresh;
+      } else {
+        sender.supersede(known, fresh.latest);
       }
-      sender.supersede(known, fresh.latest);
-      return known;
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  /** After one wait in vain, changes stop waiting until the writer has taken something again. */
-  private void awaitAnswer(PendingKey<K, V> key, Write<V> write, Deadline deadline) {
-    Deadline grace = Deadline.fixed(store::now, Drain.GRACE_MILLIS);
-    lock.lock();
-    try {
-      BooleanSupplier done =
-          () -> {
-            if (!write.answered) {
-              sender.retryNow(key);
-            }
-            return write.answered;
-          };
-      if (unresponsiveSince != sender.written()
-          && await(done, () -> deadline.hasPassed() && grace.hasPassed()) == Wait.TIMED_OUT) {
-        unresponsiveSince = sender.written();
-      }
-      deadline.noteProgress(key.done, /* firstOffer= */ false);
     } finally {
       lock.unlock();
     }
@@ -175,8 +177,8 @@ public final class WriteBehind<K, V> {
 
   /** Waits until every change so far is written, or throws naming what is left. */
   public void flush() {
-    Deadline deadline = Deadline.forFlush(store::now);
-    Mark mark = mark(deadline);
+    Deadline deadline = Deadline.patient(store::now);
+    Mark mark = mark(deadline, /* retry= */ true);
     List<PendingKey<K, V>> left;
     Wait wait;
     lock.lock();
@@ -217,11 +219,11 @@ public final class WriteBehind<K, V> {
   }
 
   /** Has every change so far sent without delay, until the mark is {@linkplain #unmark removed}. */
-  Mark mark(Deadline deadline) {
+  Mark mark(Deadline deadline, boolean retry) {
     return locked(
         () -> {
-          sender.retryAllNow();
-          return pending.mark(deadline);
+          sender.wake(retry);
+          return pending.mark(deadline, retry);
         });
   }
 
@@ -255,19 +257,24 @@ public final class WriteBehind<K, V> {
     }
   }
 
-  /**
-   * Makes each change wait until the writer has taken or rejected it, or the deadline has passed.
-   * Null goes back to writing behind.
-   */
-  void writeAtOnce(@Nullable Deadline deadline) {
+  /** While hurried, the cache sends each change without delay. */
+  void setHurried(boolean hurried) {
     lock.lock();
     try {
-      shutdown = deadline;
-      unresponsiveSince = -1;
-      sender.setHurried(deadline != null);
+      sender.setHurried(hurried);
     } finally {
       lock.unlock();
     }
+  }
+
+  /** Notes that a wait for the mark's answers has ended, perhaps without them. */
+  void noteIfStuck(Mark mark) {
+    locked(() -> stuckInCall = mark.isAnswered() ? -1 : sender.calls());
+  }
+
+  /** Returns whether the writer has not returned since a wait for its answers gave up. */
+  boolean isStuck() {
+    return locked(() -> stuckInCall == sender.calls());
   }
 
   /** Waits, through interrupts. Needs the lock. */
