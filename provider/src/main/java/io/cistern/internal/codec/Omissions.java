@@ -51,7 +51,7 @@ final class Omissions {
       first.run(value, out);
       return;
     } catch (CodecException e) {
-      if (!first.consulted) {
+      if (!first.consulted || out.takesWholeValuesOnly()) {
         throw e;
       }
     }
@@ -72,7 +72,14 @@ final class Omissions {
 
   private void run(Object value, Output out) {
     attempt.write(value, out, this);
-    if (omitted != null) {
+    if (omitted != null && out.takesWholeValuesOnly()) {
+      Omission first = omitted.values().iterator().next();
+      throw new CodecException(
+          "A copy would lack the inherited field %s. %s Mark the field transient if copies do not need it."
+              .formatted(PlainFields.nameOf(first.field()), first.reason()),
+          null,
+          first.field().getDeclaringClass());
+    } else if (omitted != null) {
       omitted.values().forEach(Omission::warnOnce);
     }
   }

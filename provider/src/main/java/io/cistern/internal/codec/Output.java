@@ -19,6 +19,7 @@ public final class Output extends OutputStream {
   private final byte[] initial;
   private byte[] array;
   private int size;
+  private boolean wholeValuesOnly;
 
   /** Creates a buffer that holds {@code capacity} bytes before it has to grow. */
   public Output(int capacity) {
@@ -36,9 +37,19 @@ public final class Output extends OutputStream {
     return size;
   }
 
+  /** Until the next reset, a value is refused rather than written without an inherited field. */
+  public void takeWholeValuesOnly() {
+    wholeValuesOnly = true;
+  }
+
+  boolean takesWholeValuesOnly() {
+    return wholeValuesOnly;
+  }
+
   /** Empties the buffer and lets go of what it grew. */
   public void reset() {
     size = 0;
+    wholeValuesOnly = false;
     if (array != initial) {
       array = initial;
     }

@@ -60,9 +60,8 @@ final class Fallbacks {
     if (logged.size() < MAX_CLASSES_LOGGED && logged.add(type.getName())) {
       new Warnings(cache)
           .warn(
-              ("cannot copy a %s, so it keeps such entries on the heap, by reference, up to"
-                      + " cistern.spring.fallback-max-entries. To have them in the pool: %s")
-                  .formatted(type.getTypeName(), why.getMessage()),
+              "keeps a %s on the heap, by reference, as it cannot be copied into the pool. %s"
+                  .formatted(object.getClass().getTypeName(), why.getMessage()),
               null);
     }
   }

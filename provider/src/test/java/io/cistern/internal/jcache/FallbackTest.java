@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.jcache.CisternConfiguration;
+import java.io.Serializable;
 import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -129,6 +130,34 @@ class FallbackTest {
     cache.removeAll();
 
     assertThat(cache.stats().entries()).isZero();
+  }
+
+  static class Envelope {
+    Object payload;
+  }
+
+  static final class Reply extends Envelope implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    Reply(Object payload) {
+      this.payload = payload;
+    }
+  }
+
+  @Test
+  void aValueWhoseCopyWouldLackAnInheritedFieldIsKeptWhole() {
+    HostedCache<String, Object> cache = open(Rig.config());
+    var direct = new Reply(LAMBDA);
+    var nested = new Reply(List.of(Thread.currentThread()));
+
+    cache.putWithFallback("direct", direct);
+    cache.putWithFallback("nested", nested);
+    cache.putWithFallback("data", new Reply("data"));
+
+    assertThat(cache.get("direct")).isSameAs(direct);
+    assertThat(cache.get("nested")).isSameAs(nested);
+    assertThat(cache.fallbackEntries()).isEqualTo(2);
+    assertThat(rig.messages()).hasSize(2).allMatch(message -> message.contains("payload"));
   }
 
   @Test

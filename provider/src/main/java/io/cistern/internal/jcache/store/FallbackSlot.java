@@ -87,6 +87,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   @Override
   public void allowFallback() {
     fallbackAllowed = true;
+    inPool().allowFallback();
   }
 
   @Override

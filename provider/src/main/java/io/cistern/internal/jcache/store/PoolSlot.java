@@ -43,6 +43,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   private @Nullable CodecException undecodable;
 
   // The value to store.
+  private boolean fallbackAllowed;
   private @Nullable V staged;
   private @Nullable PoolFullException refusal;
 
@@ -106,6 +107,14 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   @Override
   public boolean isUsable() {
     return unusable == null;
+  }
+
+  /**
+   * A value is better kept by reference than copied in part, so staging then refuses to do that.
+   */
+  @Override
+  public void allowFallback() {
+    fallbackAllowed = true;
   }
 
   @Override
@@ -184,6 +193,9 @@ final class PoolSlot<K, V> implements Slot<K, V> {
       }
       Output valueBuffer = scratch.value();
       valueBuffer.reset();
+      if (fallbackAllowed) {
+        valueBuffer.takeWholeValuesOnly();
+      }
       try {
         store.values.encode(value, valueBuffer);
       } catch (CodecException e) {
