@@ -6,9 +6,12 @@ import io.cistern.internal.engine.Names;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.Environment;
 
 /** Warns, once the application has started, of cache settings that have no effect on it. */
@@ -38,6 +41,7 @@ final class UnusedSettings implements ApplicationListener<ContextRefreshedEvent>
     if (!context.equals(event.getApplicationContext())) {
       return;
     }
+    warnOfMisplacedKeys(environment);
     if (context.getBeanNamesForType(SpringCacheManager.class, false, false).length > 0) {
       LEFT_OVER.forEach(
           (key, cure) -> {
@@ -48,6 +52,25 @@ final class UnusedSettings implements ApplicationListener<ContextRefreshedEvent>
     } else if (pool.managers().isEmpty()
         && !environment.getProperty("spring.cache.type", "").strip().equalsIgnoreCase("none")) {
       warnOfUnopenedPool(environment);
+    }
+  }
+
+  /** In YAML, a block that is indented too far ends up under {@code spring}. */
+  private static void warnOfMisplacedKeys(Environment environment) {
+    if (environment instanceof ConfigurableEnvironment configurable) {
+      configurable.getPropertySources().stream()
+          .flatMap(
+              source ->
+                  source instanceof EnumerablePropertySource<?> listed
+                      ? Stream.of(listed.getPropertyNames())
+                      : Stream.empty())
+          .filter(
+              key -> key.startsWith("spring.cistern.") || key.startsWith("spring.cache.cistern."))
+          .forEach(
+              key ->
+                  LOGGER.log(
+                      Level.WARNING,
+                      Names.quote(key) + " has no effect. Move 'cistern' to the top level."));
     }
   }
 

@@ -144,6 +144,19 @@ class SettingsTest {
   }
 
   @Test
+  void keysAndVariablesThatMissTheirPrefixAreNotIgnoredInSilence() {
+    var variables =
+        Map.<String, Object>of(
+            "CISTERN_DEFAULT_TTL", "1s", "CISTERN_POOLSIZE", "1g", "CISTERN_HOME", "${elsewhere}");
+
+    apps.start(withVariables(variables), "spring.cistern.pool.size=1g");
+
+    assertThat(warned.messages).hasSize(3);
+    assertThat(warned.messages.toString())
+        .contains("CISTERN_DEFAULT_TTL", "CISTERN_POOLSIZE", "spring.cistern.pool.size");
+  }
+
+  @Test
   void aSpecThatWasMeantForCaffeineIsNotIgnoredInSilence() {
     apps.start("spring.cache.caffeine.spec=expireAfterWrite=10m");
 

@@ -1,6 +1,7 @@
 package io.cistern.internal.settings;
 
 import io.cistern.internal.engine.Names;
+import io.cistern.internal.engine.Warnings;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -8,6 +9,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,12 +27,12 @@ public final class Variables {
 
   private Variables() {}
 
-  /** Returns whether a variable of this name is meant as a setting. */
+  /** Returns whether a variable of this name is, or seems to be meant as, a setting. */
   public static boolean isSetting(String name) {
-    return VARIABLE.matcher(name).matches() && !isOfService(name);
+    return (VARIABLE.matcher(name).matches() && !isOfService(name)) || isNearMiss(name);
   }
 
-  /** Returns the settings among the variables, unchecked. */
+  /** Returns the settings among the variables, unchecked, and warns of near misses. */
   public static List<Setting> read(Map<String, String> variables) {
     var settings = new LinkedHashMap<String, Setting>();
     new TreeMap<>(variables)
@@ -44,9 +46,26 @@ public final class Variables {
                     parts.group(3) == null ? name : key,
                     new Setting(key, value, origin, /* looseName= */ true),
                     Setting::plus);
+              } else if (isNearMiss(name)) {
+                Warnings.ofSettings(
+                    ("The environment variable %s is not a setting, and has no effect. Settings begin"
+                            + " with CISTERN_POOL_, CISTERN_DEFAULTS_, CISTERN_CACHES_, CISTERN_REDIS_"
+                            + " or CISTERN_SPRING_.")
+                        .formatted(Names.quote(name)));
               }
             });
     return List.copyOf(settings.values());
+  }
+
+  /**
+   * Other variables may begin as ours do, so only one that also ends as ours do is taken for one.
+   */
+  private static boolean isNearMiss(String name) {
+    return name.startsWith("CISTERN_")
+        && !isOfService(name)
+        && Stream.of(Option.OF_POOL, Option.OF_CACHE, Option.OF_REDIS, Option.OF_SPRING)
+            .flatMap(List::stream)
+            .anyMatch(option -> Key.loosen(name).endsWith(Key.loosen(option.name())));
   }
 
   private static boolean isOfService(String name) {

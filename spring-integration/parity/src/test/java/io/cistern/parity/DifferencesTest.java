@@ -134,6 +134,21 @@ class DifferencesTest {
         Difference.TRANSIENT_FIELDS, "text", null, app -> hit(app, Report::new).rendered);
   }
 
+  record Cents(long amount) {
+    Cents {
+      amount *= 100;
+    }
+  }
+
+  @Test
+  void aRecordsConstructorRunsAgainForAHit() {
+    differsByValue(
+        Difference.RECORD_CONSTRUCTORS,
+        300L,
+        30_000L,
+        app -> hit(app, () -> new Cents(3)).amount());
+  }
+
   @Test
   void aHashTableMayIterateInAnotherOrder() {
     differsByValue(

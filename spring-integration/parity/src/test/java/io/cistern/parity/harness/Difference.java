@@ -12,6 +12,7 @@ public enum Difference {
   LATER_CHANGES("Later changes"),
   LAZY_ASSOCIATIONS("Lazy associations"),
   TRANSIENT_FIELDS("Transient fields"),
+  RECORD_CONSTRUCTORS("Record constructors"),
   HASH_ORDER("Hash order"),
   CAPACITY("Capacity"),
   UNLISTED_NAMES("Unlisted names"),
