@@ -40,7 +40,10 @@ final class ClassLayer {
         Arrays.stream(declared)
             .map(field -> backing(type, field))
             .anyMatch(field -> field != null && Modifier.isFinal(field.getModifiers()));
-    MethodHandle defaultReadObject = hasFinal ? SerialReflection.defaultReadObject(type) : null;
+    MethodHandle defaultReadObject =
+        hasFinal && !setters.areFreeForFinalFields()
+            ? SerialReflection.defaultReadObject(type)
+            : null;
     SerialField[] fields = new SerialField[declared.length];
     for (int i = 0; i < fields.length; i++) {
       SerialField field = bind(type, declared[i], defaultReadObject == null ? setters : null);

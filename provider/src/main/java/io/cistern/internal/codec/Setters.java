@@ -10,8 +10,27 @@ import java.lang.reflect.Field;
  * means that a denial can never spoil an entry that is already stored.
  */
 interface Setters {
-  Setters JDK = field -> MethodHandles.lookup().unreflectSetter(field);
+  Setters JDK =
+      new Setters() {
+        @Override
+        public MethodHandle of(Field field) throws IllegalAccessException {
+          return MethodHandles.lookup().unreflectSetter(field);
+        }
+
+        @Override
+        public boolean areFreeForFinalFields() {
+          return Runtime.version().feature() < 26;
+        }
+      };
 
   /** Returns the setter of a field that has been made accessible. */
   MethodHandle of(Field field) throws IllegalAccessException;
+
+  /**
+   * Returns whether a final field's setter comes with no warning and cannot be denied. It is then
+   * used even where the JDK offers a way around it, since that way makes hits slower.
+   */
+  default boolean areFreeForFinalFields() {
+    return false;
+  }
 }

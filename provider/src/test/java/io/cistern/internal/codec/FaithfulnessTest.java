@@ -45,6 +45,10 @@ class FaithfulnessTest {
 
   private final Codec codec = RoundTrips.newCodec();
 
+  /** Has the JDK set final fields, where it offers to. */
+  private final Codec asOnJava26 =
+      new StandardCodec(getClass().getClassLoader(), FinalFieldsTest.WARNING);
+
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void generatedGraphsComeBackAsFromJavaSerialization(boolean withJavaOnlyTypes) throws Exception {
@@ -61,6 +65,7 @@ class FaithfulnessTest {
       }
       byte[] bytes = encode(codec, graph);
       assertThat(Portrait.of(decode(codec, bytes))).as("seed %d", seed).isEqualTo(expected);
+      assertThat(Portrait.of(copy(asOnJava26, graph))).as("seed %d", seed).isEqualTo(expected);
       compared++;
       direct += isWhollyJava(bytes) ? 0 : 1;
     }

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.engine.Logs;
 import java.io.Serializable;
+import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -30,6 +31,9 @@ class FinalFieldsTest {
         }
         return Setters.JDK.of(field);
       };
+
+  /** Gives every setter, but not for free, as Java 26 does by default. */
+  static final Setters WARNING = field -> MethodHandles.lookup().unreflectSetter(field);
 
   private final ClassLoader loader = getClass().getClassLoader();
   private final Codec denied = new StandardCodec(loader, DENYING);
@@ -88,6 +92,7 @@ class FinalFieldsTest {
     member.peers.add(member);
 
     assertThat(copy(RoundTrips.newCodec(), member).peers.contains(member)).isTrue();
+    assertThat(copy(new StandardCodec(loader, WARNING), member).peers.contains(member)).isTrue();
   }
 
   static class Stamped {
