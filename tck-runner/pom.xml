@@ -131,7 +131,7 @@
               <systemPropertyVariables>
                 <org.jsr107.tck.support.server.address>127.0.0.1</org.jsr107.tck.support.server.address>
                 <javax.cache.Cache>io.cistern.jcache.CisternCache</javax.cache.Cache>
-                <javax.cache.Cache.Entry>io.cistern.internal.jcache.CacheEntry</javax.cache.Cache.Entry>
+                <javax.cache.Cache.Entry>io.cistern.internal.jcache.store.CacheEntry</javax.cache.Cache.Entry>
                 <javax.cache.CacheManager>io.cistern.jcache.CisternCacheManager</javax.cache.CacheManager>
               </systemPropertyVariables>
             </configuration>
@@ -164,7 +164,7 @@
               <systemPropertyVariables>
                 <org.jsr107.tck.support.server.address>127.0.0.1</org.jsr107.tck.support.server.address>
                 <javax.cache.Cache>io.cistern.jcache.CisternCache</javax.cache.Cache>
-                <javax.cache.Cache.Entry>io.cistern.internal.jcache.CacheEntry</javax.cache.Cache.Entry>
+                <javax.cache.Cache.Entry>io.cistern.internal.jcache.store.CacheEntry</javax.cache.Cache.Entry>
                 <javax.cache.CacheManager>io.cistern.jcache.CisternCacheManager</javax.cache.CacheManager>
               </systemPropertyVariables>
             </configuration>
