@@ -9,14 +9,11 @@ import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.internal.jcache.management.Statistics;
-import io.cistern.internal.jcache.store.Keys;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -25,7 +22,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import javax.cache.integration.CacheLoader;
-import javax.cache.integration.CacheLoaderException;
 import javax.cache.integration.CacheWriter;
 import javax.cache.integration.CompletionListener;
 import javax.cache.processor.EntryProcessor;
@@ -52,8 +48,6 @@ abstract class Operations<K, V> implements HostedCache<K, V> {
       WriteBehind.@Nullable Plan deferral,
       Executor background) {}
 
-  private static final System.Logger LOGGER = System.getLogger("io.cistern.jcache");
-
   final CacheParts<K, V> parts;
   final @Nullable WriteBehind<K, V> writeBehind;
   private final Statistics statistics;
@@ -62,7 +56,7 @@ abstract class Operations<K, V> implements HostedCache<K, V> {
   private final Reads<K, V> reads;
   private final @Nullable Loads<K, V> loads;
   private final @Nullable Loads<K, V> readThrough;
-  private final Executor background;
+  private final @Nullable BackgroundLoads<K, V> backgroundLoads;
 
   Operations(CacheParts<K, V> parts, Integration<K, V> behind) {
     writeBehind =
@@ -88,7 +82,10 @@ abstract class Operations<K, V> implements HostedCache<K, V> {
             : new Refreshes<>(parts, loader, behind, writeBehind, this::isClosed);
     readThrough = behind.readThrough() ? loads : null;
     reads = new Reads<>(parts, path, readThrough, refreshes);
-    background = behind.background();
+    backgroundLoads =
+        loads == null
+            ? null
+            : new BackgroundLoads<>(parts, loads, behind.background(), this::checkOpen);
   }
 
   @Override
@@ -119,9 +116,8 @@ abstract class Operations<K, V> implements HostedCache<K, V> {
   public void loadAll(
       Set<? extends K> keys, boolean replace, @Nullable CompletionListener listener) {
     checkAll(keys);
-    if (loads != null) {
-      List<K> copy = keys.stream().map(this::snapshotOf).toList();
-      background.execute(() -> loadAndReport(loads, copy, replace, listener));
+    if (backgroundLoads != null) {
+      backgroundLoads.start(keys, replace, listener);
     } else if (listener != null) {
       listener.onCompletion();
     }
@@ -366,33 +362,6 @@ abstract class Operations<K, V> implements HostedCache<K, V> {
           "An entry cannot live for " + timeToLive + ". Give a millisecond or more.");
     }
     return millis;
-  }
-
-  /** Returns an equal key that the caller cannot change any more, where there is one. */
-  private K snapshotOf(K key) {
-    try (Slot<K, V> slot = parts.store().slot(key)) {
-      K copy = slot.isUsable() ? slot.copyOfKey() : key;
-      return Keys.equal(key, copy) ? copy : key;
-    }
-  }
-
-  private void loadAndReport(
-      Loads<K, V> from, List<K> keys, boolean replace, @Nullable CompletionListener listener) {
-    try {
-      checkOpen();
-      from.loadAll(keys, replace, PRESENCE);
-    } catch (Throwable e) {
-      if (listener == null) {
-        LOGGER.log(Level.WARNING, "Cache " + Names.quote(parts.name()) + " failed in loadAll.", e);
-      } else {
-        listener.onException(
-            e instanceof Exception exception ? exception : new CacheLoaderException(e));
-      }
-      return;
-    }
-    if (listener != null) {
-      listener.onCompletion();
-    }
   }
 
   private void check(K key) {

@@ -1,7 +1,5 @@
 package io.cistern.internal.jcache;
 
-import static java.util.Objects.requireNonNull;
-
 import io.cistern.PoolFullException;
 import io.cistern.internal.engine.Names;
 import io.cistern.internal.engine.Warnings;
@@ -37,6 +35,7 @@ import org.jspecify.annotations.Nullable;
 final class WritePath<K, V> {
   private final CacheParts<K, V> parts;
   private final Listeners<K, V> listeners;
+  private final ChangeEvents<K, V> events;
   private final Statistics statistics;
   private final @Nullable WriteThrough<K, V> writer;
   private final @Nullable WriteBehind<K, V> writeBehind;
@@ -51,6 +50,7 @@ final class WritePath<K, V> {
       @Nullable WriteBehind<K, V> writeBehind) {
     this.parts = parts;
     this.listeners = parts.listeners();
+    this.events = new ChangeEvents<>(listeners);
     this.statistics = parts.statistics();
     this.writer = writer;
     this.writeBehind = writeBehind;
@@ -257,7 +257,7 @@ final class WritePath<K, V> {
       parts.expiry().access(change.slot, change.found);
     } else if (change.live && change.intent == Intent.REMOVE) {
       statistics.countRemoval();
-      announceRemoval(change);
+      events.announceRemoval(change);
     }
     return true;
   }
@@ -337,7 +337,7 @@ final class WritePath<K, V> {
       drops.warn("dropped an entry that did not fit. " + full.getMessage(), null);
     }
     if (change.live && (!fails || change.written) && change.slot.remove(change.version)) {
-      announceRemoval(change);
+      events.announceRemoval(change);
     }
     if (fails) {
       String forLock =
@@ -370,41 +370,15 @@ final class WritePath<K, V> {
   private void announceValue(Change<K, V> change) {
     try {
       if (!change.live) {
-        announce(Happening.CREATED, change, change.newValue());
+        events.announce(Happening.CREATED, change, change.newValue());
       } else if (change.foundForListeners != null) {
-        announce(Happening.UPDATED, change, change.newValue());
+        events.announce(Happening.UPDATED, change, change.newValue());
       }
     } finally {
       if (change.stored
           && change.lifetime == 0
           && change.slot.read(Read.PRESENCE) == Found.EXPIRED) {
         expire(change.slot);
-      }
-    }
-  }
-
-  /** A listener that registered after the read has no old value to see, and hears nothing. */
-  private void announceRemoval(Change<K, V> change) {
-    if (change.foundForListeners != null) {
-      announce(Happening.REMOVED, change, change.foundForListeners);
-    }
-  }
-
-  private void announce(Happening happening, Change<K, V> change, V value) {
-    if (listeners.hear(happening)) {
-      Slot<K, V> slot = change.slot;
-      Hold hold = requireNonNull(change.hold);
-      // By the time a listener runs that is not called now, the caller may have changed its
-      // objects.
-      boolean copy = listeners.hearLater(happening) || hold.defersEvents();
-      K key = copy ? slot.copyOfKey() : slot.key();
-      V told = copy && happening != Happening.REMOVED ? slot.copyOf(value) : value;
-      V old = change.foundForListeners;
-      long weight = slot.weight();
-      if (hold.defersEvents()) {
-        hold.defer(() -> listeners.announce(happening, key, told, old, weight));
-      } else {
-        listeners.announce(happening, key, told, old, weight);
       }
     }
   }
