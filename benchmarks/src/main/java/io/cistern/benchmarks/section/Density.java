@@ -17,9 +17,15 @@ import java.util.List;
 /** What an entry costs beyond its key and value, when the budget is full. */
 record Density(Options options) implements Section {
   private static final long BUDGET = 256L << 20;
-  private static final List<Integer> VALUE_SIZES = List.of(100, 1024);
+  private static final List<Case> CASES = List.of(new Case(100, 26), new Case(1024, 40));
   private static final List<Subject> OFF_HEAP =
       List.of(Subject.CISTERN, Subject.EHCACHE, Subject.OHC, Subject.CHRONICLE);
+
+  private record Case(int valueBytes, int mostOverhead) {
+    String id() {
+      return valueBytes + "b";
+    }
+  }
 
   @Override
   public String name() {
@@ -29,10 +35,11 @@ record Density(Options options) implements Section {
   @Override
   public List<Trial> trials() {
     List<Trial> trials = new ArrayList<>();
-    for (int size : VALUE_SIZES) {
+    for (Case each : CASES) {
       for (Subject subject : OFF_HEAP) {
         trials.add(
-            Trial.of(size + "b", subject, recorder -> fill(subject, size, recorder)).withHeap(512));
+            Trial.of(each.id(), subject, recorder -> fill(subject, each.valueBytes, recorder))
+                .withHeap(512));
       }
     }
     return trials;
@@ -61,16 +68,20 @@ record Density(Options options) implements Section {
   public void report(Results results, Report report) {
     Table overhead = new Table("Bytes of overhead for each entry");
     Table payload = new Table("Percent of the budget that is keys and values");
-    for (int size : VALUE_SIZES) {
-      String id = size + "b";
-      String row = size + " B values";
+    for (Case each : CASES) {
+      String id = each.id();
+      String row = each.valueBytes + " B values";
       for (Subject subject : OFF_HEAP) {
         overhead.put(row, subject.title(), results.get(id, subject, "overhead"));
         payload.put(row, subject.title(), results.get(id, subject, "payload"));
       }
-      report.target("Overhead, " + row, results.get(id, Subject.CISTERN, "overhead"), LOWER, 48);
+      report.target(
+          "Overhead, " + row,
+          results.get(id, Subject.CISTERN, "overhead"),
+          LOWER,
+          each.mostOverhead);
       report.compare(
-          "overhead, " + row, LOWER, Subject.PEERS, each -> results.get(id, each, "overhead"));
+          "overhead, " + row, LOWER, Subject.PEERS, peer -> results.get(id, peer, "overhead"));
     }
     report.table(overhead);
     report.chart(name(), overhead);
