@@ -23,6 +23,7 @@ record Growth(Options options) implements Section {
   private static final int[] TENTHS = {1, 3, 10};
   private static final int LAST = TENTHS.length - 1;
   private static final int SMALL_HEAP_MIB = 256;
+  private static final String EVICTING_PUT_TAIL = "evicting put p99.9";
 
   /** Caffeine's entries take about 1.4 times the step on the heap, and G1 likes as much again. */
   private static final double HEAP_PER_BYTE = 3;
@@ -121,6 +122,13 @@ record Growth(Options options) implements Section {
             .minus(at(results, CISTERN, GrowthRun.LIVE_HEAP, 0)),
         LOWER,
         FLAT_MIB);
+    report.target(
+        "The 99.9th percentile of an evicting put, over Caffeine's",
+        results
+            .get(WORKLOAD, CISTERN, EVICTING_PUT_TAIL)
+            .over(results.get(WORKLOAD, CAFFEINE, EVICTING_PUT_TAIL)),
+        LOWER,
+        1);
     for (String operation : GrowthRun.OPERATIONS) {
       report.target(
           "Factor by which a " + operation + " slows, over the floor's factor",

@@ -32,7 +32,7 @@ final class GrowthRun {
   private static final double[] PERCENTILES = {50, 99, 99.9, 100};
   private static final int VALUE_BYTES = 200;
 
-  /** A key, a value and the overhead that is allowed. It turns a step into a count of entries. */
+  /** A key, a value and ample room for overhead. It turns a step into a count of entries. */
   private static final int ENTRY_BYTES = Long.BYTES + VALUE_BYTES + 48;
 
   private static final int OPERATIONS_PER_SAMPLE = 400_000;
