@@ -2,6 +2,7 @@ package io.cistern.benchmarks.section;
 
 import io.cistern.ByteCache;
 import io.cistern.Pool;
+import io.cistern.benchmarks.subject.Expiry;
 import io.cistern.benchmarks.subject.JCacheStore;
 import io.cistern.benchmarks.subject.Spec;
 import io.cistern.benchmarks.subject.Store;
@@ -77,7 +78,7 @@ public class CallsBenchmark {
     public void fill() {
       Spec<Long, byte[]> spec = WORKLOAD.bytesSpec(scale);
       JCacheStore<Long, byte[]> store =
-          subject.openJCache(timed ? spec.withTtlAndStatistics() : spec);
+          subject.openJCache(timed ? spec.expiring(Expiry.POLICY_AND_STATISTICS) : spec);
       cache = store.cache();
       driver = new Driver<>(WORKLOAD.kind(), spec, store, id -> id, WORKLOAD::bytes);
     }

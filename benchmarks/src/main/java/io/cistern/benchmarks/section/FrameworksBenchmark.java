@@ -68,7 +68,7 @@ public class FrameworksBenchmark {
     }
 
     CacheManager openManager() {
-      var spec = new Spec<>(Object.class, Object.class, 64 << 20, 1024, count(), false);
+      var spec = new Spec<>(Object.class, Object.class, 64 << 20, 1024, count());
       return Subject.valueOf(subject).openJCache(spec).cache().getCacheManager();
     }
 

@@ -23,8 +23,12 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 
-/** Traces replayed through the real caches, each holding the same number of entries. */
+/**
+ * Traces replayed through the real caches, each holding the same number of entries or, in a {@link
+ * WeightedReplay}, given the same number of bytes.
+ */
 record HitRatio(Options options) implements Section {
   private static final List<Case> CASES =
       List.of(
@@ -35,6 +39,9 @@ record HitRatio(Options options) implements Section {
           new Case("loop", 600),
           new Case("multi2", 1_500),
           new Case("gli", 1_000));
+
+  private static final List<WeightedReplay> WEIGHTED =
+      List.of(new WeightedReplay("orm-busy", 2), new WeightedReplay("web07", 2));
 
   /** Large, so that the step from one value size to the next changes the count very little. */
   private static final int BUDGET_PER_ENTRY = 4096;
@@ -61,13 +68,19 @@ record HitRatio(Options options) implements Section {
   public List<Trial> trials() {
     List<Trial> trials = new ArrayList<>();
     for (Case each : CASES) {
-      options
-          .path("--traces")
-          .map(directory -> directory.resolve(each.trace + ".keys.gz"))
-          .filter(Files::exists)
-          .ifPresent(file -> trials.addAll(trials(each, file)));
+      fileOf(each.trace).ifPresent(file -> trials.addAll(trials(each, file)));
+    }
+    for (WeightedReplay each : WEIGHTED) {
+      fileOf(each.trace()).ifPresent(file -> trials.addAll(each.trials(file, options.samples())));
     }
     return trials.stream().map(trial -> trial.withHeap(256)).toList();
+  }
+
+  private Optional<Path> fileOf(String trace) {
+    return options
+        .path("--traces")
+        .map(directory -> directory.resolve(trace + ".keys.gz"))
+        .filter(Files::exists);
   }
 
   private List<Trial> trials(Case each, Path file) {
@@ -122,7 +135,8 @@ record HitRatio(Options options) implements Section {
 
   private static Store<Long, byte[]> open(Subject subject, int entries, int valueBytes) {
     return subject == CAFFEINE
-        ? JCaches.exactCaffeine(entries)
+        ? JCaches.exactCaffeine(
+            Spec.ofBytes((long) entries * BUDGET_PER_ENTRY, BUDGET_PER_ENTRY, Long.MAX_VALUE))
         : subject.open(Spec.ofBytes((long) entries * BUDGET_PER_ENTRY, valueBytes, Long.MAX_VALUE));
   }
 
@@ -152,6 +166,7 @@ record HitRatio(Options options) implements Section {
     report.table(hits);
     report.chart(name(), hits);
     report.table(held);
+    WeightedReplay.report(WEIGHTED, results, report);
     report.target(
         "Points above Caffeine, the mean of " + overCaffeine.size() + " rows",
         overCaffeine.stream()

@@ -5,11 +5,18 @@ import static org.ehcache.config.builders.ResourcePoolsBuilder.newResourcePoolsB
 
 import com.github.benmanes.caffeine.jcache.configuration.CaffeineConfiguration;
 import com.github.benmanes.caffeine.jcache.spi.CaffeineCachingProvider;
+import io.cistern.Stats;
+import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternCachingProvider;
+import io.cistern.jcache.CisternConfiguration;
 import java.net.URI;
+import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Properties;
+import java.util.function.ToIntBiFunction;
+import java.util.stream.IntStream;
 import java.util.stream.StreamSupport;
 import javax.cache.Cache;
 import javax.cache.CacheManager;
@@ -37,10 +44,33 @@ public final class JCaches {
         .unwrap(CisternCacheManager.class);
   }
 
+  /** Returns the counts of a store that was opened as {@link Subject#CISTERN}. */
+  public static Stats cisternStats(Store<?, ?> store) {
+    return ((JCacheStore<?, ?>) store).cache().unwrap(CisternCache.class).stats();
+  }
+
   static <K, V> JCacheStore<K, V> cistern(Spec<K, V> spec) {
+    return cistern(cisternManager(spec.budget()), NAME, spec);
+  }
+
+  /** Opens caches that share one pool. Closing any of them closes all. */
+  static <K, V> List<Store<K, V>> cisterns(Spec<K, V> spec, int count) {
     CisternCacheManager manager = cisternManager(spec.budget());
-    return new JCacheStore<>(
-        manager.createCache(NAME, standard(spec)), () -> manager.pool().stats().entries());
+    return IntStream.range(0, count)
+        .<Store<K, V>>mapToObj(number -> cistern(manager, NAME + number, spec))
+        .toList();
+  }
+
+  private static <K, V> JCacheStore<K, V> cistern(
+      CacheManager manager, String name, Spec<K, V> spec) {
+    MutableConfiguration<K, V> configuration =
+        switch (spec.expiry()) {
+          case NONE, POLICY_AND_STATISTICS -> standard(spec);
+          case TTL -> new CisternConfiguration<>(standard(spec)).setTimeToLive(Expiry.AFTER);
+          case TTI -> new CisternConfiguration<>(standard(spec)).setTimeToIdle(Expiry.AFTER);
+        };
+    Cache<K, V> cache = manager.createCache(name, configuration);
+    return new JCacheStore<>(cache, () -> cache.unwrap(CisternCache.class).stats().entries());
   }
 
   /** There is no heap tier: it would hold references, and lie outside the budget. */
@@ -50,37 +80,55 @@ public final class JCaches {
             spec.keyType(),
             spec.valueType(),
             newResourcePoolsBuilder().offheap(spec.budget(), MemoryUnit.B));
-    if (spec.timed()) {
-      configuration =
-          configuration.withExpiry(
-              ExpiryPolicyBuilder.timeToLiveExpiration(java.time.Duration.ofHours(1)));
-    }
+    configuration =
+        switch (spec.expiry()) {
+          case NONE -> configuration;
+          case TTL, POLICY_AND_STATISTICS ->
+              configuration.withExpiry(ExpiryPolicyBuilder.timeToLiveExpiration(Expiry.AFTER));
+          case TTI ->
+              configuration.withExpiry(ExpiryPolicyBuilder.timeToIdleExpiration(Expiry.AFTER));
+        };
     CacheManager manager =
         new EhcacheCachingProvider()
             .getCacheManager(
                 URI.create("urn:" + NAME), ConfigurationBuilder.newConfigurationBuilder().build());
     Cache<K, V> cache =
         manager.createCache(NAME, Eh107Configuration.fromEhcacheCacheConfiguration(configuration));
-    manager.enableStatistics(NAME, spec.timed());
+    manager.enableStatistics(NAME, spec.expiry() == Expiry.POLICY_AND_STATISTICS);
     return new JCacheStore<>(cache, () -> StreamSupport.stream(cache.spliterator(), false).count());
   }
 
-  /** Its keys and bookkeeping are not charged to the budget. */
   static <K, V> JCacheStore<K, V> caffeine(Spec<K, V> spec, boolean byValue) {
-    return caffeine(
-        new CaffeineConfiguration<>(standard(spec).setStoreByValue(byValue)), spec.capacity());
+    return caffeine(caffeineConfiguration(spec, byValue));
   }
 
   /** Opens a Caffeine that evicts on the caller's thread, and so never overshoots its bound. */
-  public static JCacheStore<Long, byte[]> exactCaffeine(long entries) {
-    CaffeineConfiguration<Long, byte[]> configuration = new CaffeineConfiguration<>();
+  public static JCacheStore<Long, byte[]> exactCaffeine(Spec<Long, byte[]> spec) {
+    CaffeineConfiguration<Long, byte[]> configuration = caffeineConfiguration(spec, false);
     configuration.setExecutorFactory(() -> Runnable::run);
-    return caffeine(configuration, entries);
+    return caffeine(configuration);
   }
 
-  private static <K, V> JCacheStore<K, V> caffeine(
-      CaffeineConfiguration<K, V> configuration, long entries) {
-    configuration.setMaximumSize(OptionalLong.of(entries));
+  /** Its bookkeeping is not charged to the budget, nor are its keys unless entries are weighed. */
+  private static <K, V> CaffeineConfiguration<K, V> caffeineConfiguration(
+      Spec<K, V> spec, boolean byValue) {
+    var configuration = new CaffeineConfiguration<>(standard(spec).setStoreByValue(byValue));
+    ToIntBiFunction<K, V> weigher = spec.weigher();
+    if (weigher == null) {
+      configuration.setMaximumSize(OptionalLong.of(spec.capacity()));
+    } else {
+      configuration.setMaximumWeight(OptionalLong.of(spec.budget()));
+      configuration.setWeigherFactory(Optional.of(() -> weigher::applyAsInt));
+    }
+    if (spec.expiry() == Expiry.TTL) {
+      configuration.setExpireAfterWrite(OptionalLong.of(Expiry.AFTER.toNanos()));
+    } else if (spec.expiry() == Expiry.TTI) {
+      configuration.setExpireAfterAccess(OptionalLong.of(Expiry.AFTER.toNanos()));
+    }
+    return configuration;
+  }
+
+  private static <K, V> JCacheStore<K, V> caffeine(CaffeineConfiguration<K, V> configuration) {
     Cache<K, V> cache =
         new CaffeineCachingProvider().getCacheManager().createCache(NAME, configuration);
     com.github.benmanes.caffeine.cache.Cache<?, ?> inner =
@@ -95,7 +143,7 @@ public final class JCaches {
 
   private static <K, V> MutableConfiguration<K, V> standard(Spec<K, V> spec) {
     var configuration = new MutableConfiguration<K, V>().setTypes(spec.keyType(), spec.valueType());
-    return spec.timed()
+    return spec.expiry() == Expiry.POLICY_AND_STATISTICS
         ? configuration
             .setExpiryPolicyFactory(ModifiedExpiryPolicy.factoryOf(Duration.ONE_HOUR))
             .setStatisticsEnabled(true)

@@ -1,5 +1,7 @@
 package io.cistern.benchmarks.subject;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -9,15 +11,18 @@ import org.caffinitas.ohc.OHCacheBuilder;
 import org.jspecify.annotations.Nullable;
 
 /** OHC's linked implementation, its default, with tables large enough never to rehash. */
-final class OhcStore implements Store<Long, byte[]> {
-  private final OHCache<Long, byte[]> cache;
+final class OhcStore<K> implements Store<K, byte[]> {
+  private final OHCache<K, byte[]> cache;
 
-  OhcStore(Spec<?, ?> spec) {
-    OHCacheBuilder<Long, byte[]> builder = OHCacheBuilder.newBuilder();
+  OhcStore(Spec<K, ?> spec) {
+    OHCacheBuilder<K, byte[]> builder = OHCacheBuilder.newBuilder();
+    if (spec.expiry() == Expiry.TTL) {
+      builder.timeouts(true).defaultTTLmillis(Expiry.AFTER.toMillis());
+    }
     long perSegment = spec.mostEntries() / builder.getSegmentCount();
     cache =
         builder
-            .keySerializer(new Keys())
+            .keySerializer(keysOf(spec.keyType()))
             .valueSerializer(new Values())
             .capacity(spec.budget())
             .hashTableSize(Math.toIntExact(2 * perSegment + 1))
@@ -26,12 +31,12 @@ final class OhcStore implements Store<Long, byte[]> {
   }
 
   @Override
-  public byte @Nullable [] get(Long key) {
+  public byte @Nullable [] get(K key) {
     return cache.get(key);
   }
 
   @Override
-  public void put(Long key, byte[] value) {
+  public void put(K key, byte[] value) {
     cache.put(key, value);
   }
 
@@ -49,7 +54,30 @@ final class OhcStore implements Store<Long, byte[]> {
     }
   }
 
-  private static final class Keys implements CacheSerializer<Long> {
+  @SuppressWarnings("unchecked")
+  private static <K> CacheSerializer<K> keysOf(Class<K> type) {
+    return (CacheSerializer<K>) (type == String.class ? new StringKeys() : new LongKeys());
+  }
+
+  /** Takes one byte for each character, which is the cheapest encoding and suits the keys here. */
+  private static final class StringKeys implements CacheSerializer<String> {
+    @Override
+    public void serialize(String key, ByteBuffer into) {
+      into.put(key.getBytes(ISO_8859_1));
+    }
+
+    @Override
+    public String deserialize(ByteBuffer from) {
+      return ISO_8859_1.decode(from).toString();
+    }
+
+    @Override
+    public int serializedSize(String key) {
+      return key.length();
+    }
+  }
+
+  private static final class LongKeys implements CacheSerializer<Long> {
     @Override
     public void serialize(Long key, ByteBuffer into) {
       into.putLong(key);

@@ -2,6 +2,7 @@ package io.cistern.benchmarks.subject;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 
 /** The caches that are measured, in the order that tables show them. */
 public enum Subject {
@@ -36,15 +37,25 @@ public enum Subject {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  /** Opens it. OHC, Chronicle Map and the floor take only what {@link Spec#ofBytes} describes. */
+  /**
+   * Opens it. OHC and Chronicle Map take only {@code Long} or {@code String} keys and {@code
+   * byte[]} values, and the floor only what {@link Spec#ofBytes} describes.
+   */
   @SuppressWarnings("unchecked")
   public <K, V> Store<K, V> open(Spec<K, V> spec) {
     return switch (this) {
       case CISTERN, EHCACHE, CAFFEINE, CAFFEINE_REF -> openJCache(spec);
-      case OHC -> (Store<K, V>) new OhcStore(spec);
-      case CHRONICLE -> (Store<K, V>) new ChronicleStore(spec);
+      case OHC -> (Store<K, V>) new OhcStore<>(spec);
+      case CHRONICLE -> (Store<K, V>) new ChronicleStore<>(spec);
       case FLOOR -> (Store<K, V>) new FloorStore(spec);
     };
+  }
+
+  /** Opens several caches within one budget: Cistern's share a pool, and others split it evenly. */
+  public <K, V> List<Store<K, V>> open(Spec<K, V> spec, int caches) {
+    return this == CISTERN
+        ? JCaches.cisterns(spec, caches)
+        : Stream.generate(() -> open(spec.dividedBy(caches))).limit(caches).toList();
   }
 
   public <K, V> JCacheStore<K, V> openJCache(Spec<K, V> spec) {

@@ -11,6 +11,8 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.LongFunction;
+import java.util.function.LongToIntFunction;
 import java.util.zip.GZIPInputStream;
 
 /** A recorded sequence of requests. Hit ratios are in percent, and start from an empty cache. */
@@ -40,10 +42,15 @@ public final class Trace {
 
   /** Gets each key, and puts it after a miss. */
   public double hitRatio(Store<Long, byte[]> store, byte[] value) {
+    return hitRatio(store, key -> value);
+  }
+
+  /** Gets each key, and puts that key's value after a miss. */
+  public double hitRatio(Store<Long, byte[]> store, LongFunction<byte[]> valueOf) {
     int hits = 0;
     for (long key : keys) {
       if (store.get(key) == null) {
-        store.put(key, value);
+        store.put(key, valueOf.apply(key));
       } else {
         hits++;
       }
@@ -52,15 +59,26 @@ public final class Trace {
   }
 
   public double lruHitRatio(int entries) {
+    return lruHitRatio(entries, key -> 1);
+  }
+
+  /** Simulates an LRU whose entries may together weigh no more than the capacity. */
+  public double lruHitRatio(long capacity, LongToIntFunction weightOf) {
     Set<Long> byAge = new LinkedHashSet<>();
+    long weight = 0;
     int hits = 0;
     for (long key : keys) {
       if (byAge.remove(key)) {
         hits++;
-      } else if (byAge.size() == entries) {
-        byAge.remove(byAge.iterator().next());
+      } else {
+        weight += weightOf.applyAsInt(key);
       }
       byAge.add(key);
+      while (weight > capacity) {
+        long oldest = byAge.iterator().next();
+        byAge.remove(oldest);
+        weight -= weightOf.applyAsInt(oldest);
+      }
     }
     return percent(hits);
   }

@@ -73,12 +73,7 @@ public enum Workload {
     if (hasOrders()) {
       var spec =
           new Spec<>(
-              String.class,
-              Order.class,
-              RESIDENT_BUDGET / scale,
-              valueBytes,
-              ORDERS / scale,
-              false);
+              String.class, Order.class, RESIDENT_BUDGET / scale, valueBytes, ORDERS / scale);
       return new Driver<>(kind, spec, subject.open(spec), id -> "order-" + id, Order::new);
     }
     Spec<Long, byte[]> spec = bytesSpec(scale);

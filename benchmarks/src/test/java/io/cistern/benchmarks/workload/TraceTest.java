@@ -14,6 +14,15 @@ class TraceTest {
   }
 
   @Test
+  void lruByWeightEvictsUntilTheNewEntryFits() {
+    Trace trace = new Trace(1, 2, 4, 2, 1);
+
+    assertThat(trace.lruHitRatio(7, key -> (int) key)).isEqualTo(40);
+    assertThat(trace.lruHitRatio(6, key -> (int) key)).isEqualTo(20);
+    assertThat(trace.lruHitRatio(5, key -> (int) key)).isZero();
+  }
+
+  @Test
   void theOptimumKeepsPartOfALoop() {
     assertThat(LOOP.optimalHitRatio(2)).isEqualTo(50);
   }
