@@ -29,8 +29,8 @@ class SmokeTest {
 
   @Test
   void everyTrialOfEverySectionReachesThePage() throws Exception {
-    Path page = Files.copy(Path.of("../docs/performance.md"), directory.resolve("page.md"));
-    writeTrace(directory.resolve("gli.keys.gz"));
+    Path page = Files.writeString(directory.resolve("page.md"), pageWithoutFigures());
+    writeTrace(directory.resolve("web07.keys.gz"));
     List<String> arguments =
         List.of(
             "--smoke",
@@ -60,6 +60,20 @@ class SmokeTest {
     }
     assertThat(text).doesNotContain("NaN", directory.toString(), JAVA_HOME);
     assertThat(directory.resolve("charts/speed.svg")).content().contains("Chronicle Map");
+    assertThat(directory.resolve("charts/everyday.svg")).content().contains("Chronicle Map");
+    // A verdict whose figure is missing is left out, so a misspelt metric would otherwise pass.
+    assertThat(text)
+        .contains(
+            "| hit: Cistern over the best peer",
+            "| update: Cistern over the best peer",
+            "| tight: Cistern over the best peer",
+            "| aside: Cistern over the best peer",
+            "| insert: Cistern over the best peer",
+            "| aside: two threads over one",
+            "| insert: two threads over one",
+            "| tight: entries that Cistern evicts",
+            "| web07, 2 MiB",
+            "| The 99.9th percentile of an evicting put");
   }
 
   @Test
@@ -71,8 +85,24 @@ class SmokeTest {
   }
 
   @Test
+  void oneEverydayFigureCanBeTakenAlone() throws Exception {
+    String output =
+        run(0, List.of("everyday", "--smoke", "--subjects=cistern", "--workloads=tight"));
+
+    assertThat(output)
+        .contains("| tight |", "| tight: entries that Cistern evicts")
+        .doesNotContain("aside", "OHC");
+  }
+
+  @Test
   void aMisspeltSubjectIsRefusedWithTheChoices() throws Exception {
     assertThat(run(2, List.of("--smoke", "--subjects=cistren"))).contains("cistren", "cistern");
+  }
+
+  /** Returns the real page with nothing between its markers, so all that appears there is new. */
+  private static String pageWithoutFigures() throws Exception {
+    return Files.readString(Path.of("../docs/performance.md"))
+        .replaceAll("(?s)(<!-- begin \\S+ -->).*?(<!-- end )", "$1$2");
   }
 
   private static String run(int expectedStatus, List<String> arguments) throws Exception {

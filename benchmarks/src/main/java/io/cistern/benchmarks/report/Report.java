@@ -4,6 +4,7 @@ import io.cistern.benchmarks.lab.Figure;
 import io.cistern.benchmarks.subject.Subject;
 import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -59,6 +60,20 @@ public final class Report {
               measured.toString(),
               (lead.value() >= 0 ? "met" : "**missed**") + doubt(lead)));
     }
+  }
+
+  /** Judges Cistern's rate over that of the fastest peer that was measured. */
+  public void targetOverBestPeer(String what, Function<Subject, Figure> rates, double limit) {
+    Subject.PEERS.stream()
+        .filter(peer -> rates.apply(peer).isPresent())
+        .max(Comparator.comparingDouble(peer -> rates.apply(peer).value()))
+        .ifPresent(
+            best ->
+                target(
+                    what + ": Cistern over the best peer, " + best.title(),
+                    rates.apply(Subject.CISTERN).over(rates.apply(best)),
+                    Better.HIGHER,
+                    limit));
   }
 
   /** Notes each of the peers that beats Cistern. */

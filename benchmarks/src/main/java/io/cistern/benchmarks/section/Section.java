@@ -23,6 +23,7 @@ public interface Section {
 
   static List<Section> all(Options options) {
     return List.of(
+        new Everyday(options),
         new Speed(),
         new SecondJava(options),
         new Calls(),

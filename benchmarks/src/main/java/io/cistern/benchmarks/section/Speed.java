@@ -3,7 +3,6 @@ package io.cistern.benchmarks.section;
 import static io.cistern.benchmarks.lab.Trial.ALLOCATION;
 import static io.cistern.benchmarks.lab.Trial.THROUGHPUT;
 import static io.cistern.benchmarks.report.Report.Better.HIGHER;
-import static java.util.Objects.requireNonNull;
 
 import io.cistern.benchmarks.lab.Figure;
 import io.cistern.benchmarks.lab.Results;
@@ -13,7 +12,6 @@ import io.cistern.benchmarks.report.Table;
 import io.cistern.benchmarks.subject.Subject;
 import io.cistern.benchmarks.workload.Workload;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -73,16 +71,10 @@ final class Speed implements Section {
               workload.title(), subject.title(), results.get(workload.id(), subject, ALLOCATION));
         }
       }
-      Subject.PEERS.stream()
-          .filter(peer -> TARGETS.containsKey(workload) && rate.apply(peer).isPresent())
-          .max(Comparator.comparingDouble(peer -> rate.apply(peer).value()))
-          .ifPresent(
-              best ->
-                  report.target(
-                      workload.title() + ": Cistern over the best peer, " + best.title(),
-                      rate.apply(Subject.CISTERN).over(rate.apply(best)),
-                      HIGHER,
-                      requireNonNull(TARGETS.get(workload))));
+      Double limit = TARGETS.get(workload);
+      if (limit != null) {
+        report.targetOverBestPeer(workload.title(), rate, limit);
+      }
       report.compare(workload.title(), HIGHER, Subject.PEERS, rate);
     }
     report.table(speed);

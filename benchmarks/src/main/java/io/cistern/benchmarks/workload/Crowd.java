@@ -1,16 +1,18 @@
 package io.cistern.benchmarks.workload;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Threads that make a driver's requests until closed. JMH is not used: it waits for all its threads
+ * Threads that make numbered requests until closed. JMH is not used: it waits for all its threads
  * to spin together, which virtual threads on a few carriers never do.
  */
 public final class Crowd implements AutoCloseable {
@@ -23,18 +25,23 @@ public final class Crowd implements AutoCloseable {
 
   public Crowd(Driver<?, ?> driver, int threads, boolean virtual)
       throws ReflectiveOperationException {
+    this(Collections.<IntFunction<?>>nCopies(threads, driver::request), virtual);
+  }
+
+  /** Starts a thread for each client. A client makes the request whose number it is given. */
+  public Crowd(List<IntFunction<?>> clients, boolean virtual) throws ReflectiveOperationException {
     executor =
         virtual
             ? (ExecutorService)
                 Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null)
-            : Executors.newFixedThreadPool(threads);
+            : Executors.newFixedThreadPool(clients.size());
     CompletableFuture<@Nullable Void> start = new CompletableFuture<>();
-    for (int i = 0; i < threads; i++) {
+    for (IntFunction<?> client : clients) {
       members.add(
           CompletableFuture.supplyAsync(
               () -> {
                 start.join();
-                return work(driver, virtual);
+                return work(client, virtual);
               },
               executor));
     }
@@ -43,6 +50,18 @@ public final class Crowd implements AutoCloseable {
 
   public static boolean hasVirtualThreads() {
     return Runtime.version().feature() >= 21;
+  }
+
+  /** Returns how many requests have been made. */
+  public long requests() {
+    return requests.sum();
+  }
+
+  /** Waits until that many requests have been made, or until a thread has failed. */
+  public void awaitRequests(long count) throws InterruptedException {
+    while (requests() < count && members.stream().noneMatch(CompletableFuture::isDone)) {
+      Thread.sleep(10);
+    }
   }
 
   /** Watches for a while, and returns the rate of requests. */
@@ -63,14 +82,14 @@ public final class Crowd implements AutoCloseable {
 
   /** Keeps and returns the values, so that the compiler cannot leave out copying them. */
   @SuppressWarnings("ThreadPriorityCheck")
-  private Object[] work(Driver<?, ?> driver, boolean virtual) {
+  private Object[] work(IntFunction<?> client, boolean virtual) {
     int number = ThreadLocalRandom.current().nextInt();
     Object[] values = new Object[0];
     while (!closed) {
       // A new array is young, so storing in it costs the collector nothing.
       values = new Object[1];
       for (int i = 0; i < BATCH; i++) {
-        values[0] = driver.request(number++);
+        values[0] = client.apply(number++);
       }
       requests.add(BATCH);
       if (virtual) {
