@@ -67,7 +67,7 @@ record Everyday(Options options) implements Section {
       }
       try (Crowd crowd = new Crowd(traffic.clients(), false)) {
         // By this count even a slow subject has filled its budget.
-        crowd.awaitRequests(traffic.keyCount() / 2);
+        crowd.awaitRequests(traffic.keyCount() / 4);
         crowd.millionsPerSecond(2 * millis);
         long requestsBefore = crowd.requests();
         long missesBefore = traffic.misses();

@@ -1,6 +1,5 @@
 package io.cistern.benchmarks.workload;
 
-import java.util.Arrays;
 import java.util.SplittableRandom;
 
 /**
@@ -14,6 +13,10 @@ public final class Zipf {
   private final double[] cumulative;
   private final int[] byRank;
   private final SplittableRandom random;
+  private final double total;
+
+  /** The first rank in each equal slice of the total, where the search for a draw begins. */
+  private final int[] firstInSlice;
 
   public Zipf(int bound, long seed) {
     random = new SplittableRandom(seed);
@@ -27,11 +30,26 @@ public final class Zipf {
       byRank[rank] = byRank[other];
       byRank[other] = rank;
     }
+    total = sum;
+    firstInSlice = new int[bound + 1];
+    int slice = 0;
+    for (int rank = 0; rank < bound; rank++) {
+      while (slice <= sliceOf(cumulative[rank])) {
+        firstInSlice[slice++] = rank;
+      }
+    }
   }
 
   public int next() {
-    int found =
-        Arrays.binarySearch(cumulative, random.nextDouble(cumulative[cumulative.length - 1]));
-    return byRank[found < 0 ? ~found : found];
+    double point = random.nextDouble(total);
+    int rank = firstInSlice[sliceOf(point)];
+    while (cumulative[rank] < point) {
+      rank++;
+    }
+    return byRank[rank];
+  }
+
+  private int sliceOf(double point) {
+    return (int) (point / total * cumulative.length);
   }
 }
