@@ -24,6 +24,13 @@ module io.cistern {
       io.cistern.spring;
   exports io.cistern.internal.codec to
       io.cistern.redis;
+  exports io.cistern.internal.engine.entry to
+      io.cistern.redis;
+  exports io.cistern.internal.engine.state to
+      io.cistern.redis;
+  exports io.cistern.internal.support to
+      io.cistern.redis,
+      io.cistern.spring;
   exports io.cistern.internal.engine to
       io.cistern.redis,
       io.cistern.spring;

@@ -8,7 +8,7 @@ import io.cistern.block.BlockCache;
 import io.cistern.block.BlockStore;
 import io.cistern.block.Score;
 import io.cistern.internal.engine.Threads;
-import io.cistern.internal.engine.memory.MemoryGauge;
+import io.cistern.internal.engine.resize.MemoryGauge;
 import io.cistern.jcache.CisternCachingProvider;
 import java.io.IOException;
 import java.net.URI;

@@ -1,7 +1,7 @@
 package io.cistern.redis;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.settings.Setting;
+import io.cistern.internal.support.Names;
 import io.lettuce.core.RedisURI;
 import java.net.URI;
 import java.net.URISyntaxException;

@@ -1,7 +1,7 @@
 package io.cistern.redis;
 
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import javax.cache.CacheException;
 
 /**

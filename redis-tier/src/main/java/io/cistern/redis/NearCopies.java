@@ -2,12 +2,11 @@ package io.cistern.redis;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.cistern.PoolFullException;
-import io.cistern.internal.engine.Payload;
-import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One cache's copies in the pool, and the rule that none outlives its invalidation.
@@ -48,15 +47,6 @@ final class NearCopies {
   /** Returns whether a copy that is found after this call may be served. */
   boolean isTrusted(int hash) {
     return (int) stripes.get(stripeOf(hash)) == 0;
-  }
-
-  /**
-   * Returns the raw copy of a packed key if it may be served. Null, like a key of zero, says
-   * nothing.
-   */
-  byte @Nullable [] tryGetRaw(long packedKey) {
-    int hash = region.hashPacked(packedKey);
-    return packedKey != 0 && isTrusted(hash) ? region.tryGetRaw(hash, packedKey) : null;
   }
 
   long mark(int hash) {

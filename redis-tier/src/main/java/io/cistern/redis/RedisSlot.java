@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.cistern.PoolFullException;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.engine.Deadlines;
-import io.cistern.internal.engine.Payload;
-import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;

@@ -4,18 +4,18 @@ import io.cistern.Stats;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.engine.Departure.Cause;
 import io.cistern.internal.engine.Engine;
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.state.Departure.Cause;
 import io.cistern.internal.jcache.store.Departure;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Scratch;
 import io.cistern.internal.jcache.store.SharedTier.Spec;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import java.lang.invoke.MethodType;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -56,9 +56,6 @@ final class RedisStore<K, V> implements Store<K, V> {
   private final Warnings drops;
   private final Warnings failedReads;
 
-  /** Whether a raw copy is a value as it is, and no other kind has been read. Needs no ordering. */
-  private boolean givesRaw;
-
   RedisStore(RedisTier tier, Spec<K, V> spec, Engine engine) {
     this.tier = tier;
     this.spec = spec;
@@ -71,7 +68,6 @@ final class RedisStore<K, V> implements Store<K, V> {
     valueType = boxed(spec.valueType());
     keys = tier.codecs.keys(keyType, spec.keySerializer());
     values = tier.codecs.values(spec.valueSerializer());
-    givesRaw = values.passesBytesThrough() && valueType.isAssignableFrom(byte[].class);
     hibernate = new HibernateRules(spec.name(), tier);
     drops = new Warnings(spec.name());
     failedReads = new Warnings(spec.name());
@@ -87,11 +83,6 @@ final class RedisStore<K, V> implements Store<K, V> {
     if (holdsTimestamps) {
       return null;
     }
-    byte[] raw = givesRaw && idleMillis == 0 ? copies.tryGetRaw(keys.pack(key)) : null;
-    return raw == null ? readThroughScratch(key, idleMillis) : raw;
-  }
-
-  private @Nullable Object readThroughScratch(K key, long idleMillis) {
     Scratch scratch = Scratch.borrow();
     try {
       keys.encode(key, scratch.key);
@@ -237,9 +228,6 @@ final class RedisStore<K, V> implements Store<K, V> {
   V decodeValue(byte[] bytes, int length, boolean raw) {
     if (raw && !values.passesBytesThrough()) {
       throw new CodecException("The stored bytes were written by another serializer.", null);
-    }
-    if (givesRaw && !raw) {
-      givesRaw = false;
     }
     return (V) checked(raw ? bytes : values.decode(bytes, 0, length), valueType);
   }

@@ -3,11 +3,11 @@ package io.cistern.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.Pool;
-import io.cistern.internal.engine.Deadlines;
 import io.cistern.internal.engine.Engine;
-import io.cistern.internal.engine.Payload;
-import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Quota;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
 import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
@@ -99,19 +99,6 @@ class NearCopiesTest {
     assertThat(isServed()).isFalse();
     fill(copies.mark(probe.hash()), 1);
     assertThat(isServed()).isTrue();
-  }
-
-  @Test
-  void aCopyUnderAPackedKeyIsServedOnlyWhileItIsTrusted() {
-    Probe brief = copies.probeOf(new byte[] {7, 9});
-    long packed = 2L << 56 | 0x0907;
-    var value = new Payload(new byte[] {1}, 1, true, Deadlines.NEVER, Deadlines.NEVER);
-    copies.fill(brief, copies.mark(brief.hash()), value);
-    assertThat(copies.tryGetRaw(packed)).containsExactly(1);
-
-    copies.pause();
-    copies.region.put(brief, value);
-    assertThat(copies.tryGetRaw(packed)).isNull();
   }
 
   @Test

@@ -1,6 +1,6 @@
 package io.cistern.spring;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import io.cistern.internal.settings.Setting;
 import io.cistern.internal.settings.SettingException;
 import io.cistern.internal.settings.Settings;

@@ -1,6 +1,6 @@
 package io.cistern.spring;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
 import java.lang.System.Logger.Level;

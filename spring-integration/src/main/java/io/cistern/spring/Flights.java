@@ -3,7 +3,7 @@ package io.cistern.spring;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;

@@ -1,6 +1,6 @@
 package io.cistern.spring;
 
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.support.Warnings;
 import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.spring.Flights.Flight;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.cistern.spring;
 
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.support.Warnings;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.springframework.cache.interceptor.CacheAspectSupport;

@@ -2,7 +2,7 @@ package io.cistern.spring;
 
 import static java.util.stream.Collectors.joining;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Map;

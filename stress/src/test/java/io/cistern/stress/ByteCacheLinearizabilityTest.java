@@ -18,22 +18,31 @@ import org.junit.jupiter.api.Test;
 /** Runs in stress mode only, since the model checker cannot see the pool's memory. */
 class ByteCacheLinearizabilityTest {
   private static ByteCache cache;
+  private static Ballast ballast;
 
   @Test
   void everyOperationOnAKeyIsAtomic() {
-    try (Pool pool = Pool.builder().size(1 << 20).open()) {
-      cache = pool.newCache("cache").create();
+    try (Pool pool = Pool.builder().size(Ballast.POOL_SIZE).open()) {
+      cache = pool.newCache("cache").evictable(false).maxSize(Ballast.CACHE_SIZE).create();
+      ballast =
+          new Ballast(pool, (key, length) -> cache.put(Operations.bytes(key), new byte[length]));
       Effort.stress().sequentialSpecification(Model.class).check(Operations.class);
+      ballast.assertThatExtentsWereReclaimed();
     }
   }
 
-  /** Values have one digit or two, so that some puts write in place and others move the entry. */
+  /** Values have five digits or six, so that some puts write in place and others move the entry. */
   @Param(name = "key", gen = IntGen.class, conf = "1:2")
-  @Param(name = "value", gen = IntGen.class, conf = "8:11")
+  @Param(name = "value", gen = IntGen.class, conf = "99998:100001")
   public static class Operations {
     public Operations() {
       cache.remove(bytes(1));
       cache.remove(bytes(2));
+    }
+
+    @Operation
+    public void churn() {
+      ballast.churn();
     }
 
     @Operation(params = "key")
@@ -107,6 +116,8 @@ class ByteCacheLinearizabilityTest {
   /** What the operations mean, one at a time. */
   public static class Model {
     private final Map<Integer, Integer> map = new HashMap<>();
+
+    public void churn() {}
 
     public String get(int key) {
       return map.containsKey(key) ? map.get(key).toString() : null;

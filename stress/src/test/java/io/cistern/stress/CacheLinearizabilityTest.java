@@ -1,8 +1,13 @@
 package io.cistern.stress;
 
+import io.cistern.Pool;
+import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternCachingProvider;
+import io.cistern.jcache.CisternConfiguration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Properties;
+import java.util.Set;
 import javax.cache.Cache;
 import javax.cache.CacheManager;
 import javax.cache.configuration.MutableConfiguration;
@@ -20,13 +25,22 @@ class CacheLinearizabilityTest {
   private static final String NAME = "cache";
 
   private static CacheManager manager;
-  private static boolean byValue;
+
+  /** The one cache in the pool, which all runs share, or null for the runs on the heap. */
+  private static Cache<Integer, String> pooled;
+
+  private static Ballast ballast;
 
   private final CachingProvider provider = new CisternCachingProvider();
 
   @BeforeEach
   void open() {
-    manager = provider.getCacheManager();
+    Properties settings = new Properties();
+    settings.setProperty("cistern.pool.size", Long.toString(Ballast.POOL_SIZE));
+    manager =
+        provider.getCacheManager(
+            provider.getDefaultURI(), provider.getDefaultClassLoader(), settings);
+    pooled = null;
   }
 
   @AfterEach
@@ -36,31 +50,43 @@ class CacheLinearizabilityTest {
 
   @Test
   void everyOperationOnAKeyInThePoolIsAtomic() {
-    byValue = true;
+    pooled =
+        manager.createCache(
+            NAME,
+            new CisternConfiguration<Integer, String>()
+                .setEvictable(false)
+                .setMaxSize(Ballast.CACHE_SIZE));
+    Pool pool = manager.unwrap(CisternCacheManager.class).pool();
+    ballast = new Ballast(pool, (key, length) -> pooled.put(key, "x".repeat(length)));
     Effort.stress().sequentialSpecification(Model.class).check(Operations.class);
+    ballast.assertThatExtentsWereReclaimed();
   }
 
   @Test
   void everyOperationOnAKeyOnTheHeapIsAtomic() {
-    byValue = false;
+
     Effort.stress().sequentialSpecification(Model.class).check(Operations.class);
   }
 
   @Test
   @EnabledIfSystemProperty(named = "soak", matches = "true")
   void theModelCheckerFindsNoBadInterleavingOnTheHeap() {
-    byValue = false;
+
     Effort.modelChecking().sequentialSpecification(Model.class).check(Operations.class);
   }
 
   /** The model checker replays runs, so each must start from the very same state. */
   private static Cache<Integer, String> newCache() {
+    if (pooled != null) {
+      pooled.removeAll(Set.of(1, 2));
+      return pooled;
+    }
     manager.destroyCache(NAME);
     return manager.createCache(
         NAME,
         new MutableConfiguration<Integer, String>()
             .setTypes(Integer.class, String.class)
-            .setStoreByValue(byValue));
+            .setStoreByValue(false));
   }
 
   /** Two values have the same length, so that some puts write in place and others do not. */
@@ -76,6 +102,13 @@ class CacheLinearizabilityTest {
   @Param(name = "value", gen = IntGen.class, conf = "1:3")
   public static class Operations {
     private final Cache<Integer, String> cache = newCache();
+
+    @Operation
+    public void churn() {
+      if (pooled != null) {
+        ballast.churn();
+      }
+    }
 
     @Operation(params = "key")
     public String get(int key) {
@@ -146,6 +179,8 @@ class CacheLinearizabilityTest {
   /** What the operations mean, one at a time. */
   public static class Model {
     private final Map<Integer, String> map = new HashMap<>();
+
+    public void churn() {}
 
     public String get(int key) {
       return map.get(key);

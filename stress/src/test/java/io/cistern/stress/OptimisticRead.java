@@ -5,6 +5,7 @@ import static org.openjdk.jcstress.annotations.Expect.FORBIDDEN;
 
 import io.cistern.ByteCache;
 import io.cistern.Pool;
+import io.cistern.internal.engine.Engine;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
@@ -13,6 +14,7 @@ import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressTest;
 import org.openjdk.jcstress.annotations.Outcome;
 import org.openjdk.jcstress.annotations.State;
+import org.openjdk.jcstress.infra.results.III_Result;
 import org.openjdk.jcstress.infra.results.II_Result;
 import org.openjdk.jcstress.infra.results.I_Result;
 
@@ -31,7 +33,11 @@ public final class OptimisticRead {
   /** Too large to fill, so that no miss is an eviction. */
   private static final Pool POOL = Pool.builder().size(128 << 20).open();
 
-  private static final ByteCache SHARED = POOL.newCache("shared").create();
+  /** The first is large enough to pack its entries. The second has a listener, and so does not. */
+  private static final ByteCache PACKED = filled(POOL.newCache("packed").create(), 4096, LENGTH);
+
+  private static final ByteCache SINGLE =
+      POOL.newCache("single").onEvict((cache, key) -> {}).create();
   private static final AtomicLong SERIAL = new AtomicLong();
 
   private OptimisticRead() {}
@@ -49,7 +55,7 @@ public final class OptimisticRead {
 
     @Actor
     public void write() {
-      SHARED.put(key, SECOND);
+      cacheOf(key).put(key, SECOND);
     }
 
     @Actor
@@ -59,7 +65,7 @@ public final class OptimisticRead {
 
     @Arbiter
     public void cleanUp() {
-      SHARED.remove(key);
+      cacheOf(key).remove(key);
     }
   }
 
@@ -76,7 +82,7 @@ public final class OptimisticRead {
 
     @Actor
     public void write() {
-      SHARED.remove(key);
+      cacheOf(key).remove(key);
     }
 
     @Actor
@@ -99,8 +105,8 @@ public final class OptimisticRead {
 
     @Actor
     public void write() {
-      SHARED.remove(key);
-      SHARED.put(other, SECOND);
+      cacheOf(key).remove(key);
+      cacheOf(key).put(other, SECOND);
     }
 
     @Actor
@@ -110,7 +116,7 @@ public final class OptimisticRead {
 
     @Arbiter
     public void cleanUp() {
-      SHARED.remove(other);
+      cacheOf(key).remove(other);
     }
   }
 
@@ -156,17 +162,76 @@ public final class OptimisticRead {
     }
   }
 
+  /** Extents are evicted and compacted, while the entries in them are read. */
+  @JCStressTest
+  @Outcome(
+      id = "0, 1, 1",
+      expect = ACCEPTABLE,
+      desc = "Whole values, while extents were both evicted and compacted.")
+  @Outcome(
+      id = {"0, 0, 0", "0, 0, 1", "0, 1, 0"},
+      expect = ACCEPTABLE,
+      desc = "Whole values.")
+  @Outcome(expect = FORBIDDEN, desc = "So many reads were torn or another key's.")
+  @State
+  public static class Reclaim {
+    private static final int RECENT = 512;
+    private static final Engine SMALL = (Engine) Pool.builder().size(1 << 20).open();
+    private static final ByteCache CACHE = filled(SMALL.newCache("cache").create(), 10_000, 100);
+    private static final AtomicLong NEWEST = new AtomicLong(RECENT);
+
+    @Actor
+    public void write(III_Result result) {
+      long evicted = SMALL.space().extentsEvicted();
+      long compacted = SMALL.space().extentsCompacted();
+      for (int i = 0; i < RECENT / 4; i++) {
+        long number = NEWEST.incrementAndGet();
+        CACHE.put(key(number), valueOf(number, 40));
+        CACHE.put(key(number - i), valueOf(number - i, 50 + i));
+      }
+      result.r2 = SMALL.space().extentsEvicted() > evicted ? 1 : 0;
+      result.r3 = SMALL.space().extentsCompacted() > compacted ? 1 : 0;
+    }
+
+    @Actor
+    public void read(III_Result result) {
+      int wrong = 0;
+      for (long end = NEWEST.get(), number = end - RECENT; number < end; number += 2) {
+        byte[] value = CACHE.get(key(number));
+        wrong += value == null || Arrays.equals(value, valueOf(number, value.length)) ? 0 : 1;
+      }
+      result.r1 = wrong;
+    }
+
+    private static byte[] valueOf(long number, int length) {
+      byte[] value = new byte[length];
+      Arrays.fill(value, (byte) (number + length));
+      return value;
+    }
+  }
+
+  private static ByteCache cacheOf(byte[] key) {
+    return (key[Long.BYTES - 1] & 2) == 0 ? PACKED : SINGLE;
+  }
+
+  private static ByteCache filled(ByteCache cache, int entries, int length) {
+    for (int i = 1; i <= entries; i++) {
+      cache.put(key(-i), new byte[length]);
+    }
+    return cache;
+  }
+
   private static byte[] newEntry() {
     byte[] key = key(SERIAL.incrementAndGet());
-    SHARED.put(key, FIRST);
+    cacheOf(key).put(key, FIRST);
     return key;
   }
 
   /** Reads by both paths: the straight line of a get, and the general one of a ranged read. */
   private static void readTwice(byte[] key, II_Result result) {
-    result.r1 = judge(SHARED.get(key));
+    result.r1 = judge(cacheOf(key).get(key));
     ByteBuffer into = ByteBuffer.allocate(LENGTH);
-    long length = SHARED.read(key, 0, into);
+    long length = cacheOf(key).read(key, 0, into);
     result.r2 = length < 0 ? MISS : length == LENGTH ? judge(into.array()) : TORN;
   }
 

@@ -33,6 +33,7 @@ class OptimisticReadTest {
 
     String output = Files.readString(log);
     assertThat(status).as(output).isZero();
+    assertThat(output).containsPattern("0, 1, 1 +[1-9]");
     for (Class<?> race : OptimisticRead.class.getClasses()) {
       assertThat(output).contains("[OK] " + race.getCanonicalName());
     }

@@ -21,14 +21,6 @@ public interface Codec {
     return this;
   }
 
-  /**
-   * A shortcut for a canonical key whose encoding has at most seven bytes: returns them, the first
-   * lowest, with their number in the highest byte. Zero says nothing.
-   */
-  default long pack(Object key) {
-    return 0;
-  }
-
   /** Returns whether every key that equals this one has the same encoding. */
   boolean isCanonical(Object key);
 

@@ -245,11 +245,6 @@ final class KeyCodec implements Codec {
   }
 
   @Override
-  public long pack(Object key) {
-    return Scalars.pack(key);
-  }
-
-  @Override
   public boolean isCanonical(Object key) {
     return true;
   }

@@ -77,22 +77,6 @@ final class Scalars {
     return true;
   }
 
-  /** See {@link Codec#pack}. */
-  static long pack(Object key) {
-    if (key instanceof Long number) {
-      return packInteger(Tag.LONG, number);
-    }
-    return key instanceof Integer number ? packInteger(Tag.INT, number) : 0;
-  }
-
-  private static long packInteger(int baseTag, long value) {
-    int count = bytesFor(value);
-    long digits = value & ((1L << (count * Byte.SIZE)) - 1);
-    return count < Long.BYTES - 1
-        ? (count + 1L) << (Long.SIZE - Byte.SIZE) | digits << Byte.SIZE | (baseTag + count)
-        : 0;
-  }
-
   private static int bytesFor(long value) {
     return (Long.SIZE + 7 - Long.numberOfLeadingZeros((value << 1) ^ (value >> 63))) >>> 3;
   }

@@ -122,11 +122,6 @@ final class StandardCodec implements Codec {
   }
 
   @Override
-  public long pack(Object key) {
-    return Scalars.pack(key);
-  }
-
-  @Override
   public boolean isCanonical(Object key) {
     if (Scalars.isScalar(key.getClass())) {
       return true;

@@ -1,6 +1,8 @@
 package io.cistern.internal.engine;
 
 import io.cistern.ByteCache;
+import io.cistern.internal.engine.state.Departure;
+import io.cistern.internal.support.Names;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;

@@ -4,8 +4,20 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.Stats;
+import io.cistern.internal.engine.lease.Leases;
 import io.cistern.internal.engine.memory.Memory;
-import io.cistern.internal.engine.memory.MemoryGauge;
+import io.cistern.internal.engine.policy.Share;
+import io.cistern.internal.engine.resize.Elasticity;
+import io.cistern.internal.engine.resize.MemoryGauge;
+import io.cistern.internal.engine.resize.Resizer;
+import io.cistern.internal.engine.space.Space;
+import io.cistern.internal.engine.state.CacheState;
+import io.cistern.internal.engine.state.Counters;
+import io.cistern.internal.engine.state.Housekeeper;
+import io.cistern.internal.engine.state.PoolState;
+import io.cistern.internal.engine.state.StatsSnapshot;
+import io.cistern.internal.support.Backoff;
+import io.cistern.internal.support.Names;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.List;
@@ -14,26 +26,23 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A pool: opens and closes it and its {@link Region}s, and sums up their counts. */
 public final class Engine implements Pool {
-  private static final long FIXED_HEAP_BYTES = 16 << 10;
+  private static final long FIXED_HEAP_BYTES = 40 << 10;
 
-  final Ledger ledger;
-  final KeyHasher hasher;
-  final Eviction eviction;
-  final TableGrower grower;
-  final Resizer resizer;
-  final Lanes lanes;
+  final PoolState state;
+  private final Space space;
   final Leases leases;
-  final Housekeeper housekeeper;
 
   /** The names of the byte caches. JCache's caches are named by their managers. */
   final Set<String> names = ConcurrentHashMap.newKeySet();
 
   private final PoolSettings settings;
-  private final Reaper reaper;
+  private final Resizer resizer;
+  private final Housekeeper housekeeper;
   private final @Nullable Elasticity elasticity;
   private final Queue<Region> unemptied = new ConcurrentLinkedQueue<>();
   private volatile boolean postponing;
@@ -42,17 +51,18 @@ public final class Engine implements Pool {
 
   Engine(PoolSettings settings, Memory memory, MemoryGauge gauge, long seed) {
     this.settings = settings;
-    hasher = new KeyHasher(seed);
-    eviction = settings.eviction();
-    ledger = new Ledger(settings, memory);
-    Relocator relocator = new Relocator(ledger);
-    grower = new TableGrower(ledger, relocator);
-    resizer = new Resizer(ledger, relocator);
-    reaper = new Reaper(ledger);
-    lanes = new Lanes(ledger);
-    leases = new Leases(this, ledger);
-    housekeeper = new Housekeeper(this, ledger);
-    elasticity = settings.isElastic() ? new Elasticity(this, gauge) : null;
+    state = new PoolState(memory, settings.eviction(), settings.nanoClock(), seed);
+    space = new Space(state);
+    resizer = new Resizer(space);
+    housekeeper =
+        new Housekeeper(
+            state, this::maintain, () -> settings.isElastic() || resizer.hasUnfinishedWork());
+    leases = new Leases(space, housekeeper);
+    LongConsumer follow = size -> resizer.resize(settings.round(size), false);
+    elasticity =
+        settings.isElastic()
+            ? new Elasticity(state, gauge, settings.minSize(), settings.size(), follow)
+            : null;
     if (elasticity != null) {
       elasticity.start();
       startHousekeeper();
@@ -60,11 +70,11 @@ public final class Engine implements Pool {
   }
 
   private void startHousekeeper() {
-    ledger.lock.lock();
+    state.lock.lock();
     try {
       housekeeper.ensureRunning();
     } finally {
-      ledger.lock.unlock();
+      state.lock.unlock();
     }
   }
 
@@ -74,29 +84,28 @@ public final class Engine implements Pool {
     return new Engine(settings, memory, new MemoryGauge(Path.of("/")), seed);
   }
 
+  /** Returns what counts the reclaims and compactions, for tests. */
+  public Space space() {
+    return space;
+  }
+
   public PoolSettings settings() {
     return settings;
   }
 
   /** Returns the milliseconds since the pool opened, by its clock. */
   public long now() {
-    return ledger.now();
+    return state.now();
   }
 
   /** Expires all that is due on the calling thread, as the pool's own would within 100 ms. */
   public void expire() {
-    reaper.expireAll();
-  }
-
-  /** Frees for a cache's put what no eviction would: expired entries and dropped leases. */
-  void reclaim(Region region) {
-    reaper.expireFor(region);
-    leases.releaseDropped();
+    space.reaper.expireAll();
   }
 
   /** Does one round of the pool's upkeep. */
   void maintain() {
-    reaper.expireInBackground();
+    space.reaper.expireInBackground();
     leases.releaseDropped();
     resizer.resume();
     if (elasticity != null) {
@@ -110,28 +119,29 @@ public final class Engine implements Pool {
    * @throws IllegalArgumentException if the pool cannot grant the minimum
    */
   public Region newRegion(String name, Quota quota) {
-    ledger.lock.lock();
+    state.lock.lock();
     try {
-      ledger.checkOpen();
-      long unpromised = Math.max(0, ledger.capacity() - ledger.shares.promised());
+      state.checkOpen();
+      if (quota.minSize() > 0) {
+        space.packer.sealAll(null); // The room in open extents would pass for promised.
+      }
+      long unpromised = Math.max(0, state.capacity() - state.shares.promised());
       if (quota.minSize() > unpromised) {
         throw new IllegalArgumentException(
             ("Cache %s asks for a min-size of %d bytes, but only %d of the pool's %d are not yet"
                     + " promised. Lower a min-size, or raise cistern.pool.size.")
                 .formatted(Names.quote(name), quota.minSize(), unpromised, size()));
       }
-      int id = ledger.regions.freeId();
-      boolean evictable = quota.evictable() && eviction != Eviction.NONE;
-      Region region =
-          new Region(
-              this,
-              name,
-              id,
-              ledger.shares.open(quota.minSize(), quota.maxSize(), quota.maxEntries(), evictable));
-      ledger.regions.add(region);
+      int id = state.caches.freeId();
+      boolean evictable = quota.evictable() && state.eviction != Eviction.NONE;
+      Share share =
+          state.shares.open(quota.minSize(), quota.maxSize(), quota.maxEntries(), evictable);
+      var cache = new CacheState(state, name, id, share);
+      var region = new Region(space, leases, housekeeper, cache, this::dispose);
+      state.caches.add(cache);
       return region;
     } finally {
-      ledger.lock.unlock();
+      state.lock.unlock();
     }
   }
 
@@ -144,7 +154,7 @@ public final class Engine implements Pool {
     emptyClosed();
   }
 
-  void dispose(Region region) {
+  private void dispose(Region region) {
     if (postponing) {
       unemptied.add(region);
       emptyClosed();
@@ -162,15 +172,21 @@ public final class Engine implements Pool {
   /** Empties and forgets a cache that is closed, but not what it has done. */
   private void retire(Region region) {
     region.empty();
-    ledger.lock.lock();
+    state.lock.lock();
     try {
-      retired = Counters.add(retired, region.counters.toStats(0, 0, 0, 0));
-      ledger.regions.remove(region);
-      if (!ledger.isClosed()) {
-        ledger.shares.close(region.share);
+      for (int round = 0; !state.isClosed() && region.cache.packing.isBeingReclaimed(); round++) {
+        state.lock.unlock();
+        Backoff.pause(round);
+        state.lock.lock();
       }
+      retired = StatsSnapshot.sum(retired, region.cache.counters.toStats(0, 0, 0, 0));
+      if (!state.isClosed()) {
+        space.packer.forget(region.cache);
+        state.shares.close(region.cache.share);
+      }
+      state.caches.remove(region.cache);
     } finally {
-      ledger.lock.unlock();
+      state.lock.unlock();
     }
   }
 
@@ -181,7 +197,7 @@ public final class Engine implements Pool {
 
   @Override
   public long size() {
-    return ledger.memory.size();
+    return state.memory.size();
   }
 
   @Override
@@ -204,32 +220,31 @@ public final class Engine implements Pool {
 
   @Override
   public Stats stats() {
-    ledger.lock.lock();
+    state.lock.lock();
     try {
       Stats total = retired;
       long entries = 0;
-      long heapBytes =
-          FIXED_HEAP_BYTES + lanes.heapBytes() + ledger.order.ghosts().pages().heapBytes();
-      for (Region region : ledger.regions.all()) {
-        total = Counters.add(total, region.counters.toStats(0, 0, 0, 0));
-        entries += region.index.size();
-        heapBytes += region.heapBytes();
+      long unused = 0;
+      long heapBytes = FIXED_HEAP_BYTES + state.order.ghosts().pages().heapBytes();
+      for (CacheState cache : state.caches.all()) {
+        total = StatsSnapshot.sum(total, cache.counters.toStats(0, 0, 0, 0));
+        long inUse = state.isClosed() ? 0 : space.packer.bytesInUse(cache);
+        unused += cache.share.bytes() - inUse;
+        entries += cache.index.size();
+        heapBytes += cache.heapBytes();
       }
       long poolBytes =
-          ledger.shares.bytes() + ledger.order.ghosts().pages().count() * ledger.pageCost();
-      return ledger.isClosed()
-          ? total
-          : Counters.add(
-              total,
-              new StatsSnapshot(
-                  0, 0, 0, 0, 0, 0, entries, poolBytes, heapBytes, ledger.allocator.freeRuns()));
+          state.shares.bytes() - unused + state.order.ghosts().pages().count() * state.pageCost();
+      Stats held =
+          new Counters().toStats(entries, poolBytes, heapBytes, state.allocator.freeRuns());
+      return state.isClosed() ? total : StatsSnapshot.sum(total, held);
     } finally {
-      ledger.lock.unlock();
+      state.lock.unlock();
     }
   }
 
   public boolean isClosed() {
-    return ledger.isClosed();
+    return state.isClosed();
   }
 
   /** Makes {@link #close} do nothing, for a pool whose users do not own it. */
@@ -246,30 +261,30 @@ public final class Engine implements Pool {
 
   /** Closes the pool for its owner. */
   public void shutDown() {
-    List<Region> regions;
-    ledger.lock.lock();
+
+    state.lock.lock();
     try {
-      if (ledger.isClosed()) {
+      if (state.isClosed()) {
         return;
       }
-      regions = ledger.regions.all();
-      ledger.markClosed();
-      for (Region region : regions) {
-        region.markClosed();
+      List<CacheState> caches = state.caches.all();
+      state.markClosed();
+      for (CacheState cache : caches) {
+        cache.markClosed();
         // Waits for the puts that are still copying their values.
-        region.stripes.lockAll();
-        region.stripes.unlockAll();
+        cache.stripes.lockAll();
+        cache.stripes.unlockAll();
       }
     } finally {
-      ledger.lock.unlock();
+      state.lock.unlock();
     }
     housekeeper.wake();
-    reaper.close();
-    ledger.memory.close();
+    space.reaper.close();
+    state.memory.close();
   }
 
   @Override
   public String toString() {
-    return "Pool of " + size() + " bytes in " + ledger.memory;
+    return "Pool of " + size() + " bytes in " + state.memory;
   }
 }

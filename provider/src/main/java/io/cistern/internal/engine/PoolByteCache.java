@@ -7,7 +7,12 @@ import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.Stats;
 import io.cistern.Swap;
-import io.cistern.internal.engine.Region.Outcome;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Outcome;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.lease.HeapLease;
+import io.cistern.internal.engine.read.EntryReader;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -74,7 +79,7 @@ final class PoolByteCache implements ByteCache {
       return region.putAndRetain(probe, payload);
     } catch (PoolFullException e) {
       region.remove(probe);
-      return new HeapLease(engine, value.clone());
+      return new HeapLease(engine.state, value.clone());
     }
   }
 
@@ -85,8 +90,8 @@ final class PoolByteCache implements ByteCache {
     if (loaded == null) {
       return lease;
     }
-    lease = engine.leases.retain(region, probe(key), 0);
-    return lease == null ? new HeapLease(engine, loaded) : lease;
+    lease = region.lease(probe(key));
+    return lease == null ? new HeapLease(engine.state, loaded) : lease;
   }
 
   @Override
@@ -178,9 +183,8 @@ final class PoolByteCache implements ByteCache {
           "Cannot read from offset %d into %s. Give an offset of 0 or more and a writable buffer."
               .formatted(offset, into));
     }
-    long length = region.reader.range(hash(key), key, key.length, null, idleMillis, offset, into);
+    long length = region.read(Objects.requireNonNull(key, "key"), idleMillis, offset, into);
     if (length != EntryReader.ABSENT) {
-      region.counters.hits.increment();
       return length;
     }
     byte[] loaded = miss(key);
@@ -209,7 +213,7 @@ final class PoolByteCache implements ByteCache {
 
   @Override
   public long sizeOf(byte[] key) {
-    return region.reader.range(hash(key), key, key.length, null, EntryReader.NO_USE, 0, null);
+    return region.sizeOf(Objects.requireNonNull(key, "key"));
   }
 
   @Override

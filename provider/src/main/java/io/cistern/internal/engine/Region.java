@@ -1,22 +1,36 @@
 package io.cistern.internal.engine;
 
-import static io.cistern.internal.engine.memory.Memory.NULL;
-
-import io.cistern.Eviction;
 import io.cistern.Lease;
-import io.cistern.PoolFullException;
 import io.cistern.Stats;
-import io.cistern.internal.engine.Departure.Cause;
 import io.cistern.internal.engine.entry.Entries;
+import io.cistern.internal.engine.entry.Outcome;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.entry.StoredKey;
 import io.cistern.internal.engine.index.Index;
-import io.cistern.internal.engine.index.Stripes;
-import io.cistern.internal.engine.policy.Share;
+import io.cistern.internal.engine.lease.Leases;
+import io.cistern.internal.engine.read.EntryReader;
+import io.cistern.internal.engine.read.FastReader;
+import io.cistern.internal.engine.read.HitRecorder;
+import io.cistern.internal.engine.read.KeyCursor;
+import io.cistern.internal.engine.space.Offer;
+import io.cistern.internal.engine.space.Space;
+import io.cistern.internal.engine.space.Step;
+import io.cistern.internal.engine.state.CacheState;
+import io.cistern.internal.engine.state.Counters;
+import io.cistern.internal.engine.state.Departure;
+import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.Housekeeper;
+import io.cistern.internal.engine.state.PoolState;
+import io.cistern.internal.engine.write.Condition;
+import io.cistern.internal.engine.write.EntryChanges;
+import io.cistern.internal.engine.write.Puts;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,79 +39,58 @@ import org.jspecify.annotations.Nullable;
  * IllegalStateException}.
  */
 public final class Region implements AutoCloseable {
-  /** What a put did. */
-  public enum Outcome {
-    /** The key was absent or had expired. */
-    CREATED,
-    UPDATED,
-    /** Its condition did not hold, and the key is unchanged. */
-    DECLINED,
-    /** It was to replace a value, and there is none. */
-    ABSENT
-  }
-
   /** The length of the longest key. */
   public static final int MAX_KEY_LENGTH = Entries.MAX_KEY_LENGTH;
 
-  private static final long FIXED_HEAP_BYTES = 1200;
+  final CacheState cache;
+  private final PoolState pool;
+  private final Space space;
+  private final Leases leases;
+  private final Counters counters;
+  private final HitRecorder hits;
+  private final FastReader fastReader;
+  private final EntryReader reader;
+  private final Puts puts;
+  private final EntryChanges changes;
+  private final Consumer<Region> onClose;
 
-  final Ledger ledger;
-  final int id;
-  final Share share;
-  final Index index;
-  final Stripes stripes;
-  final Uses uses;
-  final EntryReader reader;
-  final Counters counters = new Counters();
-  final Warnings warnings = new Warnings();
-  final LongConsumer freePage;
-  final Reaper.Backlog expired;
-
-  private final Engine engine;
-  private final String name;
-  private final KeyHasher hasher;
-  private final QuickReader quickReader;
-  private final EntryWriter writer;
-  private volatile @Nullable Consumer<Departure> evictionObserver;
-  private volatile @Nullable Consumer<Departure> expiryObserver;
-  private volatile boolean closed;
-
-  Region(Engine engine, String name, int id, Share share) {
-    this.engine = engine;
-    this.name = name;
-    this.id = id;
-    this.share = share;
-    ledger = engine.ledger;
-    index = new Index(ledger.memory, ledger.entries);
-    stripes = index.stripes();
-    expired = new Reaper.Backlog(ledger, this);
-    freePage = page -> engine.ledger.free(this, page);
-    Eviction eviction = share.isEvictable() ? engine.eviction : Eviction.NONE;
-    hasher = engine.hasher;
-    uses = new Uses(ledger, this, stripes, eviction);
-    reader = new EntryReader(ledger, this, index, uses);
-    quickReader = new QuickReader(ledger, this, index, uses);
-    writer = new EntryWriter(ledger, this, index, eviction);
+  Region(
+      Space space,
+      Leases leases,
+      Housekeeper housekeeper,
+      CacheState cache,
+      Consumer<Region> onClose) {
+    this.space = space;
+    this.leases = leases;
+    this.cache = cache;
+    this.onClose = onClose;
+    pool = space.pool;
+    counters = cache.counters;
+    hits = new HitRecorder(pool, cache);
+    fastReader = new FastReader(pool, cache, hits);
+    reader = new EntryReader(pool, cache, hits);
+    puts = new Puts(space, cache, hits, leases, housekeeper);
+    changes = new EntryChanges(space, cache, housekeeper);
   }
 
   /** Returns the pool's seeded hash of a key's bytes. */
   public int hash(byte[] key, int length) {
-    return hasher.hash(key, length);
+    return pool.hasher.hash(key, length);
   }
 
-  /** Returns the same hash for a key that is {@linkplain PackedKey packed}. */
-  public int hashPacked(long key) {
-    return hasher.hashPacked(key);
+  /** Points a probe at a key that is known by its bytes alone. */
+  public Probe aim(Probe probe, byte[] key, int length) {
+    return pool.hasher.aim(probe, key, length);
   }
 
-  /** Returns a new probe for a key that is known by its bytes alone. */
+  /** Returns a new probe for such a key. */
   public Probe probe(byte[] key) {
-    return new Probe(0).aim(key, key.length, hash(key, key.length));
+    return aim(new Probe(0), key, key.length);
   }
 
   /** Returns whether its own entries can be evicted; not so in a pool that never evicts. */
   public boolean isEvictable() {
-    return share.isEvictable();
+    return cache.share.isEvictable();
   }
 
   /**
@@ -112,11 +105,11 @@ public final class Region implements AutoCloseable {
 
   /** Like {@link #get(Probe)}, and puts a nearer deadline off to so many milliseconds from now. */
   public byte @Nullable [] get(Probe key, long idleMillis) {
-    return get(key.hash, key.key, key.keyLength, key, idleMillis);
+    return get(key.hash(), key.key(), key.keyLength(), key, idleMillis);
   }
 
   byte @Nullable [] get(int hash, byte[] key, int keyLength, @Nullable Probe out, long idleMillis) {
-    byte[] value = quickReader.copy(hash, key, keyLength, out, idleMillis);
+    byte[] value = fastReader.copy(hash, key, keyLength, out, idleMillis);
     if (value == null) {
       value = reader.copy(hash, key, keyLength, out, idleMillis);
     }
@@ -126,16 +119,19 @@ public final class Region implements AutoCloseable {
     return value;
   }
 
-  /**
-   * A shortcut to {@link #get} for a raw value, with the key {@linkplain PackedKey packed} and
-   * {@linkplain #hashPacked hashed}. Null says nothing.
-   */
-  public byte @Nullable [] tryGetRaw(int hash, long packedKey) {
-    byte[] value = quickReader.copyRaw(hash, packedKey);
-    if (value != null) {
+  /** Copies what fits of a value from an offset on, as a use. Returns its length, or -1. */
+  long read(byte[] key, long idleMillis, long offset, ByteBuffer into) {
+    long length =
+        reader.range(hash(key, key.length), key, key.length, null, idleMillis, offset, into);
+    if (length != EntryReader.ABSENT) {
       counters.hits.increment();
     }
-    return value;
+    return length;
+  }
+
+  /** Returns the length of a live value, or -1, and leaves no trace. */
+  long sizeOf(byte[] key) {
+    return reader.range(hash(key, key.length), key, key.length, null, EntryReader.NO_USE, 0, null);
   }
 
   public void countMiss() {
@@ -144,14 +140,14 @@ public final class Region implements AutoCloseable {
 
   /** Like {@link #get}, but leaves no trace, and returns the value of an expired entry too. */
   public byte @Nullable [] peek(Probe key) {
-    return reader.copy(key.hash, key.key, key.keyLength, key, EntryReader.NO_USE);
+    return reader.copy(key.hash(), key.key(), key.keyLength(), key, EntryReader.NO_USE);
   }
 
   /**
    * Returns whether a key is live. Like {@link #peek} it fills in the probe, but copies nothing.
    */
   public boolean contains(Probe key) {
-    return reader.range(key.hash, key.key, key.keyLength, key, EntryReader.NO_USE, 0, null)
+    return reader.range(key.hash(), key.key(), key.keyLength(), key, EntryReader.NO_USE, 0, null)
         != EntryReader.ABSENT;
   }
 
@@ -159,14 +155,14 @@ public final class Region implements AutoCloseable {
   public List<StoredKey> keysWithHash(int hash) {
     List<StoredKey> keys = new ArrayList<>(0);
     long position = Index.positionOf(hash);
-    KeyCursor.collect(ledger, this, position, position + 1, true, keys);
+    KeyCursor.collect(pool, cache, position, position + 1, true, keys);
     return keys;
   }
 
   /** Returns the live keys. One that is present throughout comes exactly once. */
   public Iterator<StoredKey> keys() {
-    checkOpen();
-    return new KeyCursor(ledger, this);
+    cache.checkOpen();
+    return new KeyCursor(pool, cache);
   }
 
   /**
@@ -201,7 +197,7 @@ public final class Region implements AutoCloseable {
   /** Like {@link #put}, and leases the new entry. */
   public Lease putAndRetain(Probe key, Payload value) {
     checkLength(key);
-    return new Placement(engine, this, key, value, Condition.ALWAYS).runAndRetain();
+    return puts.putAndRetain(key, value);
   }
 
   /** Like {@link #get}, but leases the value instead of copying it. */
@@ -210,7 +206,7 @@ public final class Region implements AutoCloseable {
   }
 
   @Nullable Lease retain(Probe key, long idleMillis) {
-    Lease lease = engine.leases.retain(this, key, idleMillis);
+    Lease lease = leases.retain(cache, key, hits, idleMillis);
     if (lease != null) {
       counters.hits.increment();
     }
@@ -219,42 +215,35 @@ public final class Region implements AutoCloseable {
 
   /** Like {@link #retain}, but counts no hit. */
   public @Nullable Lease lease(Probe key) {
-    return engine.leases.retain(this, key, 0);
+    return leases.retain(cache, key, hits, 0);
   }
 
   /** Makes an entry that was put as {@linkplain Payload#held held} evictable. */
   public void release(Probe key) {
-    writer.release(key);
+    changes.release(key);
   }
 
   private void checkLength(Probe key) {
-    if (key.keyLength > MAX_KEY_LENGTH) {
+    if (key.keyLength() > MAX_KEY_LENGTH) {
       throw new IllegalArgumentException(
           "Cache %s was given a key of %d bytes, and the most is %d. Use a digest of it as the key."
-              .formatted(this, key.keyLength, MAX_KEY_LENGTH));
+              .formatted(this, key.keyLength(), MAX_KEY_LENGTH));
     }
   }
 
   private Outcome put(Probe key, Payload value, Condition condition) {
     checkLength(key);
-    if (engine.lanes.tryInsert(this, key, value, condition)) {
-      return Outcome.CREATED;
-    }
-    if (writer.tryOverwrite(key, value, condition)) {
-      counters.overwrites.increment();
-      return Outcome.UPDATED;
-    }
-    return new Placement(engine, this, key, value, condition).run();
+    return puts.put(key, value, condition);
   }
 
   /** Removes a live entry. One that has expired is left to expire. */
   public boolean remove(Probe key) {
-    return writer.remove(key, false);
+    return changes.remove(key, false);
   }
 
   /** Removes and counts an entry that has expired, with no offer. */
   public boolean removeExpired(Probe key) {
-    return writer.remove(key, true);
+    return changes.remove(key, true);
   }
 
   /**
@@ -264,13 +253,13 @@ public final class Region implements AutoCloseable {
    * replaced.
    */
   public boolean setDeadline(Probe key, long deadline) {
-    return writer.setDeadline(key, deadline);
+    return changes.setDeadline(key, deadline);
   }
 
   /** Removes every entry, with no offers. Entries put meanwhile may stay. */
   public void clear() {
-    checkOpen();
-    writer.clear();
+    cache.checkOpen();
+    changes.clear();
   }
 
   /**
@@ -287,101 +276,66 @@ public final class Region implements AutoCloseable {
   }
 
   private boolean evictEntry(@Nullable Probe key) {
-    Departure departure;
-    ledger.lock.lock();
+    Step step;
+    pool.lock.lock();
     try {
-      checkOpen();
-      long entry = key == null ? ledger.order.victim(share) : ledger.find(this, key);
-      if (entry == NULL
-          || ledger.entries.has(entry, Entries.PINNED | Entries.HELD)
-          || (key != null && ledger.hasPassed(ledger.entries.deadline(entry)))
-          || Offers.isTooDeep()) {
+      cache.checkOpen();
+      if (Offer.isTooDeep()) {
         return false;
       }
-      departure = ledger.dropOrOffer(entry);
+      step = key == null ? space.evictor.evictOne(cache) : space.evictor.evictKey(cache, key);
     } finally {
-      ledger.lock.unlock();
+      pool.lock.unlock();
     }
-    return departure == null || Offers.makeAndSettle(ledger, departure);
+    return step.finish(pool.lock);
   }
 
   /** Sets or, with null, removes the observer to which entries are offered before they go. */
   public void observe(Cause cause, @Nullable Consumer<Departure> observer) {
-    if (cause == Cause.EVICTED) {
-      evictionObserver = observer;
-    } else {
-      expiryObserver = observer;
-    }
-  }
-
-  @Nullable Consumer<Departure> observer(Cause cause) {
-    return closed ? null : cause == Cause.EVICTED ? evictionObserver : expiryObserver;
+    cache.observe(cause, observer);
   }
 
   /** Returns the counts, which stay readable after closing. */
   public Stats stats() {
-    ledger.lock.lock();
+    pool.lock.lock();
     try {
-      return ledger.isClosed()
-          ? counters.toStats(0, 0, 0, 0)
-          : counters.toStats(index.size(), share.bytes(), heapBytes(), ledger.allocator.freeRuns());
+      if (pool.isClosed()) {
+        return counters.toStats(0, 0, 0, 0);
+      }
+      long bytes = space.packer.bytesInUse(cache);
+      return counters.toStats(
+          cache.index.size(), bytes, cache.heapBytes(), pool.allocator.freeRuns());
     } finally {
-      ledger.lock.unlock();
+      pool.lock.unlock();
     }
-  }
-
-  /** Returns roughly the bytes that it can add before it has its most entries. Needs the lock. */
-  long roomByCount() {
-    long left = share.maxEntries() - index.size();
-    return left > Integer.MAX_VALUE ? Long.MAX_VALUE : left * (share.bytes() / index.size());
-  }
-
-  long heapBytes() {
-    return FIXED_HEAP_BYTES + index.heapBytes();
   }
 
   public boolean isClosed() {
-    return closed;
-  }
-
-  void checkOpen() {
-    if (closed) {
-      throw new IllegalStateException(
-          "Cache " + this + (ledger.isClosed() ? " is closed, with its pool" : " is closed"));
-    }
-  }
-
-  /** Needs the pool's lock. Returns whether it was open. */
-  boolean markClosed() {
-    boolean wasOpen = !closed;
-    closed = true;
-    evictionObserver = null;
-    expiryObserver = null;
-    return wasOpen;
+    return cache.isClosed();
   }
 
   /** Removes every entry, with no offers, and gives up the cache's minimum. */
   @Override
   public void close() {
-    ledger.lock.lock();
+    pool.lock.lock();
     try {
-      if (!markClosed()) {
+      if (!cache.markClosed()) {
         return;
       }
     } finally {
-      ledger.lock.unlock();
+      pool.lock.unlock();
     }
-    engine.dispose(this);
+    onClose.accept(this);
   }
 
   /** Empties a cache that is closed. */
   void empty() {
-    writer.clear();
+    changes.clear();
   }
 
   /** Returns the name in quotes, with control characters escaped, fit for a message or a log. */
   @Override
   public String toString() {
-    return Names.quote(name);
+    return cache.toString();
   }
 }

@@ -1,9 +1,9 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.store.Keys;
 import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.support.Names;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Set;

@@ -1,9 +1,9 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
+import io.cistern.internal.support.Names;
 import io.cistern.jcache.CisternConfiguration;
 import java.time.Duration;
 import java.util.Optional;

@@ -5,11 +5,11 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.Eviction;
 import io.cistern.internal.engine.PoolSettings;
-import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
 import io.cistern.internal.settings.SettingsAudit;
+import io.cistern.internal.support.Warnings;
 import io.cistern.jcache.CisternConfiguration;
 import java.time.Duration;
 import java.util.LinkedHashMap;

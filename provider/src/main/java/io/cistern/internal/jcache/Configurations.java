@@ -2,10 +2,10 @@ package io.cistern.internal.jcache;
 
 import static io.cistern.jcache.CisternConfiguration.UNLIMITED;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
+import io.cistern.internal.support.Names;
 import io.cistern.jcache.CisternConfiguration;
 import io.cistern.serial.Serializer;
 import java.lang.reflect.Modifier;

@@ -1,6 +1,6 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Departure.Cause;
+import io.cistern.internal.engine.state.Departure.Cause;
 import io.cistern.internal.jcache.event.Happening;
 import io.cistern.internal.jcache.event.Listeners;
 import io.cistern.internal.jcache.lock.Hold;

@@ -1,8 +1,8 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Warnings;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.Supplier;

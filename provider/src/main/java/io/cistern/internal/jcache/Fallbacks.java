@@ -1,12 +1,12 @@
 package io.cistern.internal.jcache;
 
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.store.FallbackStore;
 import io.cistern.internal.jcache.store.PoolStore;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
+import io.cistern.internal.support.Warnings;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.Objects;
 import java.util.Set;

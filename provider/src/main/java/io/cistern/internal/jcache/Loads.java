@@ -2,11 +2,11 @@ package io.cistern.internal.jcache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Intent;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.lock.Hold;
 import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.support.Names;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;

@@ -5,12 +5,12 @@ import static io.cistern.internal.jcache.Change.Need.COUNTED_VALUE;
 import static io.cistern.internal.jcache.Change.Need.PRESENCE;
 import static java.util.Objects.requireNonNull;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.support.Names;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Iterator;

@@ -1,12 +1,12 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.Change.Intent;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.Operations.Integration;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Stamps;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.support.Warnings;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;

@@ -1,6 +1,6 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Engine;
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.engine.Quota;
 import io.cistern.internal.jcache.store.SharedTier;
 import io.cistern.internal.jcache.store.Store;
@@ -12,6 +11,7 @@ import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
 import io.cistern.internal.settings.Settings;
+import io.cistern.internal.support.Names;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.List;
 import java.util.Optional;

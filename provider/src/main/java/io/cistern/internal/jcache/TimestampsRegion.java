@@ -1,10 +1,10 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.List;
 import java.util.Optional;

@@ -2,7 +2,7 @@ package io.cistern.internal.jcache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import java.lang.invoke.MethodType;
 
 /** Keeps keys and values of the wrong type out of a cache whose configuration names its types. */

@@ -3,7 +3,7 @@ package io.cistern.internal.jcache;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.cistern.internal.engine.CallbackThreads;
+import io.cistern.internal.support.CallbackThreads;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Executor;

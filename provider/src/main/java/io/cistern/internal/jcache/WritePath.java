@@ -1,8 +1,6 @@
 package io.cistern.internal.jcache;
 
 import io.cistern.PoolFullException;
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.jcache.Change.Intent;
 import io.cistern.internal.jcache.Change.Need;
 import io.cistern.internal.jcache.event.Happening;
@@ -14,6 +12,8 @@ import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Found;
 import io.cistern.internal.jcache.store.Slot.Read;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntPredicate;

@@ -1,9 +1,9 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.Change.Intent;
 import io.cistern.internal.jcache.store.CacheEntry;
 import io.cistern.internal.jcache.writebehind.BulkCall;
+import io.cistern.internal.support.Names;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;

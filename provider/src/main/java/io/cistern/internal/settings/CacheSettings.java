@@ -1,6 +1,6 @@
 package io.cistern.internal.settings;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashSet;

@@ -1,6 +1,6 @@
 package io.cistern.internal.settings;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import java.text.Normalizer;
 import java.util.Comparator;
 import java.util.List;

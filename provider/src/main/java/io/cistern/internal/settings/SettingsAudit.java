@@ -1,8 +1,8 @@
 package io.cistern.internal.settings;
 
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Warnings;
 import io.cistern.internal.settings.Settings.Target;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;

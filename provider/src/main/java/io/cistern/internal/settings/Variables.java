@@ -1,7 +1,7 @@
 package io.cistern.internal.settings;
 
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

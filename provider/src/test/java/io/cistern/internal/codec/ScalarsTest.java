@@ -6,10 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
 import java.lang.management.ManagementFactory;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -42,23 +39,6 @@ class ScalarsTest {
     assertThat(encode(codec, -128L)).hasSize(2);
     assertThat(encode(codec, 128L)).hasSize(3);
     assertThat(encode(codec, Long.MIN_VALUE)).hasSize(9);
-  }
-
-  @Test
-  void aNumberOfUpToSevenBytesPacksToItsEncoding() {
-    for (int shift = 0; shift < Long.SIZE; shift++) {
-      long power = 1L << shift;
-      for (long near : new long[] {power - 1, power, -power, -power - 1}) {
-        for (Object number : List.<Object>of(near, (int) near)) {
-          byte[] bytes = encode(codec, number);
-          byte[] word = Arrays.copyOf(bytes, Long.BYTES);
-          word[Long.BYTES - 1] = (byte) bytes.length;
-          long packed = ByteBuffer.wrap(word).order(ByteOrder.LITTLE_ENDIAN).getLong();
-          assertThat(codec.pack(number)).isEqualTo(bytes.length < Long.BYTES ? packed : 0);
-        }
-      }
-    }
-    assertThat(codec.pack("1")).isZero();
   }
 
   @Test

@@ -12,6 +12,7 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.Stats;
+import io.cistern.internal.engine.state.StatsSnapshot;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;

@@ -14,6 +14,7 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.PoolFullException;
+import io.cistern.internal.engine.state.Departure;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -153,11 +153,11 @@ class ConcurrencyTest {
     ByteCache cache = pool.newCache("cache").tti(Duration.ofMinutes(1)).create();
     cache.put(key(1), value(1, 10));
     pools.advance(Duration.ofSeconds(1));
-    pool.ledger.lock.lock();
+    pool.state.lock.lock();
     try {
       assertThat(Threads.finish(Threads.start(() -> cache.get(key(1))))).isEqualTo(value(1, 10));
     } finally {
-      pool.ledger.lock.unlock();
+      pool.state.lock.unlock();
     }
   }
 

@@ -5,6 +5,8 @@ import static io.cistern.internal.engine.Pools.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.ByteCache;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.index.Index;
 import java.nio.ByteBuffer;
 import java.util.Random;
@@ -12,7 +14,7 @@ import java.util.function.IntSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DensityTest {
   @RegisterExtension final Pools pools = new Pools();
@@ -21,13 +23,13 @@ class DensityTest {
   private long nextKey;
 
   @ParameterizedTest
-  @ValueSource(ints = {100, 1024})
-  void anEntryCostsAtMost48BytesWithEverythingIncluded(int length) {
+  @CsvSource({"100, 26", "1024, 40"})
+  void anEntryCostsFewBytesWithEverythingIncluded(int length, int most) {
     Engine pool = pools.open(64 * MIB);
     ByteCache cache = pool.newCache("cache").create();
     churn(cache, 2 * pool.size(), () -> length);
     assertThat((double) pool.size() / cache.stats().entries() - Long.BYTES - length)
-        .isLessThanOrEqualTo(48);
+        .isLessThanOrEqualTo(most);
   }
 
   @Test
@@ -68,7 +70,7 @@ class DensityTest {
       byte[] key = key(nextKey++);
       region.put(
           region.probe(key), new Payload(bytes, length, true, Deadlines.NEVER, Deadlines.NEVER));
-      cache.read(key(nextKey - random.nextLong(1 + 2 * region.index.size())), 0, nothing);
+      cache.read(key(nextKey - random.nextLong(1 + 2 * region.cache.index.size())), 0, nothing);
       put += length;
     }
   }
@@ -76,13 +78,14 @@ class DensityTest {
   /** The entries' own extents: the index, the ghosts and the headroom are not in it. */
   private record Census(long links, long bytes) {
     static Census of(Engine pool, ByteCache cache) {
-      Index index = Pools.regionOf(cache).index;
+      Index index = Pools.regionOf(cache).cache.index;
       long links = 0;
       long bytes = 0;
       for (long at = 0; at < Index.END; at = index.positionAfter(at)) {
         for (long entry : index.bucketOf(Index.hashAt(at))) {
-          links += pool.ledger.extents.links(entry);
-          bytes += pool.ledger.extents.footprint(entry);
+          boolean packed = pool.state.entries.isPacked(entry);
+          links += packed ? 0 : pool.state.extents.links(entry);
+          bytes += packed ? pool.state.packed.sizeOf(entry) : pool.state.extents.footprint(entry);
         }
       }
       return new Census(links, bytes);

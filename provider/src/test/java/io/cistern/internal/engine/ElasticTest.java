@@ -5,8 +5,9 @@ import static io.cistern.internal.engine.Pools.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.ByteCache;
-import io.cistern.internal.engine.memory.MemoryGauge;
-import io.cistern.internal.engine.memory.MemoryGauge.Reading;
+import io.cistern.internal.engine.resize.Governor;
+import io.cistern.internal.engine.resize.MemoryGauge;
+import io.cistern.internal.engine.resize.MemoryGauge.Reading;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -166,7 +167,7 @@ class ElasticTest {
     assertThat(sizes(pool, cache, 76, 5)).containsOnly(4 * MIB);
     assertThat(sizes(pool, cache, 50, 20)).containsOnly(4 * MIB);
     assertThat(sizes(pool, cache, 95, 5)).containsOnly(4 * MIB);
-    assertThat(pool.ledger.memory.committed()).isEqualTo(4 * MIB);
+    assertThat(pool.state.memory.committed()).isEqualTo(4 * MIB);
     assertThat(sizes(pool, cache, 70, 60)).isSorted().startsWith(4 * MIB).endsWith(10 * MIB);
     for (int others = 66; others <= 79; others++) {
       assertThat(sizes(pool, cache, others, 2)).containsOnly(10 * MIB);
@@ -198,7 +199,7 @@ class ElasticTest {
       for (int key = 0; key < 170; key++) {
         cache.put(key(key), new byte[100_000]);
       }
-      machine(100, 100 - othersMib - pool.ledger.memory.committed() / MIB);
+      machine(100, 100 - othersMib - pool.state.memory.committed() / MIB);
       pools.advance(Duration.ofSeconds(1));
       pool.maintain();
       sizes.add(pool.size());

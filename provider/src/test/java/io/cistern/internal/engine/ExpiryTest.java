@@ -12,7 +12,9 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import io.cistern.ByteCache;
 import io.cistern.Eviction;
-import io.cistern.internal.engine.Departure.Cause;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.state.Departure.Cause;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -158,11 +160,11 @@ class ExpiryTest {
   /** The pool's own thread may be the one that made the last offer. */
   private void awaitNoOffers() {
     for (int offers = 1; offers > 0; ) {
-      pool.ledger.lock.lock();
+      pool.state.lock.lock();
       try {
-        offers = pool.ledger.offers();
+        offers = pool.state.offers();
       } finally {
-        pool.ledger.lock.unlock();
+        pool.state.lock.unlock();
       }
     }
   }

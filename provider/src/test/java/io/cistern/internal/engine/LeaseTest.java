@@ -12,6 +12,9 @@ import static org.assertj.core.api.Assertions.assertThatIndexOutOfBoundsExceptio
 import io.cistern.ByteCache;
 import io.cistern.Lease;
 import io.cistern.PoolFullException;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

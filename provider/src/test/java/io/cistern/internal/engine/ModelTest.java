@@ -9,7 +9,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.PoolFullException;
-import io.cistern.internal.engine.Region.Outcome;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Outcome;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.entry.StoredKey;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -22,7 +26,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Plays seeded operations on the pool and on maps, and compares them. */
 class ModelTest {
@@ -90,9 +93,17 @@ class ModelTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {-1, 0xFF00_03FF, 0x0000_00C1})
-  void theIndexIsAMapHoweverHashesCollide(int hashBits) {
-    Engine pool = pools.open(8 * MIB, Eviction.NONE);
+  @CsvSource({
+    "-1, false",
+    "0xFF0003FF, false",
+    "0xC1, false",
+    "-1, true",
+    "0xFF0003FF, true",
+    "0xC1, true"
+  })
+  void theIndexIsAMapHoweverHashesCollide(long mask, boolean packed) {
+    int hashBits = (int) mask;
+    Engine pool = pools.open(8 * MIB, packed ? Eviction.NONE : Eviction.LRU);
     Region region = pool.newRegion("region", Quota.DEFAULT);
     Map<Long, byte[]> model = new HashMap<>();
     Random random = new Random(hashBits);
@@ -103,12 +114,15 @@ class ModelTest {
             new Probe(0).aim(key(key), Long.BYTES, region.hash(key(key), Long.BYTES) & hashBits);
         assertThat(region.peek(probe)).isEqualTo(model.get(key));
         if (random.nextInt(100) < putPercent) {
-          byte[] value = value(key, random.nextInt(20), i);
+          byte[] value = value(key, random.nextInt(100), i);
           assertThat(region.put(probe, eternal(value)) == Outcome.CREATED)
               .isEqualTo(model.put(key, value) == null);
         } else {
           assertThat(region.remove(probe)).isEqualTo(model.remove(key) != null);
         }
+      }
+      if (putPercent == 90) {
+        assertThat(region.cache.packing.count() > 0).isEqualTo(packed);
       }
       List<Long> keys = new ArrayList<>();
       region.keys().forEachRemaining(stored -> keys.add(number(stored.bytes())));

@@ -8,6 +8,8 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Lease;
 import io.cistern.PoolFullException;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Payload;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;

@@ -2,65 +2,84 @@ package io.cistern.internal.engine;
 
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
+import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Entries;
+import io.cistern.internal.engine.entry.ExtentHeaders;
+import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.extent.Extents;
 import io.cistern.internal.engine.extent.Extents.Kind;
 import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.memory.Memory;
+import io.cistern.internal.engine.policy.Share;
+import io.cistern.internal.engine.state.CacheState;
+import io.cistern.internal.engine.state.OpenExtent;
+import io.cistern.internal.engine.state.PoolState;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.LongUnaryOperator;
 
 /** Checks that extents tile a quiet pool, and that indexes, policy, timers and counters agree. */
 public final class PoolValidator {
-  private final Ledger ledger;
+  private final Engine engine;
+  private final PoolState pool;
   private final Memory memory;
   private final Extents extents;
   private final Entries entries;
+  private final ExtentHeaders headers;
+  private final PackedExtents packed;
+
   private final Set<Long> unindexed = new HashSet<>();
+  private final Set<Long> unlisted = new HashSet<>();
   private final Set<Long> queued = new HashSet<>();
   private final Set<Long> timed = new HashSet<>();
   private long bytesInUse;
+  private long ordered;
   private long pages;
   private long free;
   private long runs;
 
-  private PoolValidator(Ledger ledger) {
-    this.ledger = ledger;
-    memory = ledger.memory;
-    extents = ledger.extents;
-    entries = ledger.entries;
+  private PoolValidator(Engine engine) {
+    this.engine = engine;
+    pool = engine.state;
+    memory = pool.memory;
+    extents = pool.extents;
+    entries = pool.entries;
+    headers = pool.headers;
+    packed = pool.packed;
   }
 
   public static void validate(Engine engine) {
-    engine.ledger.lock.lock();
+    engine.state.lock.lock();
     try {
       if (!engine.isClosed()) {
-        new PoolValidator(engine.ledger).run(engine);
+        new PoolValidator(engine).run();
       }
     } finally {
-      engine.ledger.lock.unlock();
+      engine.state.lock.unlock();
     }
   }
 
-  private void run(Engine engine) {
-    equal("holds of the pool's lock", ledger.lock.holdCount(), 1);
-    equal("unsettled offers", ledger.offers(), 0);
-    check(engine.leases.isEmpty() && !ledger.hasPins(), "no lease is open", 0);
-    equal("claimed bytes", ledger.claimed, 0);
+  private void run() {
+    equal("holds of the pool's lock", pool.lock.holdCount(), 1);
+    equal("unsettled offers", pool.offers(), 0);
+    equal("unsettled reclaims", pool.reclaims, 0);
+    check(engine.leases.isEmpty() && !pool.hasPins(), "no lease is open", 0);
+    equal("claimed bytes", pool.claimed, 0);
+    long poolBytes = engine.stats().poolBytes(); // Also takes over the appenders' counts.
     checkTiling();
-    ledger.regions.all().forEach(this::checkRegion);
+    pool.caches.all().forEach(this::checkCache);
     equal("entries in no index", unindexed.size(), 0);
-    equal("pages in no table", pages, ledger.order.ghosts().pages().count());
-    equal("bytes in use", engine.stats().poolBytes(), bytesInUse);
-    equal("entries in the eviction order", ledger.order.size(), queued.size());
-    equal("entries in the timer wheel", ledger.wheel.size(), timed.size());
-    checkLists("queue", queued, entries::older, entries::newer);
-    checkLists("timer", timed, entries::previousTimer, entries::nextTimer);
+    equal("packed extents in no table", unlisted.size(), 0);
+    equal("pages in no table", pages, pool.order.ghosts().pages().count());
+    equal("bytes in use", poolBytes, bytesInUse);
+    equal("entries in the eviction order", pool.order.size(), ordered);
+    equal("extents in the timer wheel", pool.wheel.size(), timed.size());
+    checkLists("queue", queued, headers::older, headers::newer);
+    checkLists("timer", timed, headers::previousTimer, headers::nextTimer);
   }
 
   private void checkTiling() {
-    long freeRuns = ledger.allocator.freeRuns(); // Also merges the block that was freed last.
     free = memory.size() - memory.committed();
     runs = free > 0 ? 1 : 0;
     for (int chunk = 0; chunk < memory.chunkCount(); chunk++) {
@@ -68,8 +87,8 @@ public final class PoolValidator {
         checkChunk(Math.max(memory.unit(), memory.startOf(chunk)), memory.endOf(chunk));
       }
     }
-    equal("free bytes", ledger.allocator.freeBytes(), free);
-    equal("free runs", freeRuns, runs);
+    equal("free bytes", pool.allocator.freeBytes(), free);
+    equal("free runs", pool.allocator.freeRuns(), runs);
   }
 
   private void checkChunk(long at, long end) {
@@ -85,6 +104,8 @@ public final class PoolValidator {
         runs++;
       } else if (kind == Kind.HEAD) {
         unindexed.add(at);
+      } else if (kind == Kind.PACKED) {
+        unlisted.add(at);
       } else if (kind == Kind.FIXED) {
         pages++;
       }
@@ -92,55 +113,118 @@ public final class PoolValidator {
     equal("end of a chunk's last extent", at, end);
   }
 
-  private void checkRegion(Region region) {
-    Index index = region.index;
-    long bytes = index.pages().count() * ledger.pageCost();
+  private void checkCache(CacheState cache) {
+    Index index = cache.index;
+    long bytes = index.pages().count() * pool.pageCost();
+    long dead = 0;
+    for (int place = 0; place < cache.packing.count(); place++) {
+      long extent = memory.expand(cache.packing.get(place));
+      check(
+          unlisted.remove(extent) && packed.place(extent) == place,
+          "an extent is in its place",
+          extent);
+      checkExtent(cache, extent);
+      checkPacked(cache, extent);
+      bytes += extents.size(extent);
+      dead += packed.deadBytes(extent);
+    }
     long count = 0;
     long held = 0;
     for (long at = 0; at < Index.END; at = index.positionAfter(at)) {
       int hash = Index.hashAt(at);
-      region.stripes.stamp(hash);
+      cache.stripes.stamp(hash);
       for (long entry : index.bucketOf(hash)) {
-        checkEntry(region, entry);
-        bytes += extents.footprint(entry);
+        checkEntry(cache, entry);
         count++;
-        held += entries.has(entry, Entries.HELD) ? extents.footprint(entry) : 0;
+        if (!entries.isPacked(entry)) {
+          checkExtent(cache, entry);
+          bytes += extents.footprint(entry);
+          held += entries.has(entry, Entries.HELD) ? extents.footprint(entry) : 0;
+        }
       }
     }
-    equal("unevictable bytes", region.share.unevictable(), region.isEvictable() ? held : bytes);
+    Share share = cache.share;
+    equal("unevictable bytes", share.unevictable(), share.isEvictable() ? held : bytes - dead);
     pages -= index.pages().count();
-    equal("entries of " + region, index.size(), count);
-    equal("bytes of " + region, region.share.bytes(), bytes);
+    equal("entries of " + cache, index.size(), count);
+    equal("bytes of " + cache, share.bytes(), bytes);
+    equal("dead bytes of " + cache, share.deadBytes(), dead);
+    long open = cache.packing.open.stream().mapToLong(each -> each.size).sum();
+    equal("busy bytes of " + cache, share.busyBytes(), open);
   }
 
-  private void checkEntry(Region region, long entry) {
-    check(unindexed.remove(entry), "an indexed entry is allocated, and indexed once", entry);
-    check(entries.cache(entry) == region.id, "an entry names its cache", entry);
-    check(!entries.has(entry, Entries.PINNED), "no entry is pinned", entry);
-    byte[] key = entries.key(entry);
-    check(
-        region.index.find(entries.hash(entry), key, key.length) == entry, "keys are found", entry);
-    for (long link = extents.next(entry); link != NULL; link = extents.next(link)) {
-      check(extents.blockOf(link) == entry, "a link names its head", link);
+  private void checkPacked(CacheState cache, long extent) {
+    List<OpenExtent> open =
+        cache.packing.open.stream().filter(each -> each.extent == extent).toList();
+    equal(
+        "appenders of an extent",
+        open.size(),
+        packed.state(extent) == PackedExtents.SEALED ? 0 : 1);
+    check(!pool.isReclaiming(extent), "no extent is being reclaimed", extent);
+    long end = extent + (open.isEmpty() ? extents.size(extent) : open.get(0).fill);
+    Set<Long> sorted = new HashSet<>();
+    for (long entry = packed.firstDue(extent);
+        entry != NULL;
+        entry = packed.nextDue(extent, entry)) {
+      check(sorted.add(entry), "the order of deadlines ends", extent);
     }
-    if (ledger.isOrdered(region, entry)) {
-      queued.add(entry);
-      long newer = entries.newer(entry);
+    long dead = 0;
+    long entry = extent + packed.headerSize();
+    for (; entry < end; entry += packed.sizeOf(entry)) {
       check(
-          newer == NULL
-              || (entries.cache(newer) == region.id
-                  && entries.has(newer, Entries.MAIN) == entries.has(entry, Entries.MAIN)
-                  && ageOf(newer) <= ageOf(entry)),
-          "a queue holds one cache's entries in order",
+          entries.isPacked(entry) && packed.sizeOf(entry) > 0, "entries tile their extent", entry);
+      if (packed.isDead(entry)) {
+        dead += packed.sizeOf(entry);
+        continue;
+      }
+      unindexed.add(entry);
+      check(entries.extentOf(entry) == extent, "an entry leads back to its extent", entry);
+      check(
+          !cache.share.isEvictable()
+              || entries.has(entry, Entries.MAIN) == entries.has(extent, Entries.MAIN),
+          "an entry names its extent's queue",
+          entry);
+      long deadline = entries.deadline(entry);
+      check(
+          deadline >= Deadlines.NOT_YET
+              || pool.hasPassed(deadline)
+              || (entries.deadline(extent) <= deadline
+                  && (sorted.contains(entry) || packed.unsortedDue(extent) <= deadline)),
+          "an extent falls due no later than its entries",
           entry);
     }
-    if (entries.has(entry, Entries.TIMED)) {
-      timed.add(entry);
-    }
+    equal("end of an extent's last entry", entry, end);
+    equal("dead bytes of an extent", packed.deadBytes(extent), dead);
+    bytesInUse -= dead + (extent + extents.size(extent) - end);
   }
 
-  private long ageOf(long entry) {
-    return Integer.toUnsignedLong(ledger.order.stamp() - entries.stamp(entry));
+  private void checkEntry(CacheState cache, long entry) {
+    check(unindexed.remove(entry), "an indexed entry is allocated, and indexed once", entry);
+    check(headers.cache(entries.extentOf(entry)) == cache.id, "an entry is in its cache", entry);
+    check(!entries.has(entry, Entries.PINNED), "no entry is pinned", entry);
+    byte[] key = entries.key(entry);
+    check(cache.index.find(entries.hash(entry), key, key.length) == entry, "keys are found", entry);
+  }
+
+  private void checkExtent(CacheState cache, long extent) {
+    for (long link = extents.next(extent); link != NULL; link = extents.next(link)) {
+      check(extents.blockOf(link) == extent, "a link names its head", link);
+    }
+    if (pool.isOrdered(cache, extent)) {
+      queued.add(extent);
+      ordered += pool.order.entriesIn(extent);
+      long newer = headers.newer(extent);
+      check(
+          newer == NULL
+              || (headers.cache(newer) == cache.id
+                  && entries.has(newer, Entries.MAIN) == entries.has(extent, Entries.MAIN)
+                  && pool.order.ageOf(newer) <= pool.order.ageOf(extent)),
+          "a queue holds one cache's extents in order",
+          extent);
+    }
+    if (entries.has(extent, Entries.TIMED)) {
+      timed.add(extent);
+    }
   }
 
   private static void checkLists(

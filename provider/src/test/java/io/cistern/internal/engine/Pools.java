@@ -1,11 +1,13 @@
 package io.cistern.internal.engine;
 
+import static io.cistern.internal.engine.memory.Memory.NULL;
+
 import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.internal.engine.memory.Backing;
 import io.cistern.internal.engine.memory.Memory;
-import io.cistern.internal.engine.memory.MemoryGauge;
+import io.cistern.internal.engine.resize.MemoryGauge;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,6 +62,13 @@ public final class Pools implements AfterEachCallback {
 
   public static Region regionOf(ByteCache cache) {
     return ((PoolByteCache) cache).region;
+  }
+
+  /** Returns whether a key of a quiet cache is present and shares an extent with others. */
+  public static boolean isPacked(Engine pool, ByteCache cache, byte[] key) {
+    Region region = regionOf(cache);
+    long entry = region.cache.index.find(region.probe(key));
+    return entry != NULL && pool.state.entries.isPacked(entry);
   }
 
   private long readClock() {

@@ -35,7 +35,7 @@ class ResizeTest {
   private final ByteCache cache = pool.newCache("cache").ttl(Duration.ofHours(1)).create();
 
   private long committed() {
-    return pool.ledger.memory.committed();
+    return pool.state.memory.committed();
   }
 
   @Test

@@ -27,14 +27,17 @@ import org.junit.jupiter.params.provider.EnumSource;
 class SpaceTest {
   @RegisterExtension final Pools pools = new Pools();
 
-  @Test
-  void scatteredFreeSpaceHoldsALargeValueWithNoEviction() {
-    ByteCache cache = pools.open(4 * MIB).newCache("cache").create();
+  /** Under LRU the free space is in runs between single entries, and otherwise in dead ones. */
+  @ParameterizedTest
+  @EnumSource
+  void scatteredFreeSpaceHoldsALargeValueWithNoEviction(Eviction eviction) {
+    ByteCache cache = pools.open(4 * MIB, eviction).newCache("cache").create();
     fill(cache, 0, 16_000, 200);
     for (int key = 0; key < 16_000; key += 2) {
       cache.remove(key(key));
     }
-    assertThat(cache.stats().freeRuns()).isGreaterThan(7000);
+    assertThat(cache.stats().freeRuns() + Pools.regionOf(cache).cache.share.deadBytes() / 224)
+        .isGreaterThan(7000);
 
     cache.put(key(-1), value(-1, 1_900_000));
 
@@ -49,13 +52,13 @@ class SpaceTest {
     List<Long> freeBeforeEviction = new ArrayList<>();
     ByteCache cache =
         pool.newCache("cache")
-            .onEvict((self, key) -> freeBeforeEviction.add(pool.ledger.allocator.freeBytes()))
+            .onEvict((self, key) -> freeBeforeEviction.add(pool.state.allocator.freeBytes()))
             .create();
     Random random = new Random(1);
     for (int key = 0; key < 30_000; key++) {
       int length = random.nextInt(1 << random.nextInt(key < 15_000 ? 8 : 18));
       long runs = pool.stats().freeRuns();
-      long headroom = pool.ledger.headroom.wanted();
+      long headroom = pool.state.headroom.wanted();
       freeBeforeEviction.clear();
       cache.put(key(key), new byte[length]);
 
@@ -87,7 +90,7 @@ class SpaceTest {
     for (int i = 0; i < 200_000; i++) {
       cache.get(key(random.nextInt(40_000)));
     }
-    Index index = Pools.regionOf(cache).index;
+    Index index = Pools.regionOf(cache).cache.index;
     for (int key = 100_000; key < 250_000; key++) {
       cache.put(key(key), new byte[0]);
       assertThat(index.size()).isLessThan(index.pages().count() * 64L * 9);
@@ -125,7 +128,7 @@ class SpaceTest {
     Engine pool = pools.open(4 * MIB);
     ByteCache cache = pool.newCache("cache").create();
     List<Boolean> stored = new ArrayList<>();
-    int most = (int) (4 * MIB - pool.ledger.headroom.least());
+    int most = (int) (4 * MIB - pool.state.headroom.least());
     for (int length = most - 160; length < most; length += 8) {
       cache.clear();
       fill(cache, 0, 3000, 1000);
@@ -176,7 +179,7 @@ class SpaceTest {
     fill(cache, 0, 12_000, 2400);
     fill(cache, 12_000, 40_000, 8);
     LongStream.range(34_000, 40_000).forEach(key -> cache.remove(key(key)));
-    Pages pages = Pools.regionOf(cache).index.pages();
+    Pages pages = Pools.regionOf(cache).cache.index.pages();
     int atFirst = pages.count();
     for (int key = 0; key < 12_000; key++) {
       int before = pages.count();
@@ -196,7 +199,7 @@ class SpaceTest {
       cache.remove(key(key));
     }
     // Clearing, iterating and closing all take these steps.
-    Index index = Pools.regionOf(cache).index;
+    Index index = Pools.regionOf(cache).cache.index;
     int steps = 0;
     for (long position = 0; position < Index.END; position = index.positionAfter(position)) {
       steps++;

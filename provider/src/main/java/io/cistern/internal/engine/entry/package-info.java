@@ -1,4 +1,6 @@
-/** The binary format of an entry. */
+/**
+ * The binary formats of entries and of the extents that hold them, and keys and values in transit.
+ */
 @NullMarked
 package io.cistern.internal.engine.entry;
 

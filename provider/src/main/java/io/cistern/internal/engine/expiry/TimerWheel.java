@@ -2,23 +2,24 @@ package io.cistern.internal.engine.expiry;
 
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
-import io.cistern.internal.engine.entry.Entries;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.ExtentHeaders;
 
 /**
- * The entries that have a deadline, in lists by how far off it is.
+ * The extents that hold an entry with a deadline, in lists by how far off it is.
  *
- * <p>Times are numbers of base-64 digits. An entry's level is the highest digit in which its
+ * <p>Times are numbers of base-64 digits. An extent's level is the highest digit in which its
  * deadline differs from the wheel's time, and its slot is that digit. When the time reaches a slot,
- * each entry in it is either due or filed again, lower down. A deadline may therefore be put off
- * without telling the wheel; bringing one forward means removing and adding the entry.
+ * each extent in it is either due or filed again, lower down. A deadline may therefore be put off
+ * without telling the wheel; bringing one forward means removing and adding the extent.
  *
- * <p>An entry that is due can be set aside in its cache's {@link Overdue} list, through the same
+ * <p>An extent that is due can be set aside in its cache's {@link Overdue} list, through the same
  * links. It still counts as in the wheel.
  *
  * <p>Not thread-safe, except for {@link #isDue}.
  */
 public final class TimerWheel {
-  /** One cache's entries that have been set aside, oldest first. */
+  /** One cache's extents that have been set aside, oldest first. */
   public static final class Overdue {
     private long first;
     private long last;
@@ -33,7 +34,7 @@ public final class TimerWheel {
   private static final int SLOTS = 1 << DIGIT_BITS;
   private static final int LEVELS = 11;
 
-  private final Entries entries;
+  private final ExtentHeaders headers;
   private final long[] heads = new long[LEVELS * SLOTS];
   private final long[] occupied = new long[LEVELS];
   private long time;
@@ -41,10 +42,10 @@ public final class TimerWheel {
   private int overdueLists;
 
   /** No slot starts before this. */
-  private volatile long earliest = Entries.NEVER;
+  private volatile long earliest = Deadlines.NEVER;
 
-  public TimerWheel(Entries entries) {
-    this.entries = entries;
+  public TimerWheel(ExtentHeaders headers) {
+    this.headers = headers;
   }
 
   public long size() {
@@ -56,18 +57,18 @@ public final class TimerWheel {
     return earliest <= now;
   }
 
-  /** Files an entry, to be looked at no sooner than {@code when}. */
-  public void add(long entry, long when) {
+  /** Files an extent, to be looked at no sooner than {@code when}. */
+  public void add(long extent, long when) {
     long due = Math.max(when, time);
     int level = (Long.SIZE - 1 - Long.numberOfLeadingZeros((due ^ time) | 1)) / DIGIT_BITS;
     int digit = (int) (due >>> (level * DIGIT_BITS)) & (SLOTS - 1);
     long head = heads[level * SLOTS + digit];
-    entries.setPreviousTimer(entry, NULL);
-    entries.setNextTimer(entry, head);
+    headers.setPreviousTimer(extent, NULL);
+    headers.setNextTimer(extent, head);
     if (head != NULL) {
-      entries.setPreviousTimer(head, entry);
+      headers.setPreviousTimer(head, extent);
     }
-    heads[level * SLOTS + digit] = entry;
+    heads[level * SLOTS + digit] = extent;
     occupied[level] |= 1L << digit;
     size++;
     long start = startOf(level, digit);
@@ -76,43 +77,43 @@ public final class TimerWheel {
     }
   }
 
-  /** Returns whether any entry is set aside. */
+  /** Returns whether any extent is set aside. */
   public boolean hasOverdue() {
     return overdueLists > 0;
   }
 
-  /** Moves an entry from its slot to the end of its cache's list. */
-  public void setAside(long entry, Overdue overdue) {
-    remove(entry, overdue);
-    entries.setPreviousTimer(entry, overdue.last);
-    entries.setNextTimer(entry, NULL);
+  /** Moves an extent from its slot to the end of its cache's list. */
+  public void setAside(long extent, Overdue overdue) {
+    remove(extent, overdue);
+    headers.setPreviousTimer(extent, overdue.last);
+    headers.setNextTimer(extent, NULL);
     if (overdue.last == NULL) {
-      overdue.first = entry;
+      overdue.first = extent;
       overdueLists++;
     } else {
-      entries.setNextTimer(overdue.last, entry);
+      headers.setNextTimer(overdue.last, extent);
     }
-    overdue.last = entry;
+    overdue.last = extent;
     size++;
   }
 
-  /** Removes an entry from its slot or from its cache's list, wherever it is. */
-  public void remove(long entry, Overdue overdue) {
-    long previous = entries.previousTimer(entry);
-    long next = entries.nextTimer(entry);
-    if (overdue.last == entry) {
+  /** Removes an extent from its slot or from its cache's list, wherever it is. */
+  public void remove(long extent, Overdue overdue) {
+    long previous = headers.previousTimer(extent);
+    long next = headers.nextTimer(extent);
+    if (overdue.last == extent) {
       overdue.last = previous;
     }
     if (next != NULL) {
-      entries.setPreviousTimer(next, previous);
+      headers.setPreviousTimer(next, previous);
     }
     if (previous != NULL) {
-      entries.setNextTimer(previous, next);
-    } else if (overdue.first == entry) {
+      headers.setNextTimer(previous, next);
+    } else if (overdue.first == extent) {
       overdue.first = next;
       overdueLists -= next == NULL ? 1 : 0;
     } else {
-      int slot = slotHeadedBy(entry);
+      int slot = slotHeadedBy(extent);
       heads[slot] = next;
       if (next == NULL) {
         occupied[slot / SLOTS] &= ~(1L << slot);
@@ -121,26 +122,26 @@ public final class TimerWheel {
     size--;
   }
 
-  /** Searches, which is cheaper over all than a slot number in every entry. */
-  private int slotHeadedBy(long entry) {
+  /** Searches, which is cheaper over all than a slot number in every extent. */
+  private int slotHeadedBy(long extent) {
     for (int level = 0; level < LEVELS; level++) {
       for (long digits = occupied[level]; digits != 0; digits &= digits - 1) {
         int slot = level * SLOTS + Long.numberOfTrailingZeros(digits);
-        if (heads[slot] == entry) {
+        if (heads[slot] == extent) {
           return slot;
         }
       }
     }
-    throw new IllegalStateException("No timer for the entry at " + entry);
+    throw new IllegalStateException("No timer for the extent at " + extent);
   }
 
   /**
-   * Returns an entry whose slot has been reached, or null. The caller removes it, and adds it again
-   * if it is not yet due.
+   * Returns an extent whose slot has been reached, or null. The caller removes it, and adds it
+   * again if it is not yet due.
    */
   public long next(long now) {
     long first = NULL;
-    long firstStart = Entries.NEVER;
+    long firstStart = Deadlines.NEVER;
     for (int level = 0; level < LEVELS; level++) {
       int digit = Long.numberOfTrailingZeros(occupied[level]);
       if (digit < SLOTS && startOf(level, digit) <= firstStart) {

@@ -13,9 +13,6 @@ import java.util.function.LongPredicate;
  * failing that a chain of the largest runs, so that free space serves any length however it is
  * scattered. Freed extents merge with free neighbours: no two free runs touch.
  *
- * <p>The block freed last stays <em>loose</em>, neither merged nor listed, until the next call. If
- * that asks for as much, as when entries of one size replace each other, no list is touched.
- *
  * <p>Not thread-safe.
  */
 public final class ExtentAllocator {
@@ -37,9 +34,6 @@ public final class ExtentAllocator {
   private long fenceEnd;
   private long fencedFree;
 
-  private long loose;
-  private int looseSize;
-
   public ExtentAllocator(Memory memory, Extents extents) {
     this.memory = memory;
     this.extents = extents;
@@ -48,12 +42,17 @@ public final class ExtentAllocator {
 
   /** Returns the bytes that can be allocated, those not yet committed among them. */
   public long freeBytes() {
-    return lists.bytes() + fencedFree + looseSize + memory.size() - memory.committed();
+    return lists.bytes() + fencedFree + memory.size() - memory.committed();
+  }
+
+  /** Returns the free bytes that are not scraps, such as the ends that packed extents leave. */
+  public long bytesInLongRuns() {
+    return lists.longBytes();
   }
 
   /** Returns the number of free runs, counting all that is not yet committed as one. */
   public long freeRuns() {
-    settle();
+
     return lists.runs() + (memory.committed() < memory.size() ? 1 : 0);
   }
 
@@ -75,10 +74,10 @@ public final class ExtentAllocator {
       return quote(length, headLength, NULL);
     }
     long size = extents.roundUp(length);
-    if (size == looseSize || (replaced != NULL && extents.size(replaced) >= size)) {
+    if (replaced != NULL && extents.size(replaced) >= size) {
       return size;
     }
-    settle();
+
     while (lists.fitting(size) == NULL) {
       boolean chainIsReady = size > memory.chunkSize() && lists.linksFor(length) >= 0;
       if (chainIsReady || !commit()) {
@@ -88,9 +87,49 @@ public final class ExtentAllocator {
     return size;
   }
 
+  /**
+   * Returns the bytes that the system should be asked for before a block of this size is allocated,
+   * which is zero if there is no need. Asking is slow, so the caller does it without its lock.
+   */
+  public long memoryToObtain(long size) {
+    long bytes = size > memory.chunkSize() ? size + memory.chunkSize() : size;
+    return memory.lacks(bytes) && lists.fitting(size) == NULL ? bytes : 0;
+  }
+
+  /** Returns whether the committed memory is running out. Any thread may ask, for a hint. */
+  public boolean isLow() {
+    return lists.bytes() < memory.chunkSize() / 4;
+  }
+
+  /** Returns one of the shortest runs of at least a size, or else one of the longest, or null. */
+  public long runFor(int size) {
+    while (lists.fitting(size) == NULL) {
+      if (!commit()) {
+        return lists.largest();
+      }
+    }
+    return lists.fitting(size);
+  }
+
+  /** Makes the start of a free run a packed extent. */
+  public void allocatePacked(long run, int size) {
+    take(run, size);
+    extents.format(run, Kind.PACKED, size);
+  }
+
+  /** Frees the end of a packed extent, from a multiple of the unit on. */
+  public void trim(long extent, int size) {
+    int rest = extents.size(extent) - size;
+    if (rest > 0) {
+      extents.resize(extent, size);
+      extents.format(extent + size, Kind.PACKED, rest);
+      freeExtent(extent + size);
+    }
+  }
+
   /** Starts to work out what a block would cost if others were freed first. */
   public FutureSpace futureSpace() {
-    settle();
+
     return new FutureSpace(memory, extents, lists);
   }
 
@@ -137,12 +176,6 @@ public final class ExtentAllocator {
 
   /** Allocates a block that {@link #quote} has just found affordable. */
   public long allocate(int length) {
-    if (extents.roundUp(length) == looseSize) {
-      looseSize = 0;
-      extents.resize(loose, length);
-      return loose;
-    }
-    settle();
     long head = lists.fitting(extents.roundUp(length));
     if (head != NULL) {
       take(head, length);
@@ -170,11 +203,11 @@ public final class ExtentAllocator {
    * Allocates a block in one extent that will not move. Where no run is long enough, it makes one
    * by having the blocks after a run moved away.
    *
-   * @param mover reallocates and frees a block, or answers false
+   * @param mover moves a block, or some of what it holds, or answers false
    * @return the block, or null
    */
   public long allocateFixed(int length, LongPredicate mover) {
-    settle();
+
     long size = extents.roundUp(length);
     while (lists.fitting(size) == NULL) {
       if (!commit()) {
@@ -235,7 +268,6 @@ public final class ExtentAllocator {
         } else if (!mover.test(extents.blockOf(next))) {
           return false;
         }
-        settle();
       }
       return true;
     } finally {
@@ -259,15 +291,7 @@ public final class ExtentAllocator {
 
   /** Frees a block and returns the bytes it took. */
   public long free(long block) {
-    settle();
-    if (extents.isWholeHead(block) && !isFenced(block)) {
-      loose = block;
-      looseSize = extents.size(block);
-      if (POISONS) {
-        extents.poisonBytes(block, looseSize);
-      }
-      return looseSize;
-    }
+
     long freed = 0;
     for (long extent = block; extent != NULL; ) {
       long next = extents.next(extent);
@@ -275,13 +299,6 @@ public final class ExtentAllocator {
       extent = next;
     }
     return freed;
-  }
-
-  private void settle() {
-    if (looseSize > 0) {
-      looseSize = 0;
-      freeExtent(loose);
-    }
   }
 
   private int freeExtent(long extent) {
@@ -332,7 +349,7 @@ public final class ExtentAllocator {
 
   /** Stops allocating from a chunk, which must not be the first. */
   public void fence(int chunk) {
-    settle();
+
     fenceStart = memory.startOf(chunk);
     fenceEnd = memory.endOf(chunk);
     for (long at = fenceStart; at < fenceEnd; at += extents.size(at)) {

@@ -13,7 +13,7 @@ import java.nio.ByteBuffer;
  * and no other bookkeeping, so that offsets within the head are plain address arithmetic.
  *
  * <pre>
- * tag           | 0-25 length in bytes | 26-27 kind | 28 follows a free run | 29 chained |
+ * tag           | 0-25 length in bytes | 26-28 kind | 29 follows a free run | 30 chained | 31 zero |
  *
  * whole block   | tag | bytes ...                                  | padding to a unit |
  * chained head  | tag | bytes ...                    | first link | length of the block |
@@ -31,7 +31,9 @@ public final class Extents {
     HEAD,
     LINK,
     /** A whole block that stays where it is. */
-    FIXED
+    FIXED,
+    /** A whole block that holds many entries. */
+    PACKED
   }
 
   /** The offset at which a block's own bytes begin. */
@@ -48,8 +50,8 @@ public final class Extents {
 
   private static final int KIND_SHIFT = 26;
   private static final int LENGTH = (1 << KIND_SHIFT) - 1;
-  private static final int FOLLOWS_FREE = 1 << 28;
-  private static final int CHAINED = 1 << 29;
+  private static final int FOLLOWS_FREE = 1 << 29;
+  private static final int CHAINED = 1 << 30;
   private static final long POISON = 0xDBDB_DBDB_DBDB_DBDBL;
   private static final Kind[] KINDS = Kind.values();
 
@@ -78,7 +80,7 @@ public final class Extents {
   }
 
   public Kind kind(long extent) {
-    return KINDS[memory.getInt(extent, 0) >>> KIND_SHIFT & 3];
+    return KINDS[memory.getInt(extent, 0) >>> KIND_SHIFT & 7];
   }
 
   /** Returns the distance from an extent to the one after it. */
@@ -103,9 +105,7 @@ public final class Extents {
     if ((tag & CHAINED) != 0) {
       return memory.getReference(extent, (tag & LENGTH) - TRAILER_BYTES);
     }
-    return KINDS[tag >>> KIND_SHIFT & 3] == Kind.LINK
-        ? memory.getReference(extent, LINK_NEXT)
-        : NULL;
+    return kind(extent) == Kind.LINK ? memory.getReference(extent, LINK_NEXT) : NULL;
   }
 
   /** Returns the number of extents that follow a block's head. */
@@ -136,7 +136,11 @@ public final class Extents {
 
   /** Copies to a buffer's position, and leaves the position where it is. */
   public void read(long block, int offset, ByteBuffer into, int length) {
-    transfer(Transfer.READ, block, offset, into, into.position(), length);
+    if (isDirect(block, length)) {
+      memory.get(block + offset, into, into.position(), length);
+    } else {
+      transfer(Transfer.READ, block, offset, into, into.position(), length);
+    }
   }
 
   public void write(long block, int offset, byte[] from, int length) {
@@ -164,11 +168,7 @@ public final class Extents {
     return length > 0 && isWhole(block);
   }
 
-  boolean isWholeHead(long extent) {
-    return (memory.getInt(extent, 0) & ~(LENGTH | FOLLOWS_FREE)) == tag(Kind.HEAD, 0);
-  }
-
-  public boolean isWhole(long block) {
+  private boolean isWhole(long block) {
     return (memory.getInt(block, 0) & CHAINED) == 0;
   }
 
@@ -182,7 +182,7 @@ public final class Extents {
       Transfer how, long block, int offset, Object other, int position, int length) {
     long extent = block;
     long start = block;
-    int span = span(block);
+    int span = length == 0 ? 0 : span(block);
     while (length > 0) {
       if (span <= 0 || extent == NULL) {
         throw new IllegalStateException("The block at " + block + " ends too soon");
@@ -217,7 +217,7 @@ public final class Extents {
   }
 
   /** Changes the length of an extent in use. */
-  public void resize(long extent, int length) {
+  void resize(long extent, int length) {
     memory.putInt(extent, 0, (memory.getInt(extent, 0) & ~LENGTH) | length);
   }
 
@@ -240,13 +240,6 @@ public final class Extents {
     for (int offset = 0; offset < size; offset += Long.BYTES) {
       memory.putLong(extent, offset, POISON);
     }
-  }
-
-  /** Like {@link #poison}, but spares the tag. */
-  void poisonBytes(long extent, int size) {
-    int tag = memory.getInt(extent, 0);
-    poison(extent, size);
-    memory.putInt(extent, 0, tag);
   }
 
   void formatFree(long run, int size) {

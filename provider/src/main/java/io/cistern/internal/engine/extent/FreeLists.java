@@ -20,6 +20,7 @@ final class FreeLists {
   private final int[] classRuns = new int[CLASSES];
   private final long[] occupied = new long[CLASSES / Long.SIZE];
   private long bytes;
+  private long longBytes;
   private long runs;
 
   FreeLists(Extents extents) {
@@ -28,6 +29,11 @@ final class FreeLists {
 
   long bytes() {
     return bytes;
+  }
+
+  /** Returns the bytes in runs of 2 KiB and more. */
+  long longBytes() {
+    return longBytes;
   }
 
   long runs() {
@@ -82,6 +88,7 @@ final class FreeLists {
     classBytes[sizeClass] += size;
     classRuns[sizeClass] += number;
     bytes += size;
+    longBytes += sizeClass >= EXACT_CLASSES ? size : 0;
     runs += number;
   }
 

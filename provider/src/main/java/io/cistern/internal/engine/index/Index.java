@@ -3,6 +3,7 @@ package io.cistern.internal.engine.index;
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
 import io.cistern.internal.engine.entry.Entries;
+import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.extent.Pages;
 import io.cistern.internal.engine.memory.Memory;
 import java.util.Arrays;
@@ -17,8 +18,9 @@ import java.util.function.LongConsumer;
  * at all, just one such chain for each stripe.
  *
  * <p>A bucket's number ends in the same six bits as its hashes, so a bucket and those it splits
- * into are under one stripe. Changes need a turn at the pool's lock, which is also enough to read.
- * Between turns, {@link #rehash} needs only stripes.
+ * into are under one stripe. Adding, removing and replacing an entry need that stripe alone.
+ * Growing, shrinking and the count of entries need the pool's lock, and writers report their counts
+ * in batches.
  */
 public final class Index {
   /** The position after the last, in a walk with {@link #positionAfter}. */
@@ -30,8 +32,7 @@ public final class Index {
   private static final int LARGE_ENTRY = 512;
   private static final int MAX_WITHOUT_PAGE = 128;
   private static final int MIN_WITH_PAGE = 32;
-  private static final int MAX_SPLITS_AT_ONCE = 4;
-  private static final int MAX_MERGES_AT_ONCE = 16;
+
   private static final int SIZE = 8;
 
   private final Memory memory;
@@ -41,7 +42,7 @@ public final class Index {
   private final Stripes stripes = new Stripes();
   private final int[] chains = new int[Stripes.COUNT];
 
-  /** The number of entries, alone on its cache line since every write changes it. */
+  /** The number of entries, alone on its cache line since it changes often. */
   private final long[] counter = new long[2 * SIZE];
 
   /** The number of buckets in pages: none, or at least one for each stripe. */
@@ -66,14 +67,23 @@ public final class Index {
     return counter[SIZE];
   }
 
+  /** Counts entries in or out. */
+  public void count(long number) {
+    counter[SIZE] += number;
+  }
+
   public long heapBytes() {
     return stripes.heapBytes() + pages.heapBytes() + (long) chains.length * Integer.BYTES;
   }
 
-  /** Loads a hash's bucket, for {@link Memory#keep}. */
+  /** Loads a hash's bucket, for {@link Memory#keep}. Needs no lock. */
   public int touch(int hash) {
-    long bucket = bucketFor(hash);
-    return bucket == NULL ? 0 : memory.getInt(bucket, 0);
+    try {
+      long bucket = bucketFor(hash);
+      return bucket == NULL ? 0 : memory.getInt(bucket, 0);
+    } catch (RuntimeException pageHasGone) {
+      return 0;
+    }
   }
 
   /** Returns an entry that is the key's nine times in ten if the key is present, or null. */
@@ -89,23 +99,23 @@ public final class Index {
       int slots = format.slotsWith(bucket, Buckets.tagOf(hash));
       for (; slots != 0; slots &= slots - 1) {
         long entry = format.entry(bucket, Integer.numberOfTrailingZeros(slots));
-        if (entries.hasKey(entry, hash, key, keyLength)) {
+        if (entries.hasKey(entry, key, keyLength)) {
           return entry;
         }
       }
     }
     long first = overflow(bucket, hash);
-    return first == NULL ? NULL : findInChain(first, hash, key, keyLength);
+    return first == NULL ? NULL : findInChain(first, key, keyLength);
   }
 
   /**
    * Stale links can form a cycle, which the walk notices by leaving marks at doubling distances.
    */
-  private long findInChain(long first, int hash, byte[] key, int keyLength) {
+  private long findInChain(long first, byte[] key, int keyLength) {
     long mark = NULL;
     int steps = 0;
     for (long entry = first; entry != NULL && entry != mark; ) {
-      if (entries.hasKey(entry, hash, key, keyLength)) {
+      if (entries.hasKey(entry, key, keyLength)) {
         return entry;
       }
       if (Integer.bitCount(++steps) == 1) {
@@ -116,13 +126,13 @@ public final class Index {
     return NULL;
   }
 
-  /** Adds an entry whose key is absent. The caller holds its stripe. */
-  public void add(long entry, int hash) {
-    link(entry, hash);
-    counter[SIZE]++;
+  /** Like {@link #find(int, byte[], int)}, for the key that a probe is aimed at. */
+  public long find(Probe key) {
+    return find(key.hash(), key.key(), key.keyLength());
   }
 
-  private void link(long entry, int hash) {
+  /** Adds an entry whose key is absent. The caller holds its stripe. */
+  public void add(long entry, int hash) {
     long bucket = bucketFor(hash);
     int empty = bucket == NULL ? 0 : format.slotsWith(bucket, Buckets.EMPTY);
     if (empty != 0) {
@@ -135,44 +145,63 @@ public final class Index {
 
   /** Removes an entry that is present. The caller holds its stripe. */
   public void remove(long entry, int hash) {
-    unlink(entry, hash);
-    counter[SIZE]--;
-  }
-
-  /** Files an entry under the hash of the key it is about to get. The caller holds both stripes. */
-  public void rehash(long entry, int hash, int newHash) {
-    unlink(entry, hash);
-    link(entry, newHash);
-  }
-
-  private void unlink(long entry, int hash) {
     long bucket = bucketFor(hash);
+    int slot = slotOf(bucket, hash, entry);
     long first = overflow(bucket, hash);
-    int slots = bucket == NULL ? 0 : format.slotsWith(bucket, Buckets.tagOf(hash));
-    for (; slots != 0; slots &= slots - 1) {
-      int slot = Integer.numberOfTrailingZeros(slots);
-      if (format.entry(bucket, slot) == entry) {
-        if (first == NULL) {
-          format.set(bucket, slot, Buckets.EMPTY, NULL);
-        } else {
-          format.set(bucket, slot, Buckets.tagOf(entries.hash(first)), first);
-          format.setOverflow(bucket, entries.overflow(first));
-        }
-        return;
-      }
+    if (slot < 0) {
+      redirectChain(bucket, hash, entry, entries.overflow(entry));
+    } else if (first == NULL) {
+      format.set(bucket, slot, Buckets.EMPTY, NULL);
+    } else {
+      format.set(bucket, slot, Buckets.tagOf(entries.hash(first)), first);
+      format.setOverflow(bucket, entries.overflow(first));
     }
-    if (first == entry) {
-      setOverflow(bucket, hash, entries.overflow(entry));
+  }
+
+  /**
+   * Gives an entry's place to another for the same key. The caller holds the stripe.
+   *
+   * @param moved whether the other is a copy, overflow link included, that may have overwritten it
+   */
+  public void replace(long entry, long other, int hash, boolean moved) {
+    long bucket = bucketFor(hash);
+    int slot = slotOf(bucket, hash, entry);
+    if (slot >= 0) {
+      format.set(bucket, slot, Buckets.tagOf(hash), other);
       return;
     }
-    long previous = first;
+    if (!moved) {
+      entries.setOverflow(other, entries.overflow(entry));
+    }
+    redirectChain(bucket, hash, entry, other);
+  }
+
+  /** Returns an entry's slot, or -1 if it is in the overflow. */
+  private int slotOf(long bucket, int hash, long entry) {
+    for (int slots = bucket == NULL ? 0 : format.slotsWith(bucket, Buckets.tagOf(hash));
+        slots != 0;
+        slots &= slots - 1) {
+      if (format.entry(bucket, Integer.numberOfTrailingZeros(slots)) == entry) {
+        return Integer.numberOfTrailingZeros(slots);
+      }
+    }
+    return -1;
+  }
+
+  /** Points the link that leads to an entry of the overflow elsewhere. */
+  private void redirectChain(long bucket, int hash, long entry, long target) {
+    long previous = overflow(bucket, hash);
+    if (previous == entry) {
+      setOverflow(bucket, hash, target);
+      return;
+    }
     while (entries.overflow(previous) != entry) {
       previous = entries.overflow(previous);
     }
-    entries.setOverflow(previous, entries.overflow(entry));
+    entries.setOverflow(previous, target);
   }
 
-  /** Returns the entries in a hash's bucket. The caller holds its stripe or the pool's lock. */
+  /** Returns the entries in a hash's bucket. The caller holds its stripe. */
   public long[] bucketOf(int hash) {
     long bucket = bucketFor(hash);
     int slots = bucket == NULL ? 0 : format.usedSlots(bucket);
@@ -228,9 +257,11 @@ public final class Index {
     return size() > Math.max(MAX_WITHOUT_PAGE, (long) buckets * loadFor(bytes));
   }
 
-  /** Takes a few steps toward the right size, within its pages. The caller holds no stripe. */
-  public void grow(long bytes) {
-    for (int i = 0; i < MAX_SPLITS_AT_ONCE && isCrowded(bytes) && !wantsPage(bytes); i++) {
+  /**
+   * Takes up to so many steps toward the right size, within its pages. The caller holds no stripe.
+   */
+  public void grow(long bytes, int splits) {
+    for (int i = 0; i < splits && isCrowded(bytes) && !wantsPage(bytes); i++) {
       if (buckets == 0) {
         rebuild(Stripes.COUNT);
       } else {
@@ -240,10 +271,11 @@ public final class Index {
   }
 
   /**
-   * Takes a few steps toward a smaller size, and gives up spare pages. The caller holds no stripe.
+   * Takes up to so many steps toward a smaller size, and gives up spare pages. The caller holds no
+   * stripe.
    */
-  public void shrink(long bytes, LongConsumer freePage) {
-    int merges = size() < MIN_WITH_PAGE ? buckets : MAX_MERGES_AT_ONCE;
+  public void shrink(long bytes, int steps, LongConsumer freePage) {
+    int merges = size() < MIN_WITH_PAGE ? buckets : steps;
     while (merges-- > 0
         && buckets > Stripes.COUNT
         && size() < (long) buckets * loadFor(bytes) * 3 / 4) {
@@ -267,30 +299,52 @@ public final class Index {
 
   /** Empties one bucket, changes the number of buckets by one, and puts the entries back. */
   private void redistribute(int number, int newCount) {
-    long[] moved = bucketOf(number);
     stripes.lock(number);
-    format.clear(bucketFor(number));
+    long moved = drain(number, NULL);
     buckets = newCount;
-    relink(moved);
+    addAll(moved);
     stripes.unlock(number);
   }
 
   /** Moves between having no page and having one. */
   private void rebuild(int newCount) {
-    long[][] moved = new long[Stripes.COUNT][];
-    Arrays.setAll(moved, this::bucketOf);
     stripes.lockAll();
-    Arrays.fill(chains, 0);
-    buckets = newCount;
-    for (long[] bucket : moved) {
-      relink(bucket);
+    long moved = NULL;
+    for (int number = 0; number < Stripes.COUNT; number++) {
+      moved = drain(number, moved);
     }
+    buckets = newCount;
+    addAll(moved);
     stripes.unlockAll();
   }
 
-  private void relink(long[] moved) {
-    for (long entry : moved) {
-      link(entry, entries.hash(entry));
+  /** Empties a bucket onto the front of a chain, which needs no heap, and returns the chain. */
+  private long drain(int number, long chain) {
+    long bucket = bucketFor(number);
+    long first = chain;
+    for (int slots = bucket == NULL ? 0 : format.usedSlots(bucket);
+        slots != 0;
+        slots &= slots - 1) {
+      long entry = format.entry(bucket, Integer.numberOfTrailingZeros(slots));
+      entries.setOverflow(entry, first);
+      first = entry;
+    }
+    for (long entry = overflow(bucket, number), next; entry != NULL; entry = next) {
+      next = entries.overflow(entry);
+      entries.setOverflow(entry, first);
+      first = entry;
+    }
+    setOverflow(bucket, number, NULL);
+    if (bucket != NULL) {
+      format.clear(bucket);
+    }
+    return first;
+  }
+
+  private void addAll(long chain) {
+    for (long entry = chain, next; entry != NULL; entry = next) {
+      next = entries.overflow(entry);
+      add(entry, entries.hash(entry));
     }
   }
 

@@ -1,6 +1,6 @@
 package io.cistern.internal.engine.index;
 
-import io.cistern.internal.engine.memory.Backoff;
+import io.cistern.internal.support.Backoff;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
@@ -19,12 +19,12 @@ import java.lang.invoke.VarHandle;
  * new bytes with the old version.
  *
  * <p>Two cases lean on more than that. A hit that writes validates with {@link #tryLock} instead,
- * whose volatile compare-and-set no earlier load can pass. And whoever reuses a freed extent may
- * hold another stripe, but took the pool's lock after the thread that freed it or is that thread,
- * so its stores too come after that thread's odd version.
+ * whose volatile compare-and-set no earlier load can pass. And whoever reuses an entry's bytes may
+ * hold another stripe, but has first taken the entry's stripe, or the pool's lock after the thread
+ * that removed it, or seen the mark of its death. So those stores too come after the odd version.
  *
  * <p>Only the holder of the pool's lock waits for a stripe while it holds another, and no thread
- * waits for the pool's lock or a lane while it holds one.
+ * waits for the pool's lock while it holds one.
  */
 public final class Stripes {
   public static final int COUNT = 64;
@@ -94,27 +94,12 @@ public final class Stripes {
     WORDS.setRelease(words, slot(hash), words[slot(hash)] - 1);
   }
 
-  /** Locks the stripes of two hashes, which may be one. It waits while holding neither. */
-  public void lockBoth(int hash, int other) {
-    lock(hash);
-    while (slot(hash) != slot(other)
-        && !tryLock(other, (long) WORDS.getVolatile(words, slot(other)))) {
-      unlockUnchanged(hash);
-      stamp(other);
-      lock(hash);
-    }
-  }
-
-  public void unlockBoth(int hash, int other) {
-    if (slot(hash) != slot(other)) {
-      unlock(other);
-    }
-    unlock(hash);
-  }
-
-  /** Loads a hash's stripe, for {@code Memory.keep}. */
-  public int touch(int hash) {
-    return (int) words[slot(hash)];
+  /**
+   * Starts fetching a stripe's cache line for a lock that follows. Java has no prefetch, and a load
+   * would only share the line, so this stores to an unused word of it.
+   */
+  public void prefetch(int hash) {
+    words[slot(hash) ^ 1] = 0;
   }
 
   public void lockAll() {

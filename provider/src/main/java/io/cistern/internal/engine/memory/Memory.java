@@ -2,6 +2,7 @@ package io.cistern.internal.engine.memory;
 
 import io.cistern.internal.engine.memory.Backing.Chunk;
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -26,6 +27,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Accesses are plain: callers order them. One thread at a time grows or closes the memory, and a
  * thread that uses it without excluding that one must {@link #enter} first.
+ *
+ * <p>A chunk is first <em>obtained</em> from the system, which is slow and which any thread may do
+ * beforehand, and then <em>committed</em>: put to use.
  */
 public final class Memory implements AutoCloseable {
   /** The null address. */
@@ -35,13 +39,15 @@ public final class Memory implements AutoCloseable {
   public static final int MAX_CHUNK = 32 << 20;
 
   private static final int CACHE_LINE = 64;
-  private static final int MAX_TOUCHED = 20 * CACHE_LINE;
+
   private static final int MIN_CHUNK = 1 << 20;
   private static final int CHUNKS_IN_SMALL_POOL = 8;
+  private static final VarHandle INTS =
+      MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
 
   private final Backing backing;
   private final ReaderGate gate = new ReaderGate();
-  private final @Nullable Chunk[] obtained;
+  private final ChunkSupply supply;
   private final BitSet inUse = new BitSet();
   private final Queue<Chunk> retired = new ConcurrentLinkedQueue<>();
 
@@ -54,7 +60,9 @@ public final class Memory implements AutoCloseable {
   private final long maxSize;
   private volatile long size;
   private volatile long committed;
-  private long reserved;
+
+  /** Why the system last refused a chunk, until the size has been lowered to match. */
+  private volatile @Nullable IOException shortage;
 
   /** Takes over a backing. {@code unit} is a power of two that divides {@code size}. */
   public Memory(Backing backing, long size, int unit) {
@@ -65,9 +73,10 @@ public final class Memory implements AutoCloseable {
     chunkMask = (1 << chunkShift) - 1;
     unitShift = Integer.numberOfTrailingZeros(unit);
     chunks = new MappedByteBuffer[(int) ((size + chunkMask) >>> chunkShift)];
-    obtained = new Chunk[chunks.length];
+    supply = new ChunkSupply(backing, size, chunkSize(), chunks.length);
+    this.size = size;
     try {
-      setSize(size);
+      reserve(size);
     } catch (IllegalStateException e) {
       close();
       throw e;
@@ -95,11 +104,15 @@ public final class Memory implements AutoCloseable {
    * size stay until they are {@linkplain #retire retired}.
    */
   public void setSize(long bytes) {
+    size = bytes;
+  }
+
+  /**
+   * Obtains the chunks for a size, if the backing is one that takes them all at once. Any thread.
+   */
+  public void reserve(long bytes) {
     try {
-      for (int chunk = 0; backing.isEager() && reserved < bytes; chunk++) {
-        obtain(chunk);
-      }
-      size = bytes;
+      supply.obtainWhile(() -> backing.isEager() && supply.bytes() < bytes);
     } catch (IOException e) {
       throw new IllegalStateException(
           ("Could not reserve %d bytes in %s (%s). Give the pool a writable cistern.pool.path"
@@ -109,14 +122,26 @@ public final class Memory implements AutoCloseable {
     }
   }
 
-  private Chunk obtain(int index) throws IOException {
-    Chunk chunk = obtained[index];
-    if (chunk == null) {
-      chunk = backing.obtain(startOf(index), lengthOf(index));
-      obtained[index] = chunk;
-      reserved += lengthOf(index);
+  /**
+   * Returns whether committing so many more bytes would have to wait for the system. Any thread.
+   */
+  public boolean lacks(long bytes) {
+    return supply.bytes() < Math.min(size, committed + bytes) && shortage == null;
+  }
+
+  /**
+   * Obtains chunks until so many more bytes can be committed at once. Any thread.
+   *
+   * @param waits whether to wait for another thread that is obtaining one, or leave it to that
+   */
+  public void obtainAhead(long bytes, boolean waits) {
+    try {
+      if (waits || !supply.isBusy()) {
+        supply.obtainWhile(() -> lacks(bytes));
+      }
+    } catch (IOException e) {
+      shortage = e;
     }
-    return chunk;
   }
 
   /**
@@ -127,30 +152,38 @@ public final class Memory implements AutoCloseable {
     if (committed >= size) {
       return -1;
     }
-    int index = inUse.nextClearBit(0);
-    try {
-      ByteBuffer buffer = obtain(index).buffer().order(ByteOrder.LITTLE_ENDIAN);
-      // A reader with a stale address may pick the buffer up at once, and must find it complete.
-      VarHandle.storeStoreFence();
-      chunks[index] = (MappedByteBuffer) buffer;
-      inUse.set(index);
-      committed = committed() + lengthOf(index);
-      return index;
-    } catch (IOException e) {
-      String message =
-          ("The pool stays at %d of its %d bytes, since %s gave no more (%s). Free some memory"
-                  + " or lower cistern.pool.size.")
-              .formatted(committed, size, backing, e.getMessage());
-      size = committed;
-      System.getLogger("io.cistern").log(System.Logger.Level.WARNING, message);
-      return -1;
+    shortage = null; // The system may have more to give by now.
+    if (lacks(1)) {
+      obtainAhead(1, /* waits= */ true);
     }
+    for (int index = inUse.nextClearBit(0);
+        index < chunks.length;
+        index = inUse.nextClearBit(index + 1)) {
+      Chunk chunk = supply.get(index);
+      if (chunk != null) {
+        ByteBuffer buffer = chunk.buffer().order(ByteOrder.LITTLE_ENDIAN);
+        // A reader with a stale address may pick the buffer up at once, and must find it complete.
+        VarHandle.storeStoreFence();
+        chunks[index] = (MappedByteBuffer) buffer;
+        inUse.set(index);
+        committed = committed() + supply.lengthOf(index);
+        return index;
+      }
+    }
+    String message =
+        ("The pool stays at %d of its %d bytes, since %s gave no more (%s). Free some memory"
+                + " or lower cistern.pool.size.")
+            .formatted(committed, size, backing, Objects.requireNonNull(shortage).getMessage());
+    size = committed;
+    shortage = null;
+    System.getLogger("io.cistern").log(System.Logger.Level.WARNING, message);
+    return -1;
   }
 
   /** Returns whether the memory holds a chunk that it could do without at its present size. */
   public boolean isSurplus(int index) {
-    return obtained[index] != null
-        && (isCommitted(index) ? committed : reserved) - lengthOf(index) >= size;
+    return supply.get(index) != null
+        && (isCommitted(index) ? committed : supply.bytes()) - supply.lengthOf(index) >= size;
   }
 
   public boolean isCommitted(int index) {
@@ -159,11 +192,10 @@ public final class Memory implements AutoCloseable {
 
   /** Takes an empty chunk out of use, for {@link #releaseRetired} to return to the system. */
   public void retire(int index) {
-    retired.add(Objects.requireNonNull(obtained[index]));
-    committed = committed() - (isCommitted(index) ? lengthOf(index) : 0);
-    reserved -= lengthOf(index);
+    retired.add(supply.remove(index));
+    committed = committed() - (isCommitted(index) ? supply.lengthOf(index) : 0);
     inUse.clear(index);
-    obtained[index] = null;
+
     Arrays.fill(chunks, index, index + 1, null);
   }
 
@@ -195,10 +227,6 @@ public final class Memory implements AutoCloseable {
 
   public long endOf(int chunk) {
     return Math.min(maxSize, startOf(chunk + 1));
-  }
-
-  private int lengthOf(int chunk) {
-    return (int) (endOf(chunk) - startOf(chunk));
   }
 
   /** Returns the size of every chunk but perhaps the last. */
@@ -291,6 +319,16 @@ public final class Memory implements AutoCloseable {
     chunk(address).put(offset(address), from, offset, length);
   }
 
+  /** Copies within the pool. The two ranges may overlap. */
+  public void copy(long from, long to, int length) {
+    chunk(to).put(offset(to), chunk(from), offset(from), length);
+  }
+
+  /** Adds atomically to an aligned field, and returns what it held. */
+  public int addInt(long base, int field, int delta) {
+    return (int) INTS.getAndAdd((ByteBuffer) chunk(base), offset(base) + field, delta);
+  }
+
   /** Returns whether the bytes at an address equal those in an array. */
   public boolean matches(long address, byte[] bytes, int offset, int length) {
     return Words.match(chunk(address), offset(address), bytes, offset, length);
@@ -310,12 +348,12 @@ public final class Memory implements AutoCloseable {
   }
 
   /**
-   * Loads the first cache lines of a range that is about to be written, for {@link #keep}. Loads
-   * that miss overlap far better than stores do.
+   * Loads the cache lines of a range that is about to be used, for {@link #keep}. Loads that miss
+   * overlap far better than stores do.
    */
   public int touch(long address, int length) {
     MappedByteBuffer chunk = chunk(address);
-    int end = Math.min(offset(address) + Math.min(length, MAX_TOUCHED), chunk.capacity());
+    int end = Math.min(offset(address) + length, chunk.capacity());
     int seen = 0;
     for (int at = offset(address) & -CACHE_LINE; at < end; at += CACHE_LINE) {
       seen ^= chunk.get(at);
@@ -345,9 +383,7 @@ public final class Memory implements AutoCloseable {
   public synchronized void close() {
     gate.shut();
     releaseRetired();
-    Arrays.stream(obtained).filter(Objects::nonNull).forEach(chunk -> chunk.release().run());
-    Arrays.fill(obtained, null);
-    backing.close();
+    supply.close();
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.cistern.internal.engine.memory;
 
+import io.cistern.internal.support.Backoff;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 
 /**

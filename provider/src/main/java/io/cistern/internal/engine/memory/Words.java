@@ -12,12 +12,12 @@ public final class Words {
 
   private Words() {}
 
-  public static long at(byte[] bytes, int offset) {
+  private static long at(byte[] bytes, int offset) {
     return (long) LONGS.get(bytes, offset);
   }
 
   /** Returns the first one to eight bytes of an array. */
-  public static long first(byte[] bytes, int length) {
+  private static long first(byte[] bytes, int length) {
     if (bytes.length >= Long.BYTES) {
       return at(bytes, 0) & (-1L >>> -(length * Byte.SIZE));
     }
@@ -26,11 +26,6 @@ public final class Words {
       word = word << Byte.SIZE | Byte.toUnsignedLong(bytes[i]);
     }
     return word;
-  }
-
-  /** Returns whether a length is from one to eight. */
-  public static boolean fitOne(int length) {
-    return length > 0 && length <= Long.BYTES;
   }
 
   /** Returns whether the bytes at an offset in a chunk equal those in an array. */
@@ -55,8 +50,8 @@ public final class Words {
 
   /** Returns whether a key ends at an offset, which is at least eight bytes into its chunk. */
   public static boolean matchBefore(MappedByteBuffer chunk, int end, byte[] key, int length) {
-    return fitOne(length)
-        ? chunk.getLong(end - Long.BYTES) >>> -(length * Byte.SIZE) == first(key, length)
+    return (length > 0 && length <= Long.BYTES)
+        ? (chunk.getLong(end - Long.BYTES) >>> -(length * Byte.SIZE)) == first(key, length)
         : match(chunk, end - length, key, 0, length);
   }
 }

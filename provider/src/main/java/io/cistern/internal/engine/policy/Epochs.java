@@ -15,7 +15,7 @@ final class Epochs {
   private long evictedSmall;
   private long evictedMain;
 
-  /** Counts an eviction and returns its epoch. */
+  /** Counts evicted bytes and returns their epoch. */
   int evict(boolean fromMain, int bytes, long now, long entries) {
     if (now - currentStart > entries / PER_TURNOVER) {
       current = (current + 1) % GhostTable.EPOCHS;

@@ -4,6 +4,9 @@ import static io.cistern.internal.engine.memory.Memory.NULL;
 
 import io.cistern.Eviction;
 import io.cistern.internal.engine.entry.Entries;
+import io.cistern.internal.engine.entry.ExtentHeaders;
+import io.cistern.internal.engine.entry.PackedExtents;
+import io.cistern.internal.engine.extent.Extents;
 import io.cistern.internal.engine.memory.Memory;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -11,9 +14,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Chooses victims, in one order over all caches.
  *
- * <p>Each cache has its own queues, and each entry is stamped with the pool's count of insertions
- * as it joins one. Merging the queues by stamp gives the pool's order, while a cache that is at its
- * minimum just drops out of the merge, and one at its maximum finds its own victim at once.
+ * <p>The order is one of extents. Each cache has its own queues, and each extent is stamped with
+ * the pool's count of insertions as it joins one. Merging the queues by stamp gives the pool's
+ * order, while a cache that is at its minimum just drops out of the merge, and one at its maximum
+ * finds its own victim at once.
  *
  * <p><b>LRU</b> uses only the main queues, and a hit moves its entry to the back.
  *
@@ -26,263 +30,299 @@ import org.jspecify.annotations.Nullable;
  *   <li>A key that returns while its ghost lasts goes straight to the main queue only if it came
  *       back clearly sooner than that queue's next victim has lain unused, as in LIRS. A loop
  *       larger than the pool thus keeps a fixed part of itself instead of none.
- *   <li>A key that returns soon after its eviction shows that its queue was too short, and moves
- *       the border between the two, as in ARC.
+ *   <li>The {@link QueueBorder} between the two queues follows the workload.
  *   <li>An entry that is dearer than others in its cache goes round its queue a few more times
  *       before it counts as unused; see {@link CostScale}.
  * </ul>
  *
- * <p>Not thread-safe, except for {@link #countsHit}.
+ * <p>A single entry gets its second chance here. A packed extent is a victim as a whole, and
+ * whoever reclaims it spares the entries that were hit. An open one is in its queue but weighs
+ * nothing.
+ *
+ * <p>It needs the pool's lock, except where a method says otherwise.
  */
 public final class EvictionOrder {
-  private static final double FIRST_SMALL_PART = 0.05;
-  private static final double MIN_SMALL_PART = 0.01;
-  private static final double MAX_SMALL_PART = 0.9;
-
-  /** A ghost moves the border if a queue longer by this part of the whole would have kept it. */
-  private static final double NEAR_MISS = 0.25;
-
   private static final double CLEARLY_SOONER = 1.5;
   private static final double MAX_ECHO_PART = 0.02;
 
   /** Bounds the work of one put when nearly every entry has been hit. */
   private static final int MAX_SECOND_CHANCES = 128;
 
+  /** A packed extent counts as in use if so many of its first entries have all been hit. */
+  private static final int SAMPLED_ENTRIES = 8;
+
+  private final Extents extents;
   private final Entries entries;
+  private final ExtentHeaders headers;
+  private final PackedExtents packed;
   private final boolean adaptive;
   private final QueueHeap smallQueues = new QueueHeap();
   private final QueueHeap mainQueues = new QueueHeap();
   private final GhostTable ghosts;
   private final Epochs epochs = new Epochs();
-  private final long[] cursors = new long[EntryQueue.STRANDS];
+  private final QueueBorder border = new QueueBorder();
   private int shares;
   private long size;
-  private long smallBytes;
-  private long mainBytes;
-  private double smallPart = FIRST_SMALL_PART;
   private long now;
 
   /** For how many insertions after its own an entry's hits do not count. */
   private int echo;
 
-  public EvictionOrder(Eviction eviction, Memory memory, Entries entries) {
+  public EvictionOrder(Eviction eviction, Memory memory, Extents extents, Entries entries) {
+    this.extents = extents;
     this.entries = entries;
+    headers = new ExtentHeaders(memory);
+    packed = new PackedExtents(memory, extents);
     adaptive = eviction == Eviction.ADAPTIVE;
     ghosts = new GhostTable(memory);
   }
 
-  /** Returns the number of entries in the order. */
+  /** Returns the number of entries in the order, counting a packed extent as it was sealed. */
   public long size() {
     return size;
   }
 
   /**
-   * Places the entry of a key that was absent.
+   * Places the single entry of a key that was absent.
    *
    * @param room the bytes that the pool can still take without evicting
    */
-  public void admit(Share share, long entry, int hash, long room) {
+  public void admit(Share share, long single, int hash, long room) {
     now++;
-    add(share, entry, !adaptive || earnsMain(share, entry, hash, room));
+    boolean main = !adaptive || border.isFilling(share, room);
+    int ghost = adaptive ? ghosts.take(GhostTable.keyOf(share, hash)) : GhostTable.ABSENT;
+    if (ghost != GhostTable.ABSENT) {
+      border.shift(border.shiftFor(ghost, extents.length(single), epochs));
+      main = main || unusedAge(share, ageToBeat(ghost)) > ageToBeat(ghost);
+    }
+    add(share, single, main);
+    followSize();
+  }
+
+  /** Returns whether an absent key's packed entry belongs in the main queue. Needs no lock. */
+  public boolean earnsMain(Share share, int ghost) {
+    return share.filling || (ghost != GhostTable.ABSENT && share.unusedAge > ageToBeat(ghost));
+  }
+
+  /** Notes that an absent key was given a packed entry. Needs no lock. */
+  public void note(Insertions insertions, int ghost, int length) {
+    insertions.added++;
+    if (ghost != GhostTable.ABSENT) {
+      insertions.borderShift += border.shiftFor(ghost, length, epochs);
+      insertions.askedAge = Math.max(insertions.askedAge, ageToBeat(ghost));
+    }
+  }
+
+  /** Takes in what was {@linkplain #note noted}, and renews the hints for {@link #earnsMain}. */
+  public void absorb(Share share, Insertions insertions, long room) {
+    if (share.evictable) {
+      now += insertions.added;
+      border.shift(insertions.borderShift);
+      followSize();
+      share.unusedAge =
+          unusedAge(share, insertions.askedAge == 0 ? Long.MAX_VALUE : insertions.askedAge);
+    }
+    share.filling = !share.evictable || border.isFilling(share, room);
+    insertions.added = 0;
+    insertions.borderShift = 0;
+    insertions.askedAge = 0;
+  }
+
+  private void followSize() {
     if (adaptive) {
       ghosts.grow(size);
-      echo = (int) (size * Math.min(smallPart / 2, MAX_ECHO_PART));
+      echo = (int) (size * Math.min(border.smallPart / 2, MAX_ECHO_PART));
     }
   }
 
-  private boolean earnsMain(Share share, long entry, int hash, long room) {
-    Share scope = share.hasOwnBounds() ? share : null;
-    int length = entries.length(entry);
-    boolean filling = isFilling(scope, Math.min(room, share.max - share.bytes));
-    int ghost = ghosts.take(GhostTable.keyOf(share, hash));
-    if (ghost == GhostTable.ABSENT) {
-      return filling;
-    }
-    boolean fromMain = GhostTable.isFromMain(ghost);
-    int epoch = GhostTable.epochOf(ghost);
-    double whole = (double) smallBytes + mainBytes + length;
-    if (epochs.bytesEvictedSince(epoch, fromMain) < NEAR_MISS * whole) {
-      smallPart += (fromMain ? -length : length) / whole;
-      smallPart = Math.max(MIN_SMALL_PART, Math.min(MAX_SMALL_PART, smallPart));
-    }
-    double unused = now - epochs.startOf(epoch) + (fromMain ? 0 : size * smallPart);
-    return filling || hasUnusedFor(scope, (long) (unused * CLEARLY_SOONER));
-  }
-
-  /** Returns whether the main queue holds an entry that has had no hit for so long. */
-  private boolean hasUnusedFor(@Nullable Share scope, long age) {
-    for (int chances = 0; chances < MAX_SECOND_CHANCES; chances++) {
-      EntryQueue queue = first(scope, true);
-      if (queue == null || ageOf(queue.oldestStamp) <= age) {
-        return false;
-      }
-      if (isSpent(queue)) {
-        return true;
-      }
-      giveSecondChance(queue);
-    }
-    return false;
-  }
-
-  /** A filling pool fills the small queue last, so that it holds the newest entries, together. */
-  private boolean isFilling(@Nullable Share scope, long room) {
-    long queued = scope == null ? smallBytes + mainBytes : scope.small.bytes + scope.main.bytes;
-    return room > smallPart * (double) (queued + room);
-  }
-
-  private boolean isSmallFull(@Nullable Share scope) {
-    long small = scope == null ? smallBytes : scope.small.bytes;
-    long main = scope == null ? mainBytes : scope.main.bytes;
-    return small >= smallPart * (double) (small + main);
+  /** Returns how long a victim must have lain unused for a returning key to take its place. */
+  private long ageToBeat(int ghost) {
+    double inSmall = GhostTable.isFromMain(ghost) ? 0 : size * border.smallPart;
+    return (long) ((now - epochs.startOf(GhostTable.epochOf(ghost)) + inSmall) * CLEARLY_SOONER);
   }
 
   /**
-   * Returns the entry to evict next, which stays where it is, or null.
+   * Returns for how long the main queue's next victim has had no hit, or zero if that is unknown.
+   * To find the victim, it gives second chances to what is older than an age.
+   */
+  private long unusedAge(Share share, long age) {
+    for (int chances = 0; chances < MAX_SECOND_CHANCES; ) {
+      ExtentQueue queue = first(share.hasOwnBounds() ? share : null, true);
+      if (queue == null) {
+        break;
+      } else if (isUnused(queue)) {
+        return ageOf(queue.oldest);
+      } else if (ageOf(queue.oldest) <= age) {
+        break;
+      }
+      chances += Math.max(1, Math.min(MAX_SECOND_CHANCES / 2, entriesIn(queue.oldest)));
+      giveSecondChance(queue);
+    }
+    return 0;
+  }
+
+  /**
+   * Returns the extent to evict from next, which stays where it is, or null.
    *
    * @param scope the cache to take it from, or null for any that is above its minimum
    */
   public long victim(@Nullable Share scope) {
     for (int chances = 0; ; chances++) {
-      boolean main = !isSmallFull(scope);
-      EntryQueue queue = first(scope, main);
+      boolean main = !border.isSmallFull(scope);
+      ExtentQueue queue = first(scope, main);
       queue = queue == null ? first(scope, !main) : queue;
       if (queue == null) {
         return NULL;
       }
-      if (isSpent(queue) || chances == MAX_SECOND_CHANCES) {
+      if (packed.isPacked(queue.oldest) || isUnused(queue) || chances == MAX_SECOND_CHANCES) {
         return queue.oldest;
       }
       giveSecondChance(queue);
     }
   }
 
-  private @Nullable EntryQueue first(@Nullable Share scope, boolean main) {
+  private @Nullable ExtentQueue first(@Nullable Share scope, boolean main) {
     if (scope == null) {
       return (main ? mainQueues : smallQueues).first();
     }
-    EntryQueue queue = main ? scope.main : scope.small;
+    ExtentQueue queue = main ? scope.main : scope.small;
     return queue.oldest == NULL ? null : queue;
   }
 
-  /** Returns whether a queue's oldest entry has neither hits nor cost left to keep it. */
-  private boolean isSpent(EntryQueue queue) {
-    long entry = queue.oldest;
+  /** Returns whether a queue's oldest extent has an entry with neither hits nor cost to keep it. */
+  private boolean isUnused(ExtentQueue queue) {
+    long extent = queue.oldest;
+    if (packed.isPacked(extent)) {
+      long entry = firstSettled(extent);
+      for (int i = 1; i < SAMPLED_ENTRIES && entry != NULL && entries.hits(entry) > 0; i++) {
+        entry = packed.nextLive(extent, entry);
+      }
+      return entry != NULL && entries.hits(entry) == 0;
+    }
     CostScale costs = queue.share.costs;
-    return entries.hits(entry) == 0
+    return entries.hits(extent) == 0
         && (costs == null
             || !adaptive
-            || entries.rounds(entry)
-                >= costs.roundsFor(entries.costLevel(entry), queue.share.costless > 0));
+            || entries.rounds(extent)
+                >= costs.roundsFor(entries.costLevel(extent), queue.share.costless > 0));
   }
 
-  private void giveSecondChance(EntryQueue queue) {
-    long entry = queue.oldest;
-    int hits = entries.hits(entry);
-    if (hits > 0) {
-      entries.setHits(entry, queue.isMain ? hits - 1 : 0);
+  /**
+   * Returns a packed extent's first live entry. An open extent cannot be walked, and shows none.
+   */
+  private long firstSettled(long extent) {
+    return packed.state(extent) == PackedExtents.SEALED ? packed.firstLive(extent) : NULL;
+  }
+
+  /** Sends a queue's oldest extent to the back. A packed one gets this only in the main queue. */
+  private void giveSecondChance(ExtentQueue queue) {
+    long extent = queue.oldest;
+    int hits = 0;
+    if (packed.isPacked(extent)) {
+      for (long entry = firstSettled(extent);
+          entry != NULL;
+          entry = packed.nextLive(extent, entry)) {
+        entries.setHits(entry, Math.max(0, entries.hits(entry) - 1));
+      }
+    } else {
+      hits = entries.hits(extent);
+      entries.setHits(extent, queue.isMain ? Math.max(0, hits - 1) : 0);
+      entries.setRounds(extent, hits > 0 ? 0 : entries.rounds(extent) + 1);
     }
-    entries.setRounds(entry, hits > 0 ? 0 : entries.rounds(entry) + 1);
-    remove(queue.share, entry);
-    add(queue.share, entry, queue.isMain || hits > 0);
+    remove(queue.share, extent);
+    add(queue.share, extent, queue.isMain || hits > 0);
   }
 
   /** Leaves a ghost of an entry that is being evicted. */
-  public void remember(Share share, long entry, int hash) {
+  public void remember(Share share, int hash, int length, boolean fromMain) {
     if (adaptive) {
-      boolean main = entries.has(entry, Entries.MAIN);
-      int epoch = epochs.evict(main, entries.length(entry), now, size);
-      ghosts.add(GhostTable.keyOf(share, hash), epoch, main);
+      ghosts.add(
+          GhostTable.keyOf(share, hash), epochs.evict(fromMain, length, now, size), fromMain);
     }
   }
 
-  /** Returns whether a hit now should add to an entry's hits. It may read stale counts. */
+  /** Returns whether a hit now should add to an entry's hits. Needs no lock, and may be stale. */
   public boolean countsHit(long entry) {
-    return entries.has(entry, Entries.MAIN) || ageOf(entries.stamp(entry)) >= echo;
+    return entries.has(entry, Entries.MAIN) || ageOf(entries.extentOf(entry)) >= echo;
   }
 
-  /** Puts an entry at the back of one of its cache's queues. */
-  public void add(Share share, long entry, boolean main) {
+  /** Puts an extent at the back of one of its cache's queues. */
+  public void add(Share share, long extent, boolean main) {
     if (!adaptive) {
       now++;
     }
-    EntryQueue queue = main || !adaptive ? share.main : share.small;
-    entries.set(entry, Entries.MAIN, queue.isMain);
-    queue.append(entries, entry, (int) now);
-    count(queue, entry, 1);
-    if (queue.oldest == entry) {
+    ExtentQueue queue = main || !adaptive ? share.main : share.small;
+    entries.set(extent, Entries.MAIN, queue.isMain);
+    headers.setStamp(extent, (int) now);
+    queue.append(headers, extent);
+    count(queue, extent, 1);
+    if (queue.oldest == extent) {
       reorder(queue);
     }
   }
 
   /** Puts a victim that was removed back at the front of its queue. */
-  public void restore(Share share, long entry) {
-    EntryQueue queue = queueOf(share, entry);
-    if (queue.oldest != NULL && ageOf(queue.oldestStamp) > ageOf(entries.stamp(entry))) {
-      entries.setStamp(entry, queue.oldestStamp);
+  public void restore(Share share, long extent) {
+    ExtentQueue queue = queueOf(share, extent);
+    if (queue.oldest != NULL && ageOf(queue.oldest) > ageOf(extent)) {
+      headers.setStamp(extent, headers.stamp(queue.oldest));
     }
-    queue.prepend(entries, entry);
-    count(queue, entry, 1);
+    queue.prepend(headers, extent);
+    count(queue, extent, 1);
     reorder(queue);
   }
 
-  /** Brings the headers of about so many entries that follow a victim into the processor. */
-  public void prefetchBehind(Share share, long victim, int count) {
-    Memory.keep(queueOf(share, victim).touchAhead(entries, count, cursors));
-  }
-
-  /** Returns the stamp of an entry that joins a queue now. */
-  public int stamp() {
-    return (int) now;
-  }
-
-  public void remove(Share share, long entry) {
-    EntryQueue queue = queueOf(share, entry);
-    boolean wasOldest = queue.oldest == entry;
-    queue.remove(entries, entry);
-    count(queue, entry, -1);
+  public void remove(Share share, long extent) {
+    ExtentQueue queue = queueOf(share, extent);
+    boolean wasOldest = queue.oldest == extent;
+    queue.remove(headers, extent);
+    count(queue, extent, -1);
     if (wasOldest) {
       reorder(queue);
     }
   }
 
-  /** Gives an entry's place to the copy that has been made of it. */
-  public void moved(Share share, long entry, long copy) {
-    queueOf(share, entry).replace(entries, entry, copy);
+  /** Gives a single entry's place to the copy that has been made of it. */
+  public void moved(Share share, long single, long copy) {
+    queueOf(share, single).replace(headers, single, copy);
   }
 
-  private EntryQueue queueOf(Share share, long entry) {
-    return entries.has(entry, Entries.MAIN) ? share.main : share.small;
+  private ExtentQueue queueOf(Share share, long extent) {
+    return entries.has(extent, Entries.MAIN) ? share.main : share.small;
   }
 
-  private void count(EntryQueue queue, long entry, int number) {
-    int bytes = number * entries.length(entry);
+  /** Returns the number of entries that an extent counts for. */
+  public int entriesIn(long extent) {
+    return packed.isPacked(extent) ? packed.count(extent) : 1;
+  }
+
+  private void count(ExtentQueue queue, long extent, int sign) {
+    int number = sign * entriesIn(extent);
+    int bytes = number == 0 ? 0 : sign * extents.length(extent);
     CostScale costs = queue.share.costs;
-    int level = costs == null ? 0 : entries.costLevel(entry);
+    int level = costs == null || packed.isPacked(extent) ? 0 : entries.costLevel(extent);
     if (costs == null || level == 0) {
-      queue.share.costless += number;
+      queue.share.costless += sign;
     } else {
-      costs.count(level, number);
+      costs.count(level, sign);
     }
-    queue.bytes += bytes;
+    border.count(queue, bytes);
     size += number;
-    if (queue.isMain) {
-      mainBytes += bytes;
-    } else {
-      smallBytes += bytes;
-    }
   }
 
-  /** A stamp wraps after four billion insertions, and its entry then passes for a younger one. */
-  private long ageOf(int stamp) {
-    return Integer.toUnsignedLong((int) now - stamp);
+  /**
+   * Returns the insertions since an extent joined its queue. After four billion it passes for new.
+   */
+  public long ageOf(long extent) {
+    return Integer.toUnsignedLong((int) now - headers.stamp(extent));
   }
 
-  private void reorder(EntryQueue queue) {
+  private void reorder(ExtentQueue queue) {
     QueueHeap heap = queue.isMain ? mainQueues : smallQueues;
-    if (queue.oldest == NULL || (queue.share.min > 0 && !queue.share.yieldsToOthers())) {
+    if (queue.oldest == NULL || queue.share.aboveMinimum() <= 0) {
       heap.remove(queue);
     } else {
-      queue.since = now - ageOf(queue.oldestStamp);
+      queue.since = now - ageOf(queue.oldest);
       heap.update(queue);
     }
   }

@@ -16,7 +16,7 @@ import java.util.function.LongConsumer;
  * gives its ghosts to both halves, and one that merges forgets them.
  */
 public final class GhostTable {
-  static final int ABSENT = 0;
+  public static final int ABSENT = 0;
   static final int EPOCHS = 32;
 
   private static final int FROM_MAIN = EPOCHS;
@@ -46,7 +46,7 @@ public final class GhostTable {
   }
 
   void grow(long entries) {
-    if (buckets < bucketsFor(entries) && !wantsPage(entries)) {
+    while (buckets < bucketsFor(entries) && !wantsPage(entries)) {
       long parent = buckets - Long.highestOneBit(buckets);
       memory.putLong(address(buckets), 0, memory.getLong(address(parent), 0));
       buckets++;
@@ -71,9 +71,9 @@ public final class GhostTable {
     }
   }
 
-  /** Loads the bucket of a key's ghost, for {@link Memory#keep}. */
+  /** Loads the bucket of a key's ghost, for {@link Memory#keep}. Any thread may. */
   public int touch(Share share, int hash) {
-    return buckets == 0 ? 0 : memory.getInt(bucketOf(keyOf(share, hash)), 0);
+    return (int) load(keyOf(share, hash));
   }
 
   void add(long key, int epoch, boolean fromMain) {
@@ -81,6 +81,27 @@ public final class GhostTable {
       long bucket = bucketOf(key);
       int ghost = fingerprint(key) | (fromMain ? FROM_MAIN : 0) | epoch;
       memory.putLong(bucket, 0, memory.getLong(bucket, 0) << Character.SIZE | ghost);
+    }
+  }
+
+  /** Returns a key's ghost, or {@link #ABSENT}. Any thread may ask, and a race gives either. */
+  public int find(Share share, int hash) {
+    long key = keyOf(share, hash);
+    long ghosts = load(key);
+    for (int shift = 0; shift < Long.SIZE; shift += Character.SIZE) {
+      int ghost = (char) (ghosts >>> shift);
+      if ((ghost & FINGERPRINT) == fingerprint(key)) {
+        return ghost;
+      }
+    }
+    return ABSENT;
+  }
+
+  private long load(long key) {
+    try {
+      return buckets == 0 ? 0 : memory.getLong(bucketOf(key), 0);
+    } catch (RuntimeException pageHasGone) {
+      return 0;
     }
   }
 

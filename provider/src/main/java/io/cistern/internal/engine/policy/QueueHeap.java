@@ -3,11 +3,11 @@ package io.cistern.internal.engine.policy;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Merges the queues of many caches: a binary heap by the age of each one's oldest entry. */
+/** Merges the queues of many caches: a binary heap by the age of each one's oldest extent. */
 final class QueueHeap {
   static final int ABSENT = -1;
 
-  private EntryQueue[] queues = new EntryQueue[8];
+  private ExtentQueue[] queues = new ExtentQueue[8];
   private int size;
 
   /** Makes room beforehand, so that no later change can run out of heap half-way. */
@@ -17,27 +17,27 @@ final class QueueHeap {
     }
   }
 
-  @Nullable EntryQueue first() {
+  @Nullable ExtentQueue first() {
     return size == 0 ? null : queues[0];
   }
 
   /** Adds a queue, or moves it to where its {@code since} now belongs. */
-  void update(EntryQueue queue) {
+  void update(ExtentQueue queue) {
     settle(queue, queue.heapIndex == ABSENT ? size++ : queue.heapIndex);
   }
 
-  void remove(EntryQueue queue) {
+  void remove(ExtentQueue queue) {
     int index = queue.heapIndex;
     if (index != ABSENT) {
       queue.heapIndex = ABSENT;
-      EntryQueue last = queues[--size];
+      ExtentQueue last = queues[--size];
       if (last != queue) {
         settle(last, index);
       }
     }
   }
 
-  private void settle(EntryQueue queue, int index) {
+  private void settle(ExtentQueue queue, int index) {
     while (index > 0 && queues[(index - 1) / 2].since > queue.since) {
       place(queues[(index - 1) / 2], index);
       index = (index - 1) / 2;
@@ -57,7 +57,7 @@ final class QueueHeap {
     }
   }
 
-  private void place(EntryQueue queue, int index) {
+  private void place(ExtentQueue queue, int index) {
     queues[index] = queue;
     queue.heapIndex = index;
   }

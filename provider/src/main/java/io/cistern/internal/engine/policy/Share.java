@@ -8,15 +8,27 @@ public final class Share {
   final long max;
   final long maxEntries;
   final boolean evictable;
-  final EntryQueue small = new EntryQueue(this, false);
-  final EntryQueue main = new EntryQueue(this, true);
+  final ExtentQueue small = new ExtentQueue(this, false);
+  final ExtentQueue main = new ExtentQueue(this, true);
   long min;
   long bytes;
+
+  /** Those of its bytes that dead entries take. Appenders report theirs late. */
+  long dead;
+
+  /** The bytes of its packed extents that are open or being reclaimed. */
+  long busy;
+
+  /** Whether new entries go straight to the main queue. A hint, which puts read with no lock. */
+  boolean filling;
+
+  /** For how long the main queue's next victim has lain unused. Likewise a hint. */
+  long unusedAge;
 
   /** The bytes of entries that are leased or held, in a cache that can otherwise evict. */
   long stuck;
 
-  /** The number of entries in its queues that have no cost. */
+  /** The number of extents in its queues that have no cost. */
   long costless;
 
   @Nullable CostScale costs;
@@ -32,6 +44,24 @@ public final class Share {
   /** Returns the bytes of the pool that the cache takes, its index included. */
   public long bytes() {
     return bytes;
+  }
+
+  public long deadBytes() {
+    return dead;
+  }
+
+  public long busyBytes() {
+    return busy;
+  }
+
+  /** Returns the bytes that it would take if it were compacted. */
+  public long liveBytes() {
+    return bytes - dead;
+  }
+
+  /** Returns the bytes that other caches may evict, which are few or none near its minimum. */
+  public long aboveMinimum() {
+    return min == 0 ? Long.MAX_VALUE : liveBytes() - busy - min;
   }
 
   /** Returns the most it may take. */
@@ -51,7 +81,7 @@ public final class Share {
 
   /** Returns the bytes that not even its own puts can take from it. */
   public long unevictable() {
-    return evictable ? stuck : bytes;
+    return evictable ? stuck : liveBytes();
   }
 
   /** Makes ready for an entry with a cost, before it is too late to run out of heap. */
@@ -63,16 +93,12 @@ public final class Share {
 
   /** Returns the bytes that other caches cannot take from it. */
   long kept() {
-    return evictable ? Math.max(stuck, Math.min(bytes, min)) : bytes;
+    return evictable ? Math.max(stuck, Math.min(liveBytes(), min)) : liveBytes();
   }
 
   /** Returns the bytes that it keeps or could claim back. */
   long promised() {
     return Math.max(min, unevictable());
-  }
-
-  boolean yieldsToOthers() {
-    return bytes > min;
   }
 
   boolean hasOwnBounds() {

@@ -4,6 +4,7 @@ package io.cistern.internal.engine.policy;
 public final class Shares {
   private final EvictionOrder order;
   private long bytes;
+  private long dead;
   private long kept;
   private long promised;
   private long stuck;
@@ -30,16 +31,25 @@ public final class Shares {
   }
 
   /** Records that a cache has taken or returned bytes. */
-  public void charge(Share share, long delta) {
-    bytes += delta;
-    if (share.evictable && share.min == 0) {
-      share.bytes += delta;
-      return;
+  public void charge(Share share, long taken) {
+    charge(share, taken, 0, 0);
+  }
+
+  /** Records changes in a cache's bytes, in those that are dead, and in those that are busy. */
+  public void charge(Share share, long taken, long died, long busy) {
+    boolean keepsAny = !share.evictable || share.min > 0;
+    if (keepsAny) {
+      tally(share, -1);
     }
-    tally(share, -1);
-    share.bytes += delta;
-    tally(share, 1);
-    order.refresh(share);
+    bytes += taken;
+    dead += died;
+    share.bytes += taken;
+    share.dead += died;
+    share.busy += busy;
+    if (keepsAny) {
+      tally(share, 1);
+      order.refresh(share);
+    }
   }
 
   /** Records that bytes of a cache have become exempt from eviction, or ceased to be. */
@@ -58,6 +68,10 @@ public final class Shares {
   /** Returns the bytes that all caches take. */
   public long bytes() {
     return bytes;
+  }
+
+  public long deadBytes() {
+    return dead;
   }
 
   /** Returns the bytes of the leased and held entries in caches that can evict. */

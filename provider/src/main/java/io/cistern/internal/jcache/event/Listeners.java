@@ -3,8 +3,8 @@ package io.cistern.internal.jcache.event;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;

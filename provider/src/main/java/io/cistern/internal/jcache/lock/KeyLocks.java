@@ -1,7 +1,7 @@
 package io.cistern.internal.jcache.lock;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.store.Keys;
+import io.cistern.internal.support.Names;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;

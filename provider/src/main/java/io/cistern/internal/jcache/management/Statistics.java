@@ -1,7 +1,7 @@
 package io.cistern.internal.jcache.management;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.cistern.internal.engine.Tally;
+import io.cistern.internal.support.Tally;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;

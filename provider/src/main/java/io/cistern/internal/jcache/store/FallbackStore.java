@@ -2,8 +2,8 @@ package io.cistern.internal.jcache.store;
 
 import io.cistern.Stats;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.engine.Departure.Cause;
-import io.cistern.internal.engine.StatsSnapshot;
+import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.jcache.store.Slot.Found;
 import io.cistern.internal.jcache.store.Slot.Read;
 import java.util.Collections;

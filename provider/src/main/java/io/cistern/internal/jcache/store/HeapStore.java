@@ -2,10 +2,10 @@ package io.cistern.internal.jcache.store;
 
 import io.cistern.PoolFullException;
 import io.cistern.Stats;
-import io.cistern.internal.engine.CallbackThreads.Job;
-import io.cistern.internal.engine.Departure.Cause;
-import io.cistern.internal.engine.StatsSnapshot;
+import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.jcache.store.HeapTable.Node;
+import io.cistern.internal.support.CallbackThreads.Job;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;

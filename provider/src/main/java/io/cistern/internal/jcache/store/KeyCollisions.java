@@ -1,7 +1,7 @@
 package io.cistern.internal.jcache.store;
 
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import java.lang.reflect.Field;
 import java.util.Arrays;
 import java.util.List;

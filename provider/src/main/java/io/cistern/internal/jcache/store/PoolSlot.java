@@ -6,13 +6,13 @@ import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.engine.Deadlines;
-import io.cistern.internal.engine.Names;
-import io.cistern.internal.engine.Payload;
-import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
-import io.cistern.internal.engine.Region.Outcome;
-import io.cistern.internal.engine.StoredKey;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Outcome;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.entry.StoredKey;
+import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.function.IntPredicate;
 import javax.cache.CacheException;
@@ -188,9 +188,6 @@ final class PoolSlot<K, V> implements Slot<K, V> {
     staged = null;
     refusal = null;
     if (!isRaw(value)) {
-      if (!store.hasEncodedValues) {
-        store.hasEncodedValues = true;
-      }
       Output valueBuffer = scratch.value();
       valueBuffer.reset();
       if (fallbackAllowed) {

@@ -3,14 +3,14 @@ package io.cistern.internal.jcache.store;
 import io.cistern.Stats;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.engine.Deadlines;
-import io.cistern.internal.engine.Departure.Cause;
 import io.cistern.internal.engine.Engine;
-import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Quota;
 import io.cistern.internal.engine.Region;
-import io.cistern.internal.engine.StoredKey;
-import io.cistern.internal.engine.Warnings;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.entry.StoredKey;
+import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.support.Warnings;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.concurrent.atomic.LongAdder;
@@ -24,9 +24,6 @@ public final class PoolStore<K, V> implements Store<K, V> {
   final Codec keys;
   final Codec values;
   final KeyCollisions collisions;
-
-  /** Whether some value was not a {@code byte[]}. Only a hint, so it needs no ordering. */
-  boolean hasEncodedValues;
 
   private final Engine engine;
   private final long never;
@@ -53,12 +50,6 @@ public final class PoolStore<K, V> implements Store<K, V> {
 
   @Override
   public @Nullable Object quickRead(K key, long idleMillis) {
-    long packed = hasEncodedValues || idleMillis != 0 ? 0 : keys.pack(key);
-    byte[] raw = packed == 0 ? null : region.tryGetRaw(region.hashPacked(packed), packed);
-    return raw == null ? readThroughScratch(key, idleMillis) : raw;
-  }
-
-  private @Nullable Object readThroughScratch(K key, long idleMillis) {
     Scratch scratch = Scratch.borrow();
     try {
       keys.encode(key, scratch.key);
@@ -202,11 +193,11 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   private final class PoolDeparture implements Departure<K, V> {
-    private final io.cistern.internal.engine.Departure offer;
+    private final io.cistern.internal.engine.state.Departure offer;
     private @Nullable CodecException failure;
     private long weight;
 
-    PoolDeparture(io.cistern.internal.engine.Departure offer) {
+    PoolDeparture(io.cistern.internal.engine.state.Departure offer) {
       this.offer = offer;
     }
 

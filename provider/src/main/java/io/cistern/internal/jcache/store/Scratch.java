@@ -1,8 +1,8 @@
 package io.cistern.internal.jcache.store;
 
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.engine.Probe;
 import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.entry.Probe;
 import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;
 
@@ -57,7 +57,9 @@ public final class Scratch {
   public Probe aim(Region region, Object original, boolean canonical) {
     byte[] bytes = key.array();
     int length = key.size();
-    return probe.aim(bytes, length, canonical ? region.hash(bytes, length) : Keys.hash(original));
+    return canonical
+        ? region.aim(probe, bytes, length)
+        : probe.aim(bytes, length, Keys.hash(original));
   }
 
   /** Returns the buffer for an encoded value. */

@@ -2,8 +2,8 @@ package io.cistern.internal.jcache.writebehind;
 
 import static java.util.stream.Collectors.joining;
 
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.writebehind.WriterCall.Failure;
+import io.cistern.internal.support.Names;
 import java.lang.System.Logger.Level;
 import java.util.Collection;
 import java.util.LinkedHashSet;

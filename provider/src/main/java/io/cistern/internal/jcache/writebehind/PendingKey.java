@@ -1,6 +1,6 @@
 package io.cistern.internal.jcache.writebehind;
 
-import io.cistern.internal.engine.Names;
+import io.cistern.internal.support.Names;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 

@@ -3,12 +3,12 @@ package io.cistern.internal.jcache.writebehind;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import io.cistern.internal.engine.Names;
 import io.cistern.internal.jcache.lock.Waits;
 import io.cistern.internal.jcache.store.Kept;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.jcache.writebehind.PendingWrites.Mark;
+import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.Condition;

@@ -6,8 +6,10 @@ import io.cistern.PoolFullException;
 import io.cistern.Swap;
 import io.cistern.internal.engine.Bytes;
 import io.cistern.internal.engine.Engine;
+import io.cistern.internal.engine.Pools;
 import io.cistern.internal.engine.history.KeyHistory.Attempt;
 import io.cistern.internal.engine.history.KeyHistory.Moment;
+import io.cistern.internal.engine.state.Departure;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
@@ -18,12 +20,15 @@ import java.util.function.Predicate;
 final class CheckedCache {
   /** What a cache is set up to exercise. */
   enum Kind {
-    PLAIN(8192),
-    TTL(4096),
-    TTI(4096),
+    PLAIN(16_384),
+    TTL(8192),
+    TTI(8192),
     OBSERVED(4096),
+    /** Its observers come and go, so they meet entries that were packed. */
+    WATCHED(8192),
+
     /** It neither evicts nor expires, so its misses are checked too. */
-    KEPT(512);
+    KEPT(4096);
 
     final int keys;
 
@@ -43,7 +48,7 @@ final class CheckedCache {
     }
   }
 
-  private static final Duration LIFE = Duration.ofMillis(200);
+  private static final Duration LIFE = Duration.ofSeconds(2);
 
   final Kind kind;
 
@@ -51,6 +56,7 @@ final class CheckedCache {
   private final ByteCache cache;
   private final long serial;
   private final KeyHistory[] histories;
+  private final List<Throwable> failures;
   private volatile boolean destroyed;
 
   /** What an on-evict callback throws goes no further, so its failures go to a list. */
@@ -58,21 +64,23 @@ final class CheckedCache {
     this.pool = pool;
     this.kind = kind;
     this.serial = serial;
+    this.failures = failures;
     histories = new KeyHistory[kind.keys];
     Arrays.setAll(histories, key -> new KeyHistory());
     ByteCache.Builder builder = pool.newCache(kind + "-" + serial);
     cache =
         (switch (kind) {
               case PLAIN -> builder;
+              case WATCHED -> builder.ttl(LIFE.multipliedBy(10));
               case TTL -> builder.ttl(LIFE).minSize(100_000);
-              case TTI -> builder.tti(LIFE).maxSize(600_000);
-              case OBSERVED -> builder.onEvict((self, key) -> readVictim(key, failures));
-              case KEPT -> builder.evictable(false).maxSize(400_000);
+              case TTI -> builder.tti(LIFE.multipliedBy(20)).maxSize(1_100_000);
+              case OBSERVED -> builder.onEvict((self, key) -> readVictim(key));
+              case KEPT -> builder.evictable(false).maxSize(1_100_000);
             })
             .create();
   }
 
-  private void readVictim(byte[] key, List<Throwable> failures) {
+  private void readVictim(byte[] key) {
     try {
       get((int) Bytes.number(key));
     } catch (RuntimeException | AssertionError e) {
@@ -198,12 +206,25 @@ final class CheckedCache {
 
   /** With a callback, an eviction takes the entry that it offered and spares a later one. */
   void evict(int key) {
-    if (kind != Kind.OBSERVED) {
+    if (kind != Kind.OBSERVED && kind != Kind.WATCHED) {
       Attempt attempt = histories[key].begin(true);
       end(key, attempt, cache.evict(Bytes.key(key)));
     } else {
       cache.evict(Bytes.key(key));
     }
+  }
+
+  void watch(boolean on) {
+    for (Departure.Cause cause : Departure.Cause.values()) {
+      if (kind == Kind.WATCHED) {
+        Pools.regionOf(cache).observe(cause, on ? this::readAndRemove : null);
+      }
+    }
+  }
+
+  private void readAndRemove(Departure departure) {
+    readVictim(departure.key());
+    departure.remove();
   }
 
   void evictOne() {

@@ -21,12 +21,13 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * Eight threads use five caches of a small pool while entries are evicted, expire and are leased,
+ * Eight threads use six caches of a small pool while entries are evicted, expire and are leased,
  * caches are cleared and destroyed, and the pool is resized. {@link KeyHistory} judges every hit.
  */
 class HistoryTest {
   private static final long OPERATIONS = Boolean.getBoolean("soak") ? 100_000_000 : 2_000_000;
   private static final long SEED = Long.getLong("history.seed", 1);
+  private static final int POOL_MIB = 4;
   private static final int THREADS = 8;
   private static final int LEASES_PER_THREAD = 2;
   private static final int MAX_LENGTH = 1 << 17;
@@ -47,7 +48,7 @@ class HistoryTest {
   @ParameterizedTest
   @CsvSource({"ADAPTIVE, 80", "LRU, 20"})
   void everyHitIsAValueThatSomeOrderAllows(Eviction eviction, int percent) throws Exception {
-    pool = pools.open(4 * MIB, eviction);
+    pool = pools.open(POOL_MIB * MIB, eviction);
     for (int i = 0; i < KINDS.length; i++) {
       caches.set(i, create(KINDS[i]));
     }
@@ -56,14 +57,26 @@ class HistoryTest {
     runWorkers(operations / THREADS);
 
     // Calls off a shrink that leases held up, so that the validator finds the pool quiet.
-    pool.resize(4 * MIB);
+    pool.resize(POOL_MIB * MIB);
     Stats stats = pool.stats();
     System.out.printf(
-        "%s, %d operations: %s, %s clears, %d caches destroyed, %s resizes%n",
-        eviction, operations, stats, cleared, created.get() - KINDS.length, resized);
+        "%s, %d operations: %s, %s clears, %d caches destroyed, %s resizes, %d extents evicted, %d compacted%n",
+        eviction,
+        operations,
+        stats,
+        cleared,
+        created.get() - KINDS.length,
+        resized,
+        pool.space().extentsEvicted(),
+        pool.space().extentsCompacted());
     assertThat(stats.hits()).isGreaterThan(operations / 10);
     assertThat(stats.evictions()).isGreaterThan(operations / 1000);
     assertThat(stats.expirations()).isPositive();
+    if (eviction == Eviction.ADAPTIVE) {
+      assertThat(pool.space().extentsEvicted()).isGreaterThan(operations / 10_000);
+      assertThat(pool.space().extentsCompacted()).isGreaterThan(operations / 10_000);
+      assertThat(pool.space().reaper.packedEntriesRead()).isPositive();
+    }
     assertThat(cleared).hasPositiveValue();
     assertThat(resized).hasPositiveValue();
     assertThat(created).hasValueGreaterThan(KINDS.length);
@@ -151,6 +164,8 @@ class HistoryTest {
         cache.evict(key);
       } else if (choice < 99_900) {
         cache.evictOne();
+      } else if (choice < 99_920) {
+        cache.watch(random.nextInt(4) == 0);
       } else if (choice < 99_984) {
         pool.expire();
       } else if (choice < 99_987) {
@@ -166,8 +181,8 @@ class HistoryTest {
     /** Mostly a key's usual length, which is written in place; now and then one that is chained. */
     private int length(int key) {
       int choice = random.nextInt(1000);
-      int most = choice < 2 ? MAX_LENGTH : choice < 20 ? 8192 : 512;
-      return Values.MIN_LENGTH + (choice < 400 ? random.nextInt(most) : (key + 1) * 101 % 512);
+      int most = choice < 1 && random.nextInt(4) == 0 ? MAX_LENGTH : choice < 5 ? 8192 : 256;
+      return Values.MIN_LENGTH + (choice < 400 ? random.nextInt(most) : (key + 1) * 101 % 256);
     }
 
     private void hold(int slot, Held held) {
@@ -180,7 +195,7 @@ class HistoryTest {
 
     private void resize() {
       try {
-        pool.resize((1 + random.nextInt(4)) * MIB);
+        pool.resize((1 + random.nextInt(POOL_MIB)) * MIB);
         resized.incrementAndGet();
       } catch (IllegalStateException e) {
         // Leases and entries that cannot be evicted may need more than the size.

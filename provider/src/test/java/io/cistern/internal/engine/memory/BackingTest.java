@@ -10,11 +10,14 @@ import io.cistern.ByteCache;
 import io.cistern.Pool;
 import io.cistern.internal.engine.Bytes;
 import io.cistern.internal.engine.Pools;
+import io.cistern.internal.engine.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -36,6 +39,34 @@ class BackingTest {
     try (Backing ram = RamBacking.open(MIB)) {
       assertThat(ram.isEager()).isFalse();
     }
+  }
+
+  @Test
+  void aThreadThatWaitsForMemoryHoldsUpNoOther() {
+    CountDownLatch asked = new CountDownLatch(1);
+    CountDownLatch granted = new CountDownLatch(1);
+    Failing backing = new Failing(Long.MAX_VALUE, false);
+    ByteCache cache = pools.open(backing, 8 * MIB).newCache("cache").create();
+    Bytes.fill(cache, 0, 10, 100);
+    backing.delay =
+        () -> {
+          asked.countDown();
+          Threads.await(granted);
+        };
+    FutureTask<Long> large =
+        Threads.start(
+            () -> {
+              cache.put(Bytes.key(-1), new byte[3 << 20]);
+              return cache.sizeOf(Bytes.key(-1));
+            });
+    Threads.await(asked);
+
+    Bytes.fill(cache, 10, 7000, 100);
+    assertThat(cache.remove(Bytes.key(0))).isTrue();
+    assertThat(cache.stats().entries()).isEqualTo(6999);
+
+    granted.countDown();
+    assertThat(Threads.finish(large)).isEqualTo(3 << 20);
   }
 
   @Test
@@ -132,6 +163,7 @@ class BackingTest {
     private final long limit;
     private final boolean eager;
     long held;
+    Runnable delay = () -> {};
 
     Failing(long limit, boolean eager) {
       this.limit = limit;
@@ -140,6 +172,7 @@ class BackingTest {
 
     @Override
     public Chunk obtain(long offset, int bytes) throws IOException {
+      delay.run();
       if (held + bytes > limit) {
         throw new IOException("No space left on device");
       }

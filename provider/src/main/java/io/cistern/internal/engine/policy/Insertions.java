@@ -1,0 +1,17 @@
+package io.cistern.internal.engine.policy;
+
+import io.cistern.internal.support.Padded;
+
+/**
+ * What puts that took no lock have to tell the {@link EvictionOrder}, gathered until they take it.
+ */
+public class Insertions extends Padded {
+  /** The number of keys that were absent. */
+  long added;
+
+  /** The bytes by which their ghosts would lengthen the small queue. */
+  long borderShift;
+
+  /** The longest time that one of their ghosts asked a victim to have lain unused, or zero. */
+  long askedAge;
+}

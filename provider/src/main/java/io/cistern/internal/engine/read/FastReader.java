@@ -1,0 +1,90 @@
+package io.cistern.internal.engine.read;
+
+import static io.cistern.internal.engine.memory.Memory.NULL;
+
+import io.cistern.internal.engine.entry.Entries;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.index.Index;
+import io.cistern.internal.engine.index.Stripes;
+import io.cistern.internal.engine.memory.Memory;
+import io.cistern.internal.engine.memory.Words;
+import io.cistern.internal.engine.state.CacheState;
+import io.cistern.internal.engine.state.PoolState;
+import java.nio.MappedByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tries the common hit in a straight line: the index's first guess, in one piece, live, and with no
+ * race. In any other case it returns null, and the caller asks the {@link EntryReader}.
+ *
+ * <p>A hit waits for two cache misses in turn, the bucket's and the entry's. The processor starts
+ * on the thread's next work meanwhile only if it lies within a few hundred instructions, and each
+ * access to the pool takes a dozen. So this code makes the fewest accesses it can.
+ */
+public final class FastReader {
+  /** A stale length up to this does no harm, so it is not validated before the allocation. */
+  private static final int HARMLESS_LENGTH = 1 << 16;
+
+  private final PoolState pool;
+  private final CacheState cache;
+  private final Memory memory;
+  private final Index index;
+  private final Stripes stripes;
+  private final HitRecorder hits;
+
+  public FastReader(PoolState pool, CacheState cache, HitRecorder hits) {
+    this.pool = pool;
+    this.cache = cache;
+    this.hits = hits;
+    memory = pool.memory;
+    index = cache.index;
+    stripes = cache.stripes;
+  }
+
+  /** Reads as {@link EntryReader#copy} does for a use. */
+  public byte @Nullable [] copy(
+      int hash, byte[] key, int keyLength, @Nullable Probe out, long use) {
+    int ticket = memory.enter();
+    try {
+      long stamp = stripes.stamp(hash);
+      long entry = cache.isClosed() ? NULL : index.guess(hash);
+      if (entry == NULL) {
+        return null;
+      }
+      MappedByteBuffer chunk = memory.chunk(entry);
+      int at = memory.offset(entry);
+      Memory.prefetchAfter(chunk, at);
+      long summary = chunk.getLong(at);
+      int offset = Entries.valueOffset(summary);
+      int length = Entries.wholeLength(summary) - offset;
+      long deadline = Entries.deadline(chunk, at, summary);
+      long now = pool.timeFor(deadline);
+      if (deadline <= now
+          || Entries.keyLength(summary) != keyLength
+          || !isSafeToAllocate(length, hash, stamp)
+          || !Words.matchBefore(chunk, at + offset, key, keyLength)) {
+        return null;
+      }
+      boolean raw = Entries.summaryHas(summary, Entries.RAW);
+      Probe.describe(out, length, raw, deadline, now);
+      // The hit counter stops at three, so most hits write nothing.
+      boolean writes = use != 0 || Entries.hits(chunk, at, summary) < Entries.MAX_HITS;
+      byte[] value = Probe.arrayFor(out, length, raw);
+      chunk.get(at + offset, value, 0, length);
+      boolean whole =
+          writes
+              ? hits.finish(entry, hash, stamp, use, deadline, now)
+              : stripes.validate(hash, stamp);
+      return whole ? value : null;
+    } catch (RuntimeException raced) {
+      return null;
+    } finally {
+      memory.exit(ticket);
+    }
+  }
+
+  /** The length of an entry in several pieces comes out negative. */
+  private boolean isSafeToAllocate(int length, int hash, long stamp) {
+    return (length & -HARMLESS_LENGTH) == 0 || (length > 0 && stripes.validate(hash, stamp));
+  }
+}

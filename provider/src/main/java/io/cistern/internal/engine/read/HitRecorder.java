@@ -1,0 +1,100 @@
+package io.cistern.internal.engine.read;
+
+import io.cistern.Eviction;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Entries;
+import io.cistern.internal.engine.index.Stripes;
+import io.cistern.internal.engine.state.CacheState;
+import io.cistern.internal.engine.state.PoolState;
+
+/**
+ * Records the uses of one cache's entries, for the eviction order and the time to idle.
+ *
+ * <p>A hit writes only the entry's hits and idle deadline, only when they change, and only after
+ * turning its stamp into the stripe's lock, which proves that the entry is still the one it read.
+ */
+public final class HitRecorder {
+  private final PoolState pool;
+  private final CacheState cache;
+  private final Entries entries;
+  private final Stripes stripes;
+  private final Eviction eviction;
+
+  public HitRecorder(PoolState pool, CacheState cache) {
+    this.pool = pool;
+    this.cache = cache;
+    stripes = cache.stripes;
+    eviction = cache.share.isEvictable() ? pool.eviction : Eviction.NONE;
+    entries = pool.entries;
+  }
+
+  /** Validates a read, and records it as a use. */
+  boolean finish(long entry, int hash, long stamp, long use, long deadline, long now) {
+    boolean hit = countsHit(entry);
+    long later = afterUse(entry, deadline, now, use);
+    if ((hit || later > deadline) && (Stripes.isHeld(stamp) || stripes.tryLock(hash, stamp))) {
+      try {
+        touch(entry, hit, later, deadline);
+      } finally {
+        if (!Stripes.isHeld(stamp)) {
+          stripes.unlockUnchanged(hash);
+        }
+      }
+    } else if (later > deadline || !stripes.validate(hash, stamp)) {
+      return false;
+    }
+    if (eviction == Eviction.LRU) {
+      moveToBack(entry, hash, stamp);
+    }
+    return true;
+  }
+
+  /** Returns the hits that an entry would have after a use now. */
+  public int hitsAfterUse(long entry) {
+    return entries.hits(entry) + (countsHit(entry) ? 1 : 0);
+  }
+
+  /** Returns whether a use now would change an entry's hits. */
+  private boolean countsHit(long entry) {
+    return eviction == Eviction.ADAPTIVE
+        && entries.hits(entry) < Entries.MAX_HITS
+        && pool.order.countsHit(entry);
+  }
+
+  /** A held entry ends when its owner said, however much it is used. */
+  private long afterUse(long entry, long deadline, long now, long idle) {
+    return now < 0 || idle == 0 || entries.has(entry, Entries.HELD)
+        ? deadline
+        : Deadlines.after(now, idle);
+  }
+
+  /** Records a use of a live entry. The caller holds its stripe. */
+  public void touch(long entry, long idle) {
+    long deadline = entries.deadline(entry);
+    touch(
+        entry, countsHit(entry), afterUse(entry, deadline, pool.timeFor(deadline), idle), deadline);
+  }
+
+  private void touch(long entry, boolean hit, long later, long deadline) {
+    if (hit) {
+      entries.setHits(entry, Math.min(Entries.MAX_HITS, entries.hits(entry) + 1));
+    }
+    if (later > deadline && later > entries.deadline(entry)) {
+      entries.setDeadline(entry, later);
+    }
+  }
+
+  private void moveToBack(long entry, int hash, long stamp) {
+
+    if (pool.lock.tryLock()) {
+      try {
+        if (!cache.isClosed() && stripes.validate(hash, stamp) && pool.isOrdered(cache, entry)) {
+          pool.order.remove(cache.share, entry);
+          pool.order.add(cache.share, entry, true);
+        }
+      } finally {
+        pool.lock.unlock();
+      }
+    }
+  }
+}

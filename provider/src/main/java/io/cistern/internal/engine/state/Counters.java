@@ -1,0 +1,42 @@
+package io.cistern.internal.engine.state;
+
+import io.cistern.Stats;
+import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.support.Tally;
+
+/** What a cache has done. The plain fields are guarded by the pool's lock. */
+public final class Counters {
+  public final Tally hits = new Tally();
+  public final Tally misses = new Tally();
+  public final Tally puts = new Tally();
+
+  public long refusals;
+  private long evictions;
+  private long expirations;
+
+  public void countDepartures(Cause cause, long number) {
+    if (cause == Cause.EVICTED) {
+      evictions += number;
+    } else {
+      expirations += number;
+    }
+  }
+
+  public long departures() {
+    return evictions + expirations;
+  }
+
+  public Stats toStats(long entries, long poolBytes, long heapBytes, long freeRuns) {
+    return new StatsSnapshot(
+        puts.sum(),
+        hits.sum(),
+        misses.sum(),
+        evictions,
+        expirations,
+        refusals,
+        entries,
+        poolBytes,
+        heapBytes,
+        freeRuns);
+  }
+}

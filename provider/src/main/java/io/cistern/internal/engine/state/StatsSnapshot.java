@@ -1,0 +1,32 @@
+package io.cistern.internal.engine.state;
+
+import io.cistern.Stats;
+
+/** The figures of {@link Stats}, kept out of the public API so that more can be added. */
+public record StatsSnapshot(
+    long puts,
+    long hits,
+    long misses,
+    long evictions,
+    long expirations,
+    long refusals,
+    long entries,
+    long poolBytes,
+    long heapBytes,
+    long freeRuns)
+    implements Stats {
+  /** Returns the figures of two stores together. */
+  public static Stats sum(Stats one, Stats other) {
+    return new StatsSnapshot(
+        one.puts() + other.puts(),
+        one.hits() + other.hits(),
+        one.misses() + other.misses(),
+        one.evictions() + other.evictions(),
+        one.expirations() + other.expirations(),
+        one.refusals() + other.refusals(),
+        one.entries() + other.entries(),
+        one.poolBytes() + other.poolBytes(),
+        one.heapBytes() + other.heapBytes(),
+        one.freeRuns() + other.freeRuns());
+  }
+}

@@ -1,0 +1,5 @@
+/** Small tools that every layer uses: safe names, warnings, counters and threads for callbacks. */
+@NullMarked
+package io.cistern.internal.support;
+
+import org.jspecify.annotations.NullMarked;
