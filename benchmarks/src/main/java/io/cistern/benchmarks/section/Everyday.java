@@ -34,6 +34,9 @@ record Everyday(Options options) implements Section {
           Scenario.INSERT, 2.0);
   private static final double OVER_ONE_THREAD = 1.5;
 
+  /** While the workload keeps every core busy, the JIT compiler can need eight seconds. */
+  private static final int WARM_UP_ITERATIONS = 8;
+
   private static final String HITS = "hits";
   private static final String LOST = "lost";
   private static final String EVICTIONS = "evictions";
@@ -68,7 +71,7 @@ record Everyday(Options options) implements Section {
       try (Crowd crowd = new Crowd(traffic.clients(), false)) {
         // By this count even a slow subject has filled its budget.
         crowd.awaitRequests(traffic.keyCount() / 4);
-        crowd.millionsPerSecond(2 * millis);
+        crowd.millionsPerSecond(WARM_UP_ITERATIONS * millis);
         long requestsBefore = crowd.requests();
         long missesBefore = traffic.misses();
         for (int i = 0; i < options.samples(); i++) {
