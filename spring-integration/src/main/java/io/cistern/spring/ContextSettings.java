@@ -1,9 +1,9 @@
 package io.cistern.spring;
 
-import io.cistern.internal.support.Names;
 import io.cistern.internal.settings.Setting;
 import io.cistern.internal.settings.SettingException;
 import io.cistern.internal.settings.Settings;
+import io.cistern.internal.support.Names;
 import java.io.IOException;
 import java.net.URI;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package io.cistern.spring;
 
-import io.cistern.internal.support.Warnings;
 import io.cistern.internal.jcache.host.HostedCache;
+import io.cistern.internal.support.Warnings;
 import io.cistern.spring.Flights.Flight;
 import java.util.List;
 import java.util.concurrent.Callable;

@@ -67,8 +67,8 @@ public final class Region implements AutoCloseable {
     pool = space.pool;
     counters = cache.counters;
     hits = new HitRecorder(pool, cache);
-    fastReader = new FastReader(pool, cache, hits);
     reader = new EntryReader(pool, cache, hits);
+    fastReader = new FastReader(pool, cache, hits, reader);
     puts = new Puts(space, cache, hits, leases, housekeeper);
     changes = new EntryChanges(space, cache, housekeeper);
   }
@@ -110,9 +110,7 @@ public final class Region implements AutoCloseable {
 
   byte @Nullable [] get(int hash, byte[] key, int keyLength, @Nullable Probe out, long idleMillis) {
     byte[] value = fastReader.copy(hash, key, keyLength, out, idleMillis);
-    if (value == null) {
-      value = reader.copy(hash, key, keyLength, out, idleMillis);
-    }
+
     if (value != null) {
       counters.hits.increment();
     }

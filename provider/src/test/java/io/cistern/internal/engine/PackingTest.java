@@ -14,6 +14,7 @@ import io.cistern.Eviction;
 import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.internal.engine.entry.PackedExtents;
+import io.cistern.internal.engine.lease.HeapLease;
 import io.cistern.internal.engine.state.Departure.Cause;
 import java.io.IOException;
 import java.time.Duration;
@@ -261,6 +262,22 @@ class PackingTest {
     assertThat(cache.stats().entries())
         .isGreaterThanOrEqualTo(eviction == Eviction.NONE ? 15_000 : 12_000);
     assertThat(cache.stats().refusals()).isZero();
+  }
+
+  @Test
+  void allThatFitsAsSingleEntriesCanBeLeasedInPlace() {
+    ByteCache singles = pools.open(8 * MIB, Eviction.LRU).newCache("c").evictable(false).create();
+    long count = fillUp(singles, 0, 400) * 99 / 100;
+    ByteCache cache = pool.newCache("cache").evictable(false).create();
+    fill(cache, 0, count, 400);
+
+    List<Lease> leases = new ArrayList<>();
+    for (long key = 0; key < count; key++) {
+      leases.add(cache.retain(key(key)));
+    }
+
+    assertThat(leases).doesNotContainNull().noneMatch(HeapLease.class::isInstance);
+    leases.forEach(Lease::close);
   }
 
   @Test

@@ -86,10 +86,14 @@ public final class Index {
     }
   }
 
-  /** Returns an entry that is the key's nine times in ten if the key is present, or null. */
+  /**
+   * Returns an entry that is the key's nine times in ten if the key is present. Returns null only
+   * if the key is absent.
+   */
   public long guess(int hash) {
     long bucket = bucketFor(hash);
-    return bucket == NULL ? overflow(NULL, hash) : format.firstWith(bucket, Buckets.tagOf(hash));
+    long entry = bucket == NULL ? NULL : format.firstWith(bucket, Buckets.tagOf(hash));
+    return entry == NULL ? overflow(bucket, hash) : entry;
   }
 
   /** Returns the entry of a key, or null. Without a lock, the answer counts once validated. */

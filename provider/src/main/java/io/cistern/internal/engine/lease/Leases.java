@@ -92,8 +92,8 @@ public final class Leases {
   }
 
   /**
-   * Leaves some of the headroom for offers. A cache that cannot evict could not pay it back, so it
-   * takes none, and stays within its maximum.
+   * Leaves some of the headroom for offers. A cache that cannot evict might not pay it back, so it
+   * takes none, and stays within its maximum. If there is no room, the lease is on a copy.
    */
   private long unpack(CacheState cache, long entry, int hash) {
     Share share = cache.share;
@@ -109,7 +109,7 @@ public final class Leases {
         : NULL;
   }
 
-  /** Makes the room that an entry took when it moved, as far as that can be done. */
+  /** Makes the room that an entry took when it moved, or that the next will need, if it can. */
   private void restoreHeadroom(CacheState cache, Lease lease) {
     try {
       pool.obtainMemoryIfLow();
@@ -128,8 +128,9 @@ public final class Leases {
     try {
       pass.settle();
       boolean cacheIsFull = cache.share.bytes() > cache.share.max();
+      long wanted = cache.share.isEvictable() ? 0 : 2L * cache.packing.maxEntrySize;
       return !cache.isClosed()
-          && (cacheIsFull || pool.room() < 0)
+          && (cacheIsFull || pool.room() < wanted)
           && pass.declines() == 0
           && !Offer.isTooDeep()
           && pass.step(cache, cacheIsFull);

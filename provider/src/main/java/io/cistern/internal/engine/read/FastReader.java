@@ -2,6 +2,7 @@ package io.cistern.internal.engine.read;
 
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
+import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.index.Index;
@@ -14,8 +15,9 @@ import java.nio.MappedByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tries the common hit in a straight line: the index's first guess, in one piece, live, and with no
- * race. In any other case it returns null, and the caller asks the {@link EntryReader}.
+ * Serves the common get in a straight line: a certain miss, or a hit on the index's first guess
+ * that is live, in one piece, and meets no race. It leaves every other case to the {@link
+ * EntryReader}.
  *
  * <p>A hit waits for two cache misses in turn, the bucket's and the entry's. The processor starts
  * on the thread's next work meanwhile only if it lies within a few hundred instructions, and each
@@ -31,8 +33,10 @@ public final class FastReader {
   private final Index index;
   private final Stripes stripes;
   private final HitRecorder hits;
+  private final EntryReader general;
 
-  public FastReader(PoolState pool, CacheState cache, HitRecorder hits) {
+  public FastReader(PoolState pool, CacheState cache, HitRecorder hits, EntryReader general) {
+    this.general = general;
     this.pool = pool;
     this.cache = cache;
     this.hits = hits;
@@ -48,39 +52,41 @@ public final class FastReader {
     try {
       long stamp = stripes.stamp(hash);
       long entry = cache.isClosed() ? NULL : index.guess(hash);
-      if (entry == NULL) {
-        return null;
-      }
-      MappedByteBuffer chunk = memory.chunk(entry);
-      int at = memory.offset(entry);
-      Memory.prefetchAfter(chunk, at);
-      long summary = chunk.getLong(at);
-      int offset = Entries.valueOffset(summary);
-      int length = Entries.wholeLength(summary) - offset;
-      long deadline = Entries.deadline(chunk, at, summary);
-      long now = pool.timeFor(deadline);
-      if (deadline <= now
-          || Entries.keyLength(summary) != keyLength
-          || !isSafeToAllocate(length, hash, stamp)
-          || !Words.matchBefore(chunk, at + offset, key, keyLength)) {
-        return null;
-      }
-      boolean raw = Entries.summaryHas(summary, Entries.RAW);
-      Probe.describe(out, length, raw, deadline, now);
-      // The hit counter stops at three, so most hits write nothing.
-      boolean writes = use != 0 || Entries.hits(chunk, at, summary) < Entries.MAX_HITS;
-      byte[] value = Probe.arrayFor(out, length, raw);
-      chunk.get(at + offset, value, 0, length);
-      boolean whole =
-          writes
+      if (entry != NULL) {
+        MappedByteBuffer chunk = memory.chunk(entry);
+        int at = memory.offset(entry);
+        Memory.prefetchAfter(chunk, at);
+        long summary = chunk.getLong(at);
+        int offset = Entries.valueOffset(summary);
+        int length = Entries.wholeLength(summary) - offset;
+        long deadline = Entries.deadline(chunk, at, summary);
+        long now = pool.timeFor(deadline);
+        if (deadline > now
+            && Entries.keyLength(summary) == keyLength
+            && isSafeToAllocate(length, hash, stamp)
+            && Words.matchBefore(chunk, at + offset, key, keyLength)) {
+          boolean raw = Entries.summaryHas(summary, Entries.RAW);
+          Probe.describe(out, length, raw, deadline, now);
+          // The hit counter stops at three, so most hits write nothing.
+          boolean writes = use != 0 || Entries.hits(chunk, at, summary) < Entries.MAX_HITS;
+          byte[] value = Probe.arrayFor(out, length, raw);
+          chunk.get(at + offset, value, 0, length);
+          if (writes
               ? hits.finish(entry, hash, stamp, use, deadline, now)
-              : stripes.validate(hash, stamp);
-      return whole ? value : null;
+              : stripes.validate(hash, stamp)) {
+            return value;
+          }
+        }
+      } else if (stripes.validate(hash, stamp) && !cache.isClosed()) {
+        Probe.describe(out, 0, false, Deadlines.NEVER, -1);
+        return null;
+      }
     } catch (RuntimeException raced) {
-      return null;
+      // The entry was freed under the read, and the general path tries again.
     } finally {
       memory.exit(ticket);
     }
+    return general.copy(hash, key, keyLength, out, use);
   }
 
   /** The length of an entry in several pieces comes out negative. */
