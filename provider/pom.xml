@@ -13,6 +13,11 @@
   <artifactId>cistern-provider</artifactId>
   <name>Cistern provider</name>
 
+  <properties>
+    <!-- Every other module waits for this one, so its tests use both cores. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>javax.cache</groupId>
