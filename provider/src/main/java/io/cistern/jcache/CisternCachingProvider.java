@@ -1,6 +1,6 @@
 package io.cistern.jcache;
 
-import io.cistern.internal.jcache.Managers;
+import io.cistern.internal.jcache.ManagerRegistry;
 import java.lang.ref.WeakReference;
 import java.net.URI;
 import java.util.Objects;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class CisternCachingProvider implements CachingProvider {
   private static final URI DEFAULT_URI = URI.create("cistern:default");
 
-  private final Managers managers = new Managers();
+  private final ManagerRegistry managers = new ManagerRegistry();
 
   // Fixed, so that every thread gets the same default manager; weak, since Caching keeps providers
   // for as long as their loader lives.

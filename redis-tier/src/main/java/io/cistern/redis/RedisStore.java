@@ -8,12 +8,12 @@ import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.state.Departure.Cause;
-import io.cistern.internal.jcache.store.Departure;
+import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.RemoteStoreException;
-import io.cistern.internal.jcache.store.Scratch;
 import io.cistern.internal.jcache.store.SharedTier.Spec;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.jcache.store.pool.Scratch;
 import io.cistern.internal.support.Names;
 import io.cistern.internal.support.Warnings;
 import java.lang.invoke.MethodType;
@@ -148,7 +148,7 @@ final class RedisStore<K, V> implements Store<K, V> {
 
   /** Redis does not say why a key went, and the loss of a copy is no event. */
   @Override
-  public void observe(Cause cause, @Nullable Consumer<Departure<K, V>> observer) {}
+  public void observe(Cause cause, @Nullable Consumer<EvictionCandidate<K, V>> observer) {}
 
   @Override
   public void clear() {

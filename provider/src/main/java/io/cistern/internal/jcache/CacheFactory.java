@@ -6,16 +6,21 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.Codecs;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
-import io.cistern.internal.jcache.Operations.Integration;
-import io.cistern.internal.jcache.event.Listeners;
+import io.cistern.internal.jcache.event.EventDispatcher;
 import io.cistern.internal.jcache.host.Host;
-import io.cistern.internal.jcache.lock.KeyLocks;
 import io.cistern.internal.jcache.management.Statistics;
-import io.cistern.internal.jcache.store.HeapStore;
-import io.cistern.internal.jcache.store.PoolStore;
-import io.cistern.internal.jcache.store.Stamps;
+import io.cistern.internal.jcache.ops.CacheOperations.Integration;
+import io.cistern.internal.jcache.parts.CacheParts;
+import io.cistern.internal.jcache.parts.ClearCounter;
+import io.cistern.internal.jcache.parts.EvictionEvents;
+import io.cistern.internal.jcache.parts.Expiry;
+import io.cistern.internal.jcache.parts.TypeCheck;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.jcache.store.WriteStamps;
+import io.cistern.internal.jcache.store.heap.HeapStore;
+import io.cistern.internal.jcache.store.pool.PoolStore;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.lock.KeyLocks;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Settings;
 import io.cistern.internal.settings.SettingsAudit;
@@ -42,8 +47,8 @@ final class CacheFactory {
   private final Engine engine;
   private final Codec standardCodec;
   private final SharedCaches shared;
-  private final Workers workers;
-  private final Fallbacks fallbacks;
+  private final BackgroundThreads workers;
+  private final FallbackFactory fallbacks;
   private final System.Logger logger;
 
   CacheFactory(
@@ -53,7 +58,7 @@ final class CacheFactory {
       Engine engine,
       Codec standardCodec,
       SharedCaches shared,
-      Workers workers,
+      BackgroundThreads workers,
       @Nullable Host host) {
     this.settings = settings;
     this.audit = audit;
@@ -62,7 +67,7 @@ final class CacheFactory {
     this.standardCodec = standardCodec;
     this.shared = shared;
     this.workers = workers;
-    fallbacks = new Fallbacks(settings, /* hosted= */ host != null);
+    fallbacks = new FallbackFactory(settings, /* hosted= */ host != null);
     logger = Host.loggerOf(host);
   }
 
@@ -70,7 +75,7 @@ final class CacheFactory {
     CacheSettings matching = settings.ofCache(name);
     audit.noteCache(name, matching);
     CisternConfiguration<K, V> merged = Configurations.merge(name, given, matching, loader);
-    var resources = new Resources(name);
+    var resources = new UserResources(name);
     ManagedCache<K, V> cache;
     try {
       Integration<K, V> behind = integration(name, merged, resources);
@@ -92,7 +97,7 @@ final class CacheFactory {
       throw e;
     }
     try {
-      cache.parts.listeners().attach(cache, new Departures<>(cache.parts)::followListeners);
+      cache.parts.listeners().attach(cache, new EvictionEvents<>(cache.parts)::followListeners);
       merged.getCacheEntryListenerConfigurations().forEach(cache::registerCacheEntryListener);
       cache.enableStatistics(merged.isStatisticsEnabled());
       cache.enableManagement(merged.isManagementEnabled());
@@ -108,21 +113,21 @@ final class CacheFactory {
       CisternConfiguration<K, V> merged,
       Store<K, V> store,
       ExpiryPolicy policy,
-      Resources resources) {
+      UserResources resources) {
     return new CacheParts<>(
         name,
-        new Types<>(name, merged.getKeyType(), merged.getValueType()),
+        new TypeCheck<>(name, merged.getKeyType(), merged.getValueType()),
         store,
         new KeyLocks(name),
-        new Sweeps(),
+        new ClearCounter(),
         new Expiry(policy, store, name),
-        new Listeners<>(name, merged.getEvictionsAs(), workers.listeners(), resources::close),
+        new EventDispatcher<>(name, merged.getEvictionsAs(), workers.listeners(), resources::close),
         new Statistics(() -> store.stats().evictions()));
   }
 
   @SuppressWarnings("unchecked") // A writer only consumes keys and values.
   private <K, V> Integration<K, V> integration(
-      String name, CisternConfiguration<K, V> merged, Resources resources) {
+      String name, CisternConfiguration<K, V> merged, UserResources resources) {
     CacheLoader<K, V> source = resources.create(merged.getCacheLoaderFactory());
     var writer =
         merged.isWriteThrough()
@@ -155,8 +160,11 @@ final class CacheFactory {
   }
 
   private <K, V> Store<K, V> localStore(
-      String name, CisternConfiguration<K, V> merged, ExpiryPolicy policy, Resources resources) {
-    Stamps stamps = merged.getRefreshAfter() == null ? null : new Stamps(engine::now);
+      String name,
+      CisternConfiguration<K, V> merged,
+      ExpiryPolicy policy,
+      UserResources resources) {
+    WriteStamps stamps = merged.getRefreshAfter() == null ? null : new WriteStamps(engine::now);
     LongFunction<Store<K, V>> newHeap =
         maxEntries ->
             new HeapStore<>(
@@ -170,8 +178,8 @@ final class CacheFactory {
       String name,
       CisternConfiguration<K, V> merged,
       ExpiryPolicy policy,
-      @Nullable Stamps stamps,
-      Resources resources) {
+      @Nullable WriteStamps stamps,
+      UserResources resources) {
     Codec keys =
         codec(name, resources.create(merged.getKeySerializerFactory()), merged.getKeyType())
             .forKeys();
@@ -188,8 +196,8 @@ final class CacheFactory {
     if (serializer == null) {
       return standardCodec;
     }
-    Class<?> handled = Types.boxed(serializer.type());
-    Class<?> held = Types.boxed(declared);
+    Class<?> handled = TypeCheck.boxed(serializer.type());
+    Class<?> held = TypeCheck.boxed(declared);
     boolean mayOverlap =
         handled.isAssignableFrom(held)
             || held.isAssignableFrom(handled)

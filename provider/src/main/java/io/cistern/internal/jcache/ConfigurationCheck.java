@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.Eviction;
 import io.cistern.internal.engine.PoolSettings;
+import io.cistern.internal.hibernate.TimestampsRegion;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;

@@ -2,6 +2,7 @@ package io.cistern.internal.jcache;
 
 import static io.cistern.jcache.CisternConfiguration.UNLIMITED;
 
+import io.cistern.internal.hibernate.TimestampsRegion;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;

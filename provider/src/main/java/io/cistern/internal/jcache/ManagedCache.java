@@ -3,10 +3,13 @@ package io.cistern.internal.jcache;
 import static java.util.Objects.requireNonNull;
 
 import io.cistern.Stats;
+import io.cistern.internal.hibernate.TimestampsRegion;
 import io.cistern.internal.jcache.management.ConfigurationBean;
-import io.cistern.internal.jcache.management.Publication;
+import io.cistern.internal.jcache.management.MBeanRegistration;
+import io.cistern.internal.jcache.ops.CacheOperations;
+import io.cistern.internal.jcache.parts.CacheParts;
 import io.cistern.internal.jcache.store.CacheEntry;
-import io.cistern.internal.jcache.store.FallbackStore;
+import io.cistern.internal.jcache.store.pool.FallbackStore;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
@@ -19,11 +22,11 @@ import javax.cache.management.CacheStatisticsMXBean;
 import org.jspecify.annotations.Nullable;
 
 /** A cache as its manager hands it out: the operations, with configuration and life cycle. */
-final class ManagedCache<K, V> extends Operations<K, V> {
+final class ManagedCache<K, V> extends CacheOperations<K, V> {
   private final Manager manager;
-  private final Resources resources;
-  private final Publication configurationBean;
-  private final Publication statisticsBean;
+  private final UserResources resources;
+  private final MBeanRegistration configurationBean;
+  private final MBeanRegistration statisticsBean;
   private final AtomicBoolean closed;
   private final AtomicBoolean draining = new AtomicBoolean();
 
@@ -40,7 +43,7 @@ final class ManagedCache<K, V> extends Operations<K, V> {
       CisternConfiguration<K, V> initial,
       CacheParts<K, V> parts,
       Integration<K, V> behind,
-      Resources resources) {
+      UserResources resources) {
     super(parts, behind);
     this.manager = manager;
     this.initial = initial;
@@ -83,8 +86,8 @@ final class ManagedCache<K, V> extends Operations<K, V> {
     }
   }
 
-  private Publication publication(Object bean, String type) {
-    return Publication.ofCache(bean, type, manager.getURI(), parts.name());
+  private MBeanRegistration publication(Object bean, String type) {
+    return MBeanRegistration.ofCache(bean, type, manager.getURI(), parts.name());
   }
 
   @Override

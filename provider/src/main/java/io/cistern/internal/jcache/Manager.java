@@ -6,6 +6,7 @@ import io.cistern.Pool;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Codecs;
+import io.cistern.internal.hibernate.TimestampsRegion;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.host.HostedManager;
 import io.cistern.internal.jcache.store.CacheEntry;
@@ -41,8 +42,8 @@ final class Manager implements HostedManager {
   private final WeakReference<ClassLoader> loader;
   private final Properties properties;
   private final @Nullable Host host;
-  private final Pools.Share pool;
-  private final Workers workers;
+  private final PoolRegistry.Share pool;
+  private final BackgroundThreads workers;
   private final SharedCaches shared;
   private final Consumer<Manager> onClose;
   private final ConcurrentMap<String, ManagedCache<?, ?>> caches = new ConcurrentHashMap<>();
@@ -64,7 +65,7 @@ final class Manager implements HostedManager {
       ClassLoader loader,
       Properties properties,
       Settings settings,
-      Pools pools,
+      PoolRegistry pools,
       Consumer<Manager> onClose) {
     // A serializer that cannot be had fails now, not when its cache is first used.
     for (Option<?> option : List.of(Option.KEY_SERIALIZER, Option.VALUE_SERIALIZER)) {
@@ -81,7 +82,7 @@ final class Manager implements HostedManager {
       warnOfStarterSettings(settings);
     }
     shared = new SharedCaches(settings, loader);
-    workers = new Workers(loader);
+    workers = new BackgroundThreads(loader);
     Codec codec = standardCodec(loader);
     pool = pools.join(uri, settings);
     closeTimeout = settings.get(Option.CLOSE_TIMEOUT).flatMap(timeout -> timeout).orElse(null);
@@ -279,7 +280,7 @@ final class Manager implements HostedManager {
     }
     try {
       pool.expectClose();
-      Resources.closeEach(caches.values(), ManagedCache::closeDrained);
+      UserResources.closeEach(caches.values(), ManagedCache::closeDrained);
     } finally {
       shared.close();
       workers.close();

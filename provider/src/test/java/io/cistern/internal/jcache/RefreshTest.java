@@ -6,7 +6,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.cistern.internal.jcache.Operations.Integration;
+import io.cistern.internal.jcache.ops.CacheOperations.Integration;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternConfiguration;
@@ -41,7 +41,7 @@ class RefreshTest {
             real.parts,
             new Integration<>(
                 backend, true, 60_000, plan == null ? null : backend, plan, reloads::add),
-            new Resources("cache"));
+            new UserResources("cache"));
     cache.put("k", "old");
     rig.advance(ofMinutes(1));
     return cache;

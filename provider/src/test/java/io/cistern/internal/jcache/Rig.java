@@ -45,7 +45,7 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
   final List<LogRecord> log = new CopyOnWriteArrayList<>();
 
   private final AtomicLong nanos = new AtomicLong();
-  private final Pools pools = new Pools(this::readClock);
+  private final PoolRegistry pools = new PoolRegistry(this::readClock);
   private final List<Manager> managers = new ArrayList<>();
   private final Handler handler =
       new Handler() {

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.PoolFullException;
+import io.cistern.internal.jcache.ops.Change;
+import io.cistern.internal.jcache.ops.WritePath;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import java.lang.reflect.InvocationHandler;

@@ -32,7 +32,7 @@ public final class ClockedManager {
             loader,
             given,
             Settings.read(uri, loader, Map.of(), new Properties(), given),
-            new Pools(nanos::get),
+            new PoolRegistry(nanos::get),
             closed -> {});
   }
 

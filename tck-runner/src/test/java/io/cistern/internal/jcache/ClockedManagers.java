@@ -23,7 +23,7 @@ public final class ClockedManagers {
         loader,
         none,
         settings,
-        new Pools(nanoClock),
+        new PoolRegistry(nanoClock),
         closed -> {});
   }
 }

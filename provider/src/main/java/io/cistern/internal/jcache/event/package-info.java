@@ -1,4 +1,4 @@
-/** Delivery of entry events to listeners. */
+/** Delivery of entry events to listeners. It may use key locks and {@code support}. */
 @NullMarked
 package io.cistern.internal.jcache.event;
 

@@ -1,4 +1,7 @@
-/** What the Spring Boot starter needs of a manager beyond the public API. It holds only types. */
+/**
+ * The interfaces through which the Spring Boot starter opens and follows a manager. It may use
+ * {@code settings}.
+ */
 @NullMarked
 package io.cistern.internal.jcache.host;
 

@@ -1,4 +1,4 @@
-/** Statistics and MBeans. */
+/** Statistics and MBeans. It may use {@code support} and the public API. */
 @NullMarked
 package io.cistern.internal.jcache.management;
 

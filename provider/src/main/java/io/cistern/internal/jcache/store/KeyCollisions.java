@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * compared part by part, down to the parts that differ and yet hash alike. The warning names
  * classes, and never shows a key.
  */
-final class KeyCollisions {
+public final class KeyCollisions {
   /** Well-spread hashes do not get this many alike, even among a billion keys. */
   private static final int TOO_MANY = 16;
 
@@ -44,17 +44,17 @@ final class KeyCollisions {
   /** Names, since a class would keep its loader. */
   private final Set<String> reported = ConcurrentHashMap.newKeySet(0);
 
-  KeyCollisions(String cache) {
+  public KeyCollisions(String cache) {
     this.cache = cache;
   }
 
   /** Returns whether to look into so many keys with one hash. Each doubling is worth one look. */
-  static boolean isSuspicious(int keys) {
+  public static boolean isSuspicious(int keys) {
     return keys >= TOO_MANY && Integer.bitCount(keys) == 1;
   }
 
   /** Takes two different keys out of {@code count} with one hash. Call it under no shared lock. */
-  void report(Object key, Object other, int count) {
+  public void report(Object key, Object other, int count) {
     Class<?> culprit = culprit(key, other, 0);
     if (reported.add(culprit.getName())) {
       String within =

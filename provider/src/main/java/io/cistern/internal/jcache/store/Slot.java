@@ -109,7 +109,7 @@ public interface Slot<K, V> extends AutoCloseable {
    * Ends the hold on the value that was just stored as held, and keeps it in its place. Returns
    * null if the entry has gone already, or if the store cannot do that.
    */
-  default @Nullable Kept<V> keep() {
+  default @Nullable PinnedValue<V> keep() {
     return null;
   }
 

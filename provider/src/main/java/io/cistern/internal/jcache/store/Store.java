@@ -58,7 +58,7 @@ public interface Store<K, V> {
    * Sets who is offered the entries that are to go for a cause. One that it does not remove stays
    * for now. With null, the store drops entries without asking.
    */
-  void observe(Cause cause, @Nullable Consumer<Departure<K, V>> observer);
+  void observe(Cause cause, @Nullable Consumer<EvictionCandidate<K, V>> observer);
 
   /** Removes every entry, without key locks. */
   void clear();

@@ -1,4 +1,7 @@
-/** Where a cache keeps its entries: in the pool by value, or on the heap by reference. */
+/**
+ * The storage interface, and its extension for stores in another process. It may use the codec,
+ * {@code hibernate}, {@code settings} and the engine.
+ */
 @NullMarked
 package io.cistern.internal.jcache.store;
 

@@ -1,7 +1,7 @@
 package io.cistern.internal.jcache.writebehind;
 
-import io.cistern.internal.jcache.store.Keys;
 import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.support.Keys;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.cistern.internal.jcache.writebehind;
 
-import io.cistern.internal.jcache.store.Kept;
+import io.cistern.internal.jcache.store.PinnedValue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 final class Write<V> {
   final long heapBytes;
 
-  private final @Nullable Kept<V> kept;
+  private final @Nullable PinnedValue<V> kept;
   private final @Nullable V copy;
 
-  Write(@Nullable Kept<V> kept, @Nullable V copy, long heapBytes) {
+  Write(@Nullable PinnedValue<V> kept, @Nullable V copy, long heapBytes) {
     this.kept = kept;
     this.copy = copy;
     this.heapBytes = heapBytes;

@@ -3,11 +3,11 @@ package io.cistern.internal.jcache.writebehind;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import io.cistern.internal.jcache.lock.Waits;
-import io.cistern.internal.jcache.store.Kept;
+import io.cistern.internal.jcache.store.PinnedValue;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.jcache.writebehind.PendingWrites.Mark;
+import io.cistern.internal.lock.WaitGraph;
 import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.concurrent.Executor;
@@ -74,7 +74,7 @@ public final class WriteBehind<K, V> {
 
   /** Returns a loader that does not load over what is unwritten. */
   public CacheLoader<K, V> shield(CacheLoader<K, V> loader) {
-    return new ShieldedLoader<>(loader, store, pending);
+    return new WriteBehindLoader<>(loader, store, pending);
   }
 
   /**
@@ -154,7 +154,7 @@ public final class WriteBehind<K, V> {
     return slot.isUsable() ? slot.copyOfKey() : slot.key();
   }
 
-  private Write<V> writeOf(Slot<K, V> slot, @Nullable Kept<V> kept, @Nullable V value) {
+  private Write<V> writeOf(Slot<K, V> slot, @Nullable PinnedValue<V> kept, @Nullable V value) {
     return kept == null && value != null
         ? new Write<>(null, slot.copyOf(value), slot.weight())
         : new Write<>(kept, null, 0);
@@ -281,7 +281,7 @@ public final class WriteBehind<K, V> {
   @SuppressWarnings("WaitNotInLoop") // The checker does not see the loop around the try.
   private Wait await(BooleanSupplier done, BooleanSupplier timeIsUp) {
     boolean interrupted = false;
-    try (Waits.Watch watch = Waits.watch(sender::thread)) {
+    try (WaitGraph.Watch watch = WaitGraph.watch(sender::thread)) {
       while (!done.getAsBoolean()) {
         if (sender.isStopped() || timeIsUp.getAsBoolean()) {
           return Wait.TIMED_OUT;

@@ -1,0 +1,74 @@
+package io.cistern.internal.hibernate;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Remembers when the rows of a read-write region of Hibernate's last changed, for longer than their
+ * entries last.
+ *
+ * <p>A transaction that began before a change can still read the old row. Hibernate keeps it from
+ * caching that row only while the key has an entry, either a soft lock or the new row. Once the
+ * entry has expired or been evicted, the old row would be cached. Each row that Hibernate puts
+ * carries the time at which its reader began, so this class can refuse it instead.
+ *
+ * <p>The table has a fixed size of 5 KiB, and is made when the first soft lock is released. A slot
+ * knows the hash and time of its latest change, and one time for all its earlier changes. It may so
+ * refuse a row that did not change, which costs a miss, but it never lets an old row through. Times
+ * are Hibernate's own timestamps.
+ */
+public final class RecentRowChanges {
+  private static final int SLOTS = 256;
+
+  private volatile @Nullable Table table;
+
+  /** Notes a value that is being stored for a key with this hash, over a live entry or not. */
+  public void note(int hash, Object value, boolean replacing) {
+    if (HibernateValues.isLock(value) || (replacing && HibernateValues.isItem(value))) {
+      long time = HibernateValues.timestampOf(value);
+      if (time > 0) {
+        table().note(hash, time);
+      }
+    }
+  }
+
+  /** Returns whether the value is a row that may have been read before the key last changed. */
+  public boolean mayBeStale(int hash, Object value) {
+    Table known = table;
+    if (known == null || !HibernateValues.isItem(value)) {
+      return false;
+    }
+    long time = HibernateValues.timestampOf(value);
+    return time > 0 && time < known.lastChange(hash);
+  }
+
+  private synchronized Table table() {
+    Table known = table;
+    if (known == null) {
+      known = new Table();
+      table = known;
+    }
+    return known;
+  }
+
+  private static final class Table {
+    private final int[] latestHash = new int[SLOTS];
+    private final long[] latest = new long[SLOTS];
+    private final long[] earlier = new long[SLOTS];
+
+    public synchronized void note(int hash, long time) {
+      int slot = hash & (SLOTS - 1);
+      if (latestHash[slot] == hash) {
+        latest[slot] = Math.max(latest[slot], time);
+      } else {
+        earlier[slot] = Math.max(earlier[slot], latest[slot]);
+        latestHash[slot] = hash;
+        latest[slot] = time;
+      }
+    }
+
+    synchronized long lastChange(int hash) {
+      int slot = hash & (SLOTS - 1);
+      return Math.max(earlier[slot], latestHash[slot] == hash ? latest[slot] : 0);
+    }
+  }
+}

@@ -1,0 +1,205 @@
+package io.cistern.internal.jcache;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.cistern.Eviction;
+import io.cistern.internal.engine.Engine;
+import io.cistern.internal.engine.PoolSettings;
+import io.cistern.internal.jcache.management.MBeanRegistration;
+import io.cistern.internal.jcache.management.PoolBean;
+import io.cistern.internal.settings.Option;
+import io.cistern.internal.settings.Setting;
+import io.cistern.internal.settings.Settings;
+import io.cistern.internal.settings.SettingsAudit;
+import io.cistern.internal.support.Names;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.cache.CacheException;
+
+/** The pools that managers share by name. Each closes with the last of its managers. */
+final class PoolRegistry {
+  private final LongSupplier nanoClock;
+  private final Lock lock = new ReentrantLock();
+
+  @GuardedBy("lock")
+  private final Map<String, Share> byName = new HashMap<>();
+
+  PoolRegistry(LongSupplier nanoClock) {
+    this.nanoClock = nanoClock;
+  }
+
+  /** Joins the live pool that the settings name, or opens it. The caller closes the share once. */
+  Share join(URI uri, Settings settings) {
+    boolean namesPool = "cistern".equalsIgnoreCase(uri.getScheme());
+    String name =
+        get(settings, Option.POOL_NAME).orElse(namesPool ? uri.getSchemeSpecificPart() : "default");
+    lock.lock();
+    try {
+      Share share = byName.get(name);
+      if (share == null) {
+        share = open(name, settings);
+        byName.put(name, share);
+      } else {
+        checkAgreement(name, share.engine.settings(), settings);
+      }
+      share.managers++;
+      return share;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private Share open(String name, Settings settings) {
+    Engine engine;
+    try {
+      engine =
+          Engine.open(
+              new PoolSettings(
+                  get(settings, Option.POOL_SIZE).orElseGet(PoolSettings::defaultSize),
+                  get(settings, Option.POOL_PATH).flatMap(path -> path).orElse(null),
+                  get(settings, Option.EXTENT_SIZE).orElse(0),
+                  get(settings, Option.EVICTION).orElse(Eviction.ADAPTIVE),
+                  nanoClock,
+                  get(settings, Option.POOL_MIN_SIZE).flatMap(size -> size).orElse(0L)));
+    } catch (RuntimeException e) {
+      String given =
+          Stream.<Option<?>>of(
+                  Option.POOL_SIZE, Option.POOL_MIN_SIZE, Option.POOL_PATH, Option.EXTENT_SIZE)
+              .flatMap(option -> settings.ofPool(option).stream())
+              .map(setting -> " It has " + setting + ".")
+              .collect(Collectors.joining());
+      throw new CacheException(
+          "Pool " + Names.quote(name) + " cannot be opened. " + e.getMessage() + given, e);
+    }
+    try {
+      return new Share(name, engine);
+    } catch (RuntimeException e) {
+      engine.shutDown();
+      throw e;
+    }
+  }
+
+  /** A manager may leave out any of a live pool's settings, but may not contradict one. */
+  private static void checkAgreement(String name, PoolSettings live, Settings settings) {
+    // The live size was rounded up to a page or an extent.
+    long rounding = Math.max(4096, live.extentSize());
+    List<Optional<Setting>> contradictions =
+        List.of(
+            unless(
+                settings,
+                Option.POOL_SIZE,
+                size -> size <= live.size() && size > live.size() - rounding),
+            unless(
+                settings,
+                Option.POOL_PATH,
+                path ->
+                    path.map(PoolRegistry::canonical)
+                        .equals(Optional.ofNullable(live.path()).map(PoolRegistry::canonical))),
+            unless(settings, Option.POOL_MIN_SIZE, least -> least.orElse(0L) == live.minSize()),
+            unless(settings, Option.EXTENT_SIZE, extent -> extent == live.extentSize()),
+            unless(settings, Option.EVICTION, eviction -> eviction == live.eviction()));
+    for (Optional<Setting> contradiction : contradictions) {
+      if (contradiction.isPresent()) {
+        throw contradiction
+            .get()
+            .invalid(
+                ("pool %s is already open with size %d, min-size %s, path %s, extent-size %d and"
+                        + " eviction %s; leave the setting out to join it, or give another"
+                        + " cistern.pool.name")
+                    .formatted(
+                        Names.quote(name),
+                        live.size(),
+                        live.minSize() == 0 ? "none" : live.minSize(),
+                        Objects.toString(live.path(), "none"),
+                        live.extentSize(),
+                        live.eviction()));
+      }
+    }
+  }
+
+  private static <T> Optional<Setting> unless(
+      Settings settings, Option<T> option, Predicate<T> agrees) {
+    return settings.ofPool(option).filter(setting -> !agrees.test(option.parse(setting)));
+  }
+
+  private static <T> Optional<T> get(Settings settings, Option<T> option) {
+    return settings.ofPool(option).map(option::parse);
+  }
+
+  private static Path canonical(Path path) {
+    return path.toAbsolutePath().normalize();
+  }
+
+  /** A pool and its MBean, counted once for each manager that uses them. */
+  final class Share {
+    private final String name;
+    private final Engine engine;
+    private final MBeanRegistration bean;
+    private final SettingsAudit audit = new SettingsAudit();
+
+    /** Belongs to the lock of the enclosing registry. */
+    private int managers;
+
+    private Share(String name, Engine engine) {
+      this.name = name;
+      this.engine = engine;
+      engine.keepOpenUntilShutDown();
+      PoolSettings settings = engine.settings();
+      String backing = Objects.toString(settings.path(), "RAM");
+      bean =
+          MBeanRegistration.ofPool(
+              new PoolBean(engine, settings.size(), backing, settings.eviction().name()), name);
+      bean.setPublished(true);
+    }
+
+    Engine engine() {
+      return engine;
+    }
+
+    SettingsAudit audit() {
+      return audit;
+    }
+
+    /** Says that a manager has begun to close its caches. */
+    void expectClose() {
+      lock.lock();
+      try {
+        if (managers == 1) {
+          engine.postponeEmptying(true);
+        }
+      } finally {
+        lock.unlock();
+      }
+    }
+
+    /** Closes under the lock, so that a pool of the same name finds its memory and device free. */
+    void close(System.Logger logger) {
+      boolean last;
+      lock.lock();
+      try {
+        last = --managers == 0;
+        if (last) {
+          byName.remove(name, this);
+          engine.shutDown();
+          bean.close();
+        }
+      } finally {
+        lock.unlock();
+      }
+      engine.postponeEmptying(false);
+      if (last) {
+        audit.report(logger);
+      }
+    }
+  }
+}

@@ -1,0 +1,120 @@
+package io.cistern.internal.jcache.ops;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.Slot.Read;
+import io.cistern.internal.lock.KeyLock;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One key on its way down the {@link WritePath}. An operation's decision sees what was found and
+ * says what is to happen; the fields carry that from each step to the next.
+ */
+public final class Change<K, V> {
+  /** What a decision must know, and whether finding out counts as a hit or a miss. */
+  public enum Need {
+    PRESENCE(Read.PRESENCE, false),
+    VALUE(Read.PEEK, false),
+    COUNTED_PRESENCE(Read.PRESENCE, true),
+    COUNTED_VALUE(Read.USE, true);
+
+    final Read read;
+    final boolean counted;
+
+    Need(Read read, boolean counted) {
+      this.read = read;
+      this.counted = counted;
+    }
+  }
+
+  enum Intent {
+    NOTHING,
+    /** The entry was read, which may move its deadline. */
+    ACCESS,
+    PUT,
+    /** A put of what the loader gave: it goes to no writer and is not counted. */
+    LOAD,
+    REMOVE
+  }
+
+  final Slot<K, V> slot;
+  public final Need need;
+  @Nullable KeyLock hold;
+
+  // What the read found.
+  long sweepMark;
+  long version;
+  boolean live;
+  @Nullable V found;
+  @Nullable V foundForListeners;
+
+  // What was decided.
+  Intent intent = Intent.NOTHING;
+  @Nullable V value;
+  long lifetime;
+
+  /**
+   * The caller's choice of lifetime, which may be {@link Slot#KEEP}, or zero to ask the expiry
+   * policy.
+   */
+  long ownLifetime;
+
+  // How far it got.
+  boolean written;
+  boolean stored;
+
+  Change(Slot<K, V> slot, Need need) {
+    this.slot = slot;
+    this.need = need;
+  }
+
+  public boolean exists() {
+    return live;
+  }
+
+  /** Returns the entry's value, or null if there is none. Only if the value was needed. */
+  public @Nullable V current() {
+    return found;
+  }
+
+  /** Returns whether the entry holds this value, arrays by content. Looking is an access. */
+  boolean holds(V expected) {
+    intent = Intent.ACCESS;
+    return Objects.deepEquals(expected, found);
+  }
+
+  /** Decides to put, and returns true, so that a condition can lead up to it. */
+  @CanIgnoreReturnValue
+  public boolean put(V value) {
+    decide(Intent.PUT, value);
+    return true;
+  }
+
+  /** Decides to remove, and returns whether there is an entry. A writer is told either way. */
+  @CanIgnoreReturnValue
+  boolean remove() {
+    decide(Intent.REMOVE, null);
+    return live;
+  }
+
+  void decide(Intent intent, @Nullable V value) {
+    this.intent = intent;
+    this.value = value;
+  }
+
+  /** Returns whether a writer is to hear of it. */
+  boolean writes() {
+    return intent == Intent.PUT || intent == Intent.REMOVE;
+  }
+
+  boolean stores() {
+    return intent == Intent.PUT || intent == Intent.LOAD;
+  }
+
+  V newValue() {
+    return requireNonNull(value);
+  }
+}

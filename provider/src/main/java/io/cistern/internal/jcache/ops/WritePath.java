@@ -1,0 +1,388 @@
+package io.cistern.internal.jcache.ops;
+
+import io.cistern.PoolFullException;
+import io.cistern.internal.hibernate.HibernateValues;
+import io.cistern.internal.hibernate.RecentRowChanges;
+import io.cistern.internal.jcache.event.EventDispatcher;
+import io.cistern.internal.jcache.event.EventKind;
+import io.cistern.internal.jcache.management.Statistics;
+import io.cistern.internal.jcache.ops.Change.Intent;
+import io.cistern.internal.jcache.ops.Change.Need;
+import io.cistern.internal.jcache.parts.CacheParts;
+import io.cistern.internal.jcache.store.RemoteStoreException;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.Slot.Found;
+import io.cistern.internal.jcache.store.Slot.Read;
+import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.lock.KeyLock;
+import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one path of every change: lock the key, read, decide, write through, store, count, notify.
+ *
+ * <p>Whatever can refuse a change, such as a type check or a serializer, runs before the writer, so
+ * a failure up to and including the writer's leaves no trace. Once the writer has the new value the
+ * old one must go, even if the new one cannot be stored. The store compares the version that was
+ * read; if another process got there first, the path starts again from the read. That never happens
+ * after a writer was called: a shared cache with one locks its keys in every process.
+ *
+ * <p>{@code clear} takes no key locks and {@code removeAll} only those of entries that exist. A
+ * change that one of them overtakes is ordered before it: its value does not stay.
+ */
+public final class WritePath<K, V> {
+  private final CacheParts<K, V> parts;
+  private final EventDispatcher<K, V> listeners;
+  private final ChangeEvents<K, V> events;
+  private final Statistics statistics;
+  private final @Nullable WriteThrough<K, V> writer;
+  private final @Nullable WriteBehind<K, V> writeBehind;
+  private final IntPredicate isLocked;
+  private final Warnings drops;
+  private final RecentRowChanges rowChanges = new RecentRowChanges();
+
+  /** A cache writes through or behind, or neither. */
+  public WritePath(
+      CacheParts<K, V> parts,
+      @Nullable WriteThrough<K, V> writer,
+      @Nullable WriteBehind<K, V> writeBehind) {
+    this.parts = parts;
+    this.listeners = parts.listeners();
+    this.events = new ChangeEvents<>(listeners);
+    this.statistics = parts.statistics();
+    this.writer = writer;
+    this.writeBehind = writeBehind;
+    this.isLocked = parts.locks()::isHeld;
+    this.drops = new Warnings(parts.name());
+  }
+
+  /** Takes one key down the whole path, and returns what the decision returned. */
+  public <R extends @Nullable Object> R apply(
+      Slot<K, V> slot, Need need, Function<Change<K, V>, R> decision) {
+    var change = new Change<>(slot, need);
+    try {
+      hold(change, parts.locks().lock(slot.hash(), slot.key()));
+      return applyLocked(change, decision);
+    } finally {
+      unlock(change);
+    }
+  }
+
+  /** Puts, and takes no lock if nobody needs to know what was there or to run in between. */
+  void put(Slot<K, V> slot, V value) {
+    stage(slot, value);
+    if (writer == null
+        && writeBehind == null
+        && listeners.isEmpty()
+        && parts.expiry().tryStore(slot, value, isLocked)) {
+      statistics.countPut();
+    } else {
+      apply(slot, Need.PRESENCE, change -> change.put(value));
+    }
+  }
+
+  /** Drops the entry if it has expired or cannot be decoded, unless its key is busy. */
+  void tidy(Slot<K, V> slot, Need need) {
+    var hold = new KeyLock(slot.hash(), slot.key());
+    if (parts.locks().tryLock(hold) == null) {
+      var change = new Change<>(slot, need);
+      try {
+        hold(change, hold);
+        read(change);
+      } finally {
+        unlock(change);
+      }
+    }
+  }
+
+  /** Hands the change the lock that was taken for its key. */
+  void hold(Change<K, V> change, KeyLock hold) {
+    change.hold = hold;
+    change.slot.guard();
+  }
+
+  /** Releases a change that a batch never got to. If the writer has it, the old value goes. */
+  void abandon(Change<K, V> change) {
+    try {
+      if (change.hold != null && change.written && change.live && !parts.store().isRemote()) {
+        change.slot.remove(change.version);
+      }
+    } catch (IllegalStateException closed) {
+      // Then the old value has gone with the rest.
+    } finally {
+      unlock(change);
+    }
+  }
+
+  /** Releases the change's lock, if it has one. */
+  void unlock(Change<K, V> change) {
+    KeyLock hold = change.hold;
+    if (hold != null) {
+      change.hold = null;
+      try {
+        change.slot.unguard();
+      } finally {
+        parts.locks().unlock(hold);
+      }
+    }
+  }
+
+  <R extends @Nullable Object> R applyLocked(
+      Change<K, V> change, Function<Change<K, V>, R> decision) {
+    while (true) {
+      read(change);
+      R result;
+      try {
+        result = decision.apply(change);
+      } catch (RuntimeException e) {
+        countLookup(change); // A processor that fails has still met its key, or missed it.
+        throw e;
+      }
+      prepare(change);
+      if (writer != null) {
+        writer.write(change);
+      } else if (writeBehind != null && change.writes()) {
+        change.written = writeBehind.awaitRoom(change.slot, change.value);
+      }
+      if (commit(change)) {
+        return result;
+      }
+    }
+  }
+
+  /** Finds a live entry, with a value that decodes if one is wanted, or else leaves none. */
+  void read(Change<K, V> change) {
+    Read asked = change.need.read;
+    Slot<K, V> slot = change.slot;
+    boolean heard = listeners.hearOldValues();
+    Read how = asked == Read.PRESENCE && heard ? Read.PEEK : asked;
+    change.sweepMark = parts.sweeps().mark();
+    Found found = find(change, how);
+    change.version = slot.version();
+    change.live = found == Found.LIVE;
+    change.found = null;
+    change.foundForListeners = null;
+    change.decide(Intent.NOTHING, null);
+    if (found == Found.EXPIRED) {
+      expire(slot);
+    } else if (change.live && how != Read.PRESENCE) {
+      V value = slot.value();
+      if (value == null) {
+        slot.discard();
+        change.version = slot.version();
+        change.live = false;
+      } else if (asked == Read.PRESENCE) {
+        change.foundForListeners = value;
+      } else {
+        change.found = value;
+        change.foundForListeners = heard ? slot.copyOf(value) : null;
+      }
+    }
+  }
+
+  /** Lets a remote store start on what {@link #read} will ask of it for each of a batch. */
+  void readAhead(List<Change<K, V>> changes) {
+    if (parts.store().isRemote() && !changes.isEmpty()) {
+      Read how = listeners.hearOldValues() ? Read.PEEK : changes.get(0).need.read;
+      parts.store().readAhead(changes.stream().map(change -> change.slot).toList(), how);
+    }
+  }
+
+  /** A load is a read, and can do without a remote store. A change cannot. */
+  private Found find(Change<K, V> change, Read how) {
+    try {
+      return change.slot.read(how);
+    } catch (RemoteStoreException e) {
+      if (change.need != Need.VALUE) {
+        throw e;
+      }
+      return Found.NOTHING;
+    }
+  }
+
+  private void expire(Slot<K, V> slot) {
+    V value = null;
+    if (listeners.hear(EventKind.EXPIRED)) {
+      if (slot.read(Read.PEEK) != Found.EXPIRED) {
+        return;
+      }
+      value = slot.value();
+    }
+    if (slot.expire() && value != null) {
+      listeners.announceDeparture(EventKind.EXPIRED, slot.copyOfKey(), value, slot.weight());
+    }
+  }
+
+  /** Does all that may refuse the change. */
+  void prepare(Change<K, V> change) {
+    if (change.stores()) {
+      parts.types().check(change.slot.key(), change.newValue());
+      stage(change.slot, change.newValue());
+      change.lifetime =
+          change.ownLifetime != 0
+              ? change.ownLifetime
+              : parts.expiry().onWrite(change.newValue(), change.live);
+    }
+  }
+
+  private void stage(Slot<K, V> slot, V value) {
+    try {
+      slot.stage(value);
+    } catch (CacheException e) {
+      throw HibernateValues.explain(e, parts.name(), value);
+    }
+  }
+
+  /** Lets a remote store start on what {@link #commit} will ask of it. */
+  void sendAhead(Change<K, V> change) {
+    if (change.stores() && isWanted(change)) {
+      change.slot.storeAhead(change.version, parts.expiry().deadline(change.lifetime));
+    } else if (change.intent == Intent.REMOVE && change.live) {
+      change.slot.removeAhead(change.version);
+    }
+  }
+
+  /** Stores, counts and notifies; or returns false, having done none, if the version is stale. */
+  boolean commit(Change<K, V> change) {
+    if (change.stores()) {
+      return commitValue(change);
+    }
+    if (change.intent == Intent.REMOVE && change.live && !change.slot.remove(change.version)) {
+      return false;
+    }
+    conclude(change);
+    if (change.live && change.intent == Intent.ACCESS) {
+      parts.expiry().access(change.slot, change.found);
+    } else if (change.live && change.intent == Intent.REMOVE) {
+      statistics.countRemoval();
+      events.announceRemoval(change);
+    }
+    return true;
+  }
+
+  private boolean commitValue(Change<K, V> change) {
+    Slot<K, V> slot = change.slot;
+    rowChanges.note(slot.hash(), change.newValue(), change.live);
+    boolean wanted = isWanted(change);
+    if (wanted) {
+      try {
+        if (!store(change)) {
+          return false;
+        }
+      } catch (PoolFullException e) {
+        refuse(change, e);
+        return true;
+      } catch (RemoteStoreException e) {
+        if (change.intent != Intent.LOAD) {
+          throw e; // The store itself sees to it that a written value's predecessor goes.
+        }
+        countLookup(change);
+        return true;
+      } catch (RuntimeException | Error e) {
+        if (change.written) {
+          slot.remove(change.version);
+        }
+        throw e;
+      }
+    }
+    // A sweep counts itself before it starts, so it either meets the new entry or shows here.
+    change.stored = wanted && !isOvertaken(change);
+    if (!change.stored && (wanted || change.live)) {
+      slot.remove(slot.version());
+    }
+    conclude(change);
+    if (change.stored || change.live) {
+      if (change.intent == Intent.PUT) {
+        statistics.countPut();
+      }
+      announceValue(change);
+    }
+    return true;
+  }
+
+  private boolean store(Change<K, V> change) {
+    if (HibernateValues.isLock(change.value)) {
+      long timeout = parts.expiry().deadline(HibernateValues.LOCK_TIMEOUT_MILLIS);
+      return change.slot.storeHeldUntil(change.version, timeout);
+    }
+    long deadline = parts.expiry().deadline(change.lifetime);
+    return change.slot.store(change.version, deadline, isWrittenBehind(change));
+  }
+
+  private boolean isWanted(Change<K, V> change) {
+    boolean admitted =
+        change.live
+            || (change.lifetime != 0
+                && !rowChanges.mayBeStale(change.slot.hash(), change.newValue()));
+    return admitted && !isOvertaken(change);
+  }
+
+  private boolean isOvertaken(Change<K, V> change) {
+    return change.live
+        ? parts.sweeps().clearSince(change.sweepMark)
+        : parts.sweeps().anySince(change.sweepMark);
+  }
+
+  /**
+   * A cache that evicts drops the key. One that cannot, or must not, throws, except at a reader.
+   */
+  private void refuse(Change<K, V> change, PoolFullException full) {
+    boolean lock = HibernateValues.isLock(change.value);
+    boolean fails = (lock || !parts.store().evicts()) && change.intent == Intent.PUT;
+    if (!fails) {
+      conclude(change);
+      statistics.countDrop();
+      drops.warn("dropped an entry that did not fit. " + full.getMessage(), null);
+    }
+    if (change.live && (!fails || change.written) && change.slot.remove(change.version)) {
+      events.announceRemoval(change);
+    }
+    if (fails) {
+      String forLock =
+          "Cache "
+              + Names.quote(parts.name())
+              + " has no room. "
+              + HibernateValues.NO_ROOM_FOR_LOCK;
+      throw new CacheException(lock ? forLock : full.getMessage(), full);
+    }
+  }
+
+  /** The change stands, whether or not the store kept its value and whatever listeners do. */
+  private void conclude(Change<K, V> change) {
+    countLookup(change);
+    if (writeBehind != null && isWrittenBehind(change)) {
+      writeBehind.add(change.slot, change.value, change.stored);
+    }
+  }
+
+  private boolean isWrittenBehind(Change<K, V> change) {
+    return writeBehind != null && change.writes() && !change.written;
+  }
+
+  private void countLookup(Change<K, V> change) {
+    if (change.need.counted) {
+      statistics.countLookup(change.live);
+    }
+  }
+
+  private void announceValue(Change<K, V> change) {
+    try {
+      if (!change.live) {
+        events.announce(EventKind.CREATED, change, change.newValue());
+      } else if (change.foundForListeners != null) {
+        events.announce(EventKind.UPDATED, change, change.newValue());
+      }
+    } finally {
+      if (change.stored
+          && change.lifetime == 0
+          && change.slot.read(Read.PRESENCE) == Found.EXPIRED) {
+        expire(change.slot);
+      }
+    }
+  }
+}

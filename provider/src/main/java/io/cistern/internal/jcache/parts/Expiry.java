@@ -1,0 +1,136 @@
+package io.cistern.internal.jcache.parts;
+
+import io.cistern.internal.hibernate.HibernateValues;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Warnings;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.function.Supplier;
+import javax.cache.expiry.AccessedExpiryPolicy;
+import javax.cache.expiry.CreatedExpiryPolicy;
+import javax.cache.expiry.Duration;
+import javax.cache.expiry.EternalExpiryPolicy;
+import javax.cache.expiry.ExpiryPolicy;
+import javax.cache.expiry.ModifiedExpiryPolicy;
+import javax.cache.expiry.TouchedExpiryPolicy;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An expiry policy in the store's terms. A lifetime is in milliseconds, or {@link Store#NEVER}, or
+ * {@link Slot#KEEP}. The standard's own policies always answer the same, so they are asked once.
+ */
+public final class Expiry {
+  /** For a new entry whose policy threw: long enough to be of use, and never stale for good. */
+  private static final long FALLBACK = 60_000;
+
+  private static final Set<Class<?>> STANDARD =
+      Set.of(
+          EternalExpiryPolicy.class,
+          CreatedExpiryPolicy.class,
+          ModifiedExpiryPolicy.class,
+          AccessedExpiryPolicy.class,
+          TouchedExpiryPolicy.class);
+
+  private final ExpiryPolicy policy;
+  private final Store<?, ?> store;
+  private final Warnings failures;
+  private final boolean constant;
+  private final long onCreation;
+  private final long onUpdate;
+  private final long onAccess;
+
+  public Expiry(ExpiryPolicy policy, Store<?, ?> store, String cache) {
+    this.policy = policy;
+    this.store = store;
+    failures = new Warnings(cache);
+    constant = isStandard(policy);
+    onCreation = constant ? lifetime(policy.getExpiryForCreation(), Store.NEVER) : Slot.KEEP;
+    // No entry of an eternal cache has a deadline to keep, and saying so spares the store a look.
+    long unchanged = onCreation == Store.NEVER ? Store.NEVER : Slot.KEEP;
+    onUpdate = constant ? lifetime(policy.getExpiryForUpdate(), unchanged) : Slot.KEEP;
+    onAccess = constant ? lifetime(policy.getExpiryForAccess(), Slot.KEEP) : Slot.KEEP;
+  }
+
+  public static boolean isStandard(ExpiryPolicy policy) {
+    return STANDARD.contains(policy.getClass());
+  }
+
+  /** Stores the staged value without its key's lock, if the policy need not be asked. */
+  public boolean tryStore(Slot<?, ?> slot, Object value, IntPredicate isLocked) {
+    if (!constant
+        || onCreation == 0
+        || HibernateValues.isLock(value)
+        || HibernateValues.isItem(value)) {
+      return false;
+    }
+    long ifNew = deadline(onCreation);
+    return slot.tryStore(ifNew, onUpdate == onCreation ? ifNew : deadline(onUpdate), isLocked);
+  }
+
+  /** Returns the lifetime of a value that is being stored, over a live entry or not. */
+  public long onWrite(Object value, boolean replacing) {
+    if (HibernateValues.isLock(value)) {
+      return Store.NEVER;
+    }
+    return replacing && !HibernateValues.isItem(value) ? onUpdate() : onCreation();
+  }
+
+  /**
+   * Returns the life that every hit gives an entry, zero for none, or -1 if it is not that simple.
+   */
+  public long idleMillis() {
+    if (!constant || onAccess == 0 || onAccess == Store.NEVER) {
+      return -1;
+    }
+    return onAccess == Slot.KEEP ? 0 : onAccess;
+  }
+
+  private long onCreation() {
+    return constant ? onCreation : ask(policy::getExpiryForCreation, Store.NEVER, FALLBACK);
+  }
+
+  private long onUpdate() {
+    return constant ? onUpdate : ask(policy::getExpiryForUpdate, Slot.KEEP, Slot.KEEP);
+  }
+
+  /** Moves the deadline of the live entry that the slot has just read, if the policy says so. */
+  public void access(Slot<?, ?> slot, @Nullable Object value) {
+    long lifetime = constant ? onAccess : ask(policy::getExpiryForAccess, Slot.KEEP, Slot.KEEP);
+    if (lifetime != Slot.KEEP && !HibernateValues.isLock(value)) {
+      long deadline = deadline(lifetime);
+      if (deadline != slot.deadline()) {
+        slot.touch(deadline);
+      }
+    }
+  }
+
+  /** Returns when a lifetime that starts now ends. Reads the clock only if it does end. */
+  public long deadline(long lifetime) {
+    if (lifetime == Store.NEVER || lifetime == Slot.KEEP) {
+      return lifetime;
+    }
+    long now = store.now();
+    return now + lifetime < now ? Store.NEVER : now + lifetime;
+  }
+
+  private long ask(Supplier<@Nullable Duration> question, long ifNull, long ifFailed) {
+    try {
+      return lifetime(question.get(), ifNull);
+    } catch (Exception e) {
+      failures.warn(
+          "has an expiry policy that failed. A new entry gets a minute; others keep their deadline.",
+          e);
+      return ifFailed;
+    }
+  }
+
+  private static long lifetime(@Nullable Duration duration, long ifNull) {
+    if (duration == null) {
+      return ifNull;
+    }
+    return duration.isEternal()
+        ? Store.NEVER
+        : duration.getTimeUnit().toMillis(duration.getDurationAmount());
+  }
+}

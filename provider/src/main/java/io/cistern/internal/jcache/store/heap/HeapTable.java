@@ -1,0 +1,328 @@
+package io.cistern.internal.jcache.store.heap;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.cistern.internal.jcache.store.KeyCollisions;
+import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Keys;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentMap;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The nodes of a by-reference cache: by hash, in eviction order and by deadline.
+ *
+ * <p>The map is keyed by hash and holds immutable lists, so readers take no lock and compare keys
+ * themselves. Changes share one lock, but they name nodes by identity and so never run {@code
+ * equals} under it. Eviction is second chance: a node that was read since its last turn goes to the
+ * back once. A node is filed under the deadline it had when last filed; a read that extends the
+ * deadline takes no lock, and the node is filed again when the old one comes up.
+ */
+final class HeapTable<K, V> {
+  /** One value of one key. Compared by identity. */
+  static final class Node<K, V> {
+    final int hash;
+    final K key;
+    final V value;
+    final long stamp;
+    volatile long deadline;
+    volatile boolean used;
+
+    // These belong to the table's lock.
+    private boolean held;
+    private long filedUnder;
+    private long serial;
+
+    /** Whether it was held for a time, and so never gets a deadline. Set before it is shared. */
+    boolean eternal;
+
+    /** Whether suspiciously many keys had its hash when it was put. For the thread that put it. */
+    boolean crowded;
+
+    Node(int hash, K key, V value, long stamp, long deadline, boolean held) {
+      this.hash = hash;
+      this.key = key;
+      this.value = value;
+      this.stamp = stamp;
+      this.deadline = deadline;
+      this.held = held;
+    }
+
+    /** Makes a new, held node without a deadline evictable from the given time on. */
+    void holdUntil(long time) {
+      eternal = true;
+      filedUnder = time;
+    }
+  }
+
+  private final ConcurrentMap<Integer, List<Node<K, V>>> byHash = new ConcurrentHashMap<>();
+  private final Lock lock = new ReentrantLock();
+
+  @GuardedBy("lock")
+  private final Set<Node<K, V>> queue = new LinkedHashSet<>();
+
+  /** The nodes that are out of the eviction order. */
+  @GuardedBy("lock")
+  private final Set<Node<K, V>> held = new HashSet<>();
+
+  @GuardedBy("lock")
+  private final NavigableSet<Node<K, V>> byDeadline =
+      new TreeSet<>(
+          Comparator.<Node<K, V>>comparingLong(node -> node.filedUnder)
+              .thenComparingLong(node -> node.serial));
+
+  /** The nodes that are held for a time, by when that ends. */
+  @GuardedBy("lock")
+  private final NavigableSet<Node<K, V>> byEndOfHold = new TreeSet<>(byDeadline.comparator());
+
+  @GuardedBy("lock")
+  private long serials;
+
+  private volatile int size;
+  private volatile int candidates;
+  private volatile boolean closed;
+
+  int size() {
+    return size;
+  }
+
+  /** Returns the number of nodes in the eviction order. */
+  int candidates() {
+    return candidates;
+  }
+
+  @Nullable Node<K, V> find(int hash, Object key) {
+    for (Node<K, V> node : byHash.getOrDefault(hash, List.of())) {
+      if (Keys.equal(key, node.key)) {
+        return node;
+      }
+    }
+    checkOpen();
+    return null;
+  }
+
+  /**
+   * Closing empties the table, so whoever finds nothing must ask afterwards whether that is why.
+   */
+  void checkOpen() {
+    if (closed) {
+      throw new IllegalStateException("The cache is closed.");
+    }
+  }
+
+  List<Node<K, V>> group(int hash) {
+    return byHash.getOrDefault(hash, List.of());
+  }
+
+  /** Returns a live view of the nodes, grouped by hash. */
+  Collection<List<Node<K, V>>> groups() {
+    return byHash.values();
+  }
+
+  /** Puts the node in place of {@code old}, unless that would make more than {@code limit}. */
+  boolean put(@Nullable Node<K, V> old, Node<K, V> node, long limit) {
+    lock.lock();
+    try {
+      checkOpen();
+      if (size >= limit && (old == null || !has(old))) {
+        return false;
+      }
+      node.serial = serials++;
+      Node<K, V> loser = node; // Until nothing more can run out of memory.
+      try {
+        homeOf(node).add(node);
+        file(node);
+        regroup(node.hash, old, node);
+        loser = old;
+      } finally {
+        unfile(loser);
+      }
+      return true;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Removes the node, if it is there and the table holds more than {@code floor}. */
+  boolean remove(Node<K, V> node, long floor) {
+    lock.lock();
+    try {
+      if (size <= floor || !has(node)) {
+        return false;
+      }
+      regroup(node.hash, node, null);
+      unfile(node);
+      return true;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Puts a held node in the eviction order, if it is still in the table. */
+  void release(Node<K, V> node) {
+    lock.lock();
+    try {
+      if (held.remove(node)) {
+        node.held = false;
+        queue.add(node);
+        candidates = queue.size();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Puts the nodes whose hold has ended in the eviction order. */
+  void endHolds(LongSupplier clock) {
+    if (candidates == size) {
+      return; // Nothing is held, which spares most puts the lock and the clock.
+    }
+    long now = clock.getAsLong();
+    lock.lock();
+    try {
+      while (!byEndOfHold.isEmpty() && byEndOfHold.first().filedUnder <= now) {
+        release(byEndOfHold.pollFirst());
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Files the node again after its deadline has come nearer. */
+  void hasten(Node<K, V> node) {
+    lock.lock();
+    try {
+      if (homeOf(node).contains(node)) {
+        byDeadline.remove(node);
+        file(node);
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Returns the next node to evict and moves it to the back, in case the caller spares it. */
+  @Nullable Node<K, V> nextVictim() {
+    lock.lock();
+    try {
+      for (int chances = queue.size(); !queue.isEmpty(); chances--) {
+        Node<K, V> node = queue.iterator().next();
+        queue.remove(node);
+        queue.add(node);
+        if (!node.used || chances == 0) {
+          return node;
+        }
+        node.used = false;
+      }
+      return null;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Returns the nodes whose time is up. They stay in the table. */
+  List<Node<K, V>> due(long now) {
+    lock.lock();
+    try {
+      var due = new ArrayList<Node<K, V>>();
+      while (!byDeadline.isEmpty() && byDeadline.first().filedUnder <= now) {
+        due.add(byDeadline.pollFirst());
+      }
+      due.forEach(this::file);
+      due.removeIf(node -> node.deadline > now);
+      return due;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  boolean hasDeadlines() {
+    lock.lock();
+    try {
+      return !byDeadline.isEmpty();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  void close() {
+    closed = true;
+    clear();
+  }
+
+  void clear() {
+    lock.lock();
+    try {
+      byHash.clear();
+      queue.clear();
+      held.clear();
+      byDeadline.clear();
+      byEndOfHold.clear();
+      size = 0;
+      candidates = 0;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @GuardedBy("lock")
+  private Set<Node<K, V>> homeOf(Node<K, V> node) {
+    return node.held ? held : queue;
+  }
+
+  @GuardedBy("lock")
+  private void file(Node<K, V> node) {
+    if (node.eternal) {
+      byEndOfHold.add(node);
+      return;
+    }
+    node.filedUnder = node.deadline;
+    if (node.filedUnder != Store.NEVER) {
+      byDeadline.add(node);
+    }
+  }
+
+  private boolean has(Node<K, V> node) {
+    return byHash.getOrDefault(node.hash, List.of()).contains(node);
+  }
+
+  /** Takes the node out of both orders, and allocates nothing. */
+  @GuardedBy("lock")
+  private void unfile(@Nullable Node<K, V> node) {
+    if (node != null) {
+      homeOf(node).remove(node);
+      (node.eternal ? byEndOfHold : byDeadline).remove(node);
+    }
+    candidates = queue.size();
+  }
+
+  /** Swaps in one step, so that a reader never misses a key that is being replaced. */
+  @GuardedBy("lock")
+  private void regroup(int hash, @Nullable Node<K, V> out, @Nullable Node<K, V> in) {
+    var group = new ArrayList<>(byHash.getOrDefault(hash, List.of()));
+    int before = group.size();
+    group.remove(out);
+    if (in != null) {
+      group.add(in);
+      in.crowded = KeyCollisions.isSuspicious(group.size());
+    }
+    if (group.isEmpty()) {
+      byHash.remove(hash);
+    } else {
+      byHash.put(hash, List.copyOf(group));
+    }
+    int after = size + group.size() - before;
+    size = after;
+  }
+}

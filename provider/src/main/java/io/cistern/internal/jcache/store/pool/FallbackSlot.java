@@ -1,0 +1,244 @@
+package io.cistern.internal.jcache.store.pool;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.jcache.store.PinnedValue;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Keys;
+import java.util.function.IntPredicate;
+import java.util.function.Predicate;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A key's place in a {@link FallbackStore}: one slot in the pool and one on the heap.
+ *
+ * <p>A read looks on the heap first, so a hit there does not try to encode its key. A value that
+ * belongs in the other store than the one before it is stored there, and then the old one is
+ * removed. Both happen under the key's lock, so once a cache has a heap store, every put takes it.
+ */
+final class FallbackSlot<K, V> implements Slot<K, V> {
+  private final FallbackStore<K, V> store;
+  private final K key;
+  private final boolean detached;
+  private @Nullable Slot<K, V> inPool;
+  private @Nullable Slot<K, V> onHeap;
+  private boolean fallbackAllowed;
+
+  // Where the entry is, as far as the last read or store knows.
+  private boolean exists;
+  private boolean existsOnHeap;
+
+  /** The staged value, if it is to go to the heap. */
+  private @Nullable V stagedForHeap;
+
+  FallbackSlot(FallbackStore<K, V> store, K key, boolean detached) {
+    this.store = store;
+    this.key = key;
+    this.detached = detached;
+  }
+
+  /** Returns the slot of an entry that an iteration found, under the bytes that it is stored by. */
+  static <K, V> Slot<K, V> foundInPool(FallbackStore<K, V> store, Slot<K, V> found) {
+    var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
+    slot.inPool = found;
+    return slot;
+  }
+
+  /**
+   * Likewise, under the hash that the key had when it was stored: it may have been changed since.
+   */
+  static <K, V> Slot<K, V> foundOnHeap(FallbackStore<K, V> store, Slot<K, V> found) {
+    var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
+    slot.onHeap = found;
+    return slot;
+  }
+
+  private Slot<K, V> inPool() {
+    if (inPool == null) {
+      inPool = detached ? store.pool.detachedSlot(key) : store.pool.slot(key);
+    }
+    return inPool;
+  }
+
+  private Slot<K, V> onHeap() {
+    if (onHeap == null) {
+      Store<K, V> heap = store.heapIfAny();
+      onHeap = (heap == null ? store.heap() : heap).slot(key);
+    }
+    return onHeap;
+  }
+
+  private Slot<K, V> current() {
+    return existsOnHeap ? onHeap() : inPool();
+  }
+
+  @Override
+  public K key() {
+    return key;
+  }
+
+  @Override
+  public int hash() {
+    return inPool().hash();
+  }
+
+  @Override
+  public boolean isUsable() {
+    return inPool().isUsable();
+  }
+
+  @Override
+  public void allowFallback() {
+    fallbackAllowed = true;
+    inPool().allowFallback();
+  }
+
+  @Override
+  public Found read(Read how) {
+    existsOnHeap = store.heapIfAny() != null && onHeap().read(Read.PRESENCE) != Found.NOTHING;
+    Found found = current().read(how);
+    exists = found != Found.NOTHING;
+    return found;
+  }
+
+  @Override
+  public @Nullable V value() {
+    return current().value();
+  }
+
+  @Override
+  public long deadline() {
+    return current().deadline();
+  }
+
+  @Override
+  public void touch(long deadline) {
+    current().touch(deadline);
+  }
+
+  @Override
+  @SuppressWarnings("ReferenceEquality")
+  public void stage(V value) {
+    if (value == stagedForHeap) {
+      return;
+    }
+    stagedForHeap = null;
+    try {
+      inPool().stage(value);
+    } catch (CacheException e) {
+      if (!(fallbackAllowed && e.getCause() instanceof CodecException cause)) {
+        throw e;
+      }
+      stageForHeap(value, isUsable() ? value : key, cause);
+      return;
+    }
+    if (fallbackAllowed && !keySurvivesCopying()) {
+      String cure =
+          "A copy of this key does not equal it. Give its class an equals and a hashCode that"
+              + " use only fields that are not transient.";
+      stageForHeap(value, key, new CodecException(cure, null));
+    }
+  }
+
+  private void stageForHeap(V value, Object culprit, CodecException why) {
+    onHeap().stage(value);
+    stagedForHeap = value;
+    store.onFallback.accept(culprit, why);
+  }
+
+  /**
+   * The pool finds such a key only by its bytes, so it would miss the key once that has changed.
+   */
+  private boolean keySurvivesCopying() {
+    if (store.pool.keys.isCanonical(key)) {
+      return true;
+    }
+    try {
+      K copy = inPool().copyOfKey();
+      return Keys.equal(key, copy) && key.hashCode() == copy.hashCode();
+    } catch (RuntimeException e) {
+      return false; // The copy lacks something that its own methods need.
+    }
+  }
+
+  @Override
+  public boolean store(long version, long deadline, boolean held) {
+    long until = deadline == KEEP && isMoving() ? deadline() : deadline;
+    return storeAndRemoveOld(target -> target.store(version, until, held));
+  }
+
+  @Override
+  public boolean storeHeldUntil(long version, long time) {
+    return storeAndRemoveOld(target -> target.storeHeldUntil(version, time));
+  }
+
+  private boolean isMoving() {
+    return exists && existsOnHeap != (stagedForHeap != null);
+  }
+
+  private boolean storeAndRemoveOld(Predicate<Slot<K, V>> storeIn) {
+    Slot<K, V> old = isMoving() ? current() : null;
+    if (!storeIn.test(stagedForHeap != null ? onHeap() : inPool())) {
+      return false;
+    }
+    exists = true;
+    existsOnHeap = stagedForHeap != null;
+    return old == null || old.remove(old.version());
+  }
+
+  /** The pool asks whether the key is locked at the moment of storing, so the heap is too. */
+  @Override
+  public boolean tryStore(long ifNew, long ifLive, IntPredicate isLocked) {
+    return store.heapIfAny() == null
+        && inPool()
+            .tryStore(ifNew, ifLive, hash -> isLocked.test(hash) || store.heapIfAny() != null);
+  }
+
+  @Override
+  public @Nullable PinnedValue<V> keep() {
+    return current().keep();
+  }
+
+  @Override
+  public long stamp() {
+    return current().stamp();
+  }
+
+  @Override
+  public boolean remove(long version) {
+    return current().remove(version);
+  }
+
+  @Override
+  public boolean expire() {
+    return current().expire();
+  }
+
+  @Override
+  public void discard() {
+    current().discard();
+  }
+
+  @Override
+  public K copyOfKey() {
+    return isUsable() ? inPool().copyOfKey() : key;
+  }
+
+  @Override
+  public V copyOf(V value) {
+    return inPool().copyOf(value);
+  }
+
+  @Override
+  public long weight() {
+    return inPool().weight();
+  }
+
+  @Override
+  public void close() {
+    if (inPool != null) {
+      inPool.close();
+    }
+  }
+}

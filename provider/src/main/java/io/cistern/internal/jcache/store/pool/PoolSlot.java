@@ -1,0 +1,340 @@
+package io.cistern.internal.jcache.store.pool;
+
+import static java.util.Objects.requireNonNull;
+
+import io.cistern.Lease;
+import io.cistern.PoolFullException;
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Output;
+import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Outcome;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.entry.StoredKey;
+import io.cistern.internal.jcache.store.KeyCollisions;
+import io.cistern.internal.jcache.store.PinnedValue;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.WriteStamps;
+import io.cistern.internal.support.Keys;
+import io.cistern.internal.support.Names;
+import java.util.List;
+import java.util.function.IntPredicate;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A key's place in the pool, with the buffers that one operation needs.
+ *
+ * <p>The region knows a key by its hash and exact bytes. A key whose encoding is canonical hashes
+ * those bytes, and that is all. Any other hashes by {@code hashCode}; when its bytes are not found,
+ * the stored keys with that hash are decoded and compared, under no lock, and the slot goes on with
+ * the bytes of the one that is equal. Only the key lock keeps that answer true, so such a key is
+ * never stored without it.
+ */
+final class PoolSlot<K, V> implements Slot<K, V> {
+  private final PoolStore<K, V> store;
+  private final Scratch scratch;
+  private final Probe probe;
+
+  // The key.
+  private final K key;
+  private @Nullable StoredKey storedKey;
+  private @Nullable CacheException unusable;
+  private boolean canonical;
+
+  // The last read.
+  private byte @Nullable [] fetched;
+  private @Nullable CodecException undecodable;
+
+  // The value to store.
+  private boolean fallbackAllowed;
+  private @Nullable V staged;
+  private @Nullable PoolFullException refusal;
+
+  private PoolSlot(PoolStore<K, V> store, K key, Scratch scratch) {
+    this.store = store;
+    this.key = key;
+    this.scratch = scratch;
+    probe = scratch.probe;
+  }
+
+  static <K, V> PoolSlot<K, V> open(PoolStore<K, V> store, K key, Scratch scratch) {
+    try {
+      var slot = new PoolSlot<>(store, key, scratch);
+      slot.encodeKey();
+      scratch.aim(store.region, key, slot.canonical);
+      return slot;
+    } catch (Throwable e) {
+      scratch.giveBack();
+      throw e;
+    }
+  }
+
+  /** Returns the slot of an entry as it is stored, whatever its decoded key would encode to. */
+  static <K, V> PoolSlot<K, V> stored(PoolStore<K, V> store, K key, StoredKey bytes) {
+    var slot = new PoolSlot<>(store, key, Scratch.own());
+    slot.canonical = store.keys.isCanonical(key);
+    slot.aimAt(bytes);
+    return slot;
+  }
+
+  private void encodeKey() {
+    try {
+      store.keys.encode(key, scratch.key);
+    } catch (CodecException e) {
+      unusable = cannotStore("key", e.getMessage(), e);
+      return;
+    }
+    if (scratch.key.size() > Region.MAX_KEY_LENGTH) {
+      String why = "It has %d bytes, and the most is %d. Use a digest of it as the key.";
+      unusable = cannotStore("key", why.formatted(scratch.key.size(), Region.MAX_KEY_LENGTH), null);
+    } else {
+      canonical = store.keys.isCanonical(key);
+    }
+  }
+
+  private void aimAt(StoredKey bytes) {
+    storedKey = bytes;
+    probe.aim(bytes.bytes(), bytes.bytes().length, bytes.hash());
+  }
+
+  @Override
+  public K key() {
+    return key;
+  }
+
+  @Override
+  public int hash() {
+    return probe.hash();
+  }
+
+  @Override
+  public boolean isUsable() {
+    return unusable == null;
+  }
+
+  /**
+   * A value is better kept by reference than copied in part, so staging then refuses to do that.
+   */
+  @Override
+  public void allowFallback() {
+    fallbackAllowed = true;
+  }
+
+  @Override
+  public Found read(Read how) {
+    Found found = unusable == null ? readBytes(how) : Found.NOTHING;
+    if (found == Found.NOTHING && !canonical && aimAtEqualKey()) {
+      found = readBytes(how);
+    }
+    if (found != Found.LIVE && how == Read.USE) {
+      region().countMiss();
+    }
+    return found;
+  }
+
+  private Found readBytes(Read how) {
+    boolean there;
+    if (how == Read.PRESENCE) {
+      there = region().contains(probe);
+    } else {
+      fetched = how == Read.USE ? region().get(probe) : region().peek(probe);
+      there = fetched != null;
+    }
+    return probe.isExpired() ? Found.EXPIRED : there ? Found.LIVE : Found.NOTHING;
+  }
+
+  private boolean aimAtEqualKey() {
+    List<StoredKey> candidates = region().keysWithHash(hash());
+    K other = null;
+    for (StoredKey candidate : candidates) {
+      other = store.keyOrDrop(candidate);
+      if (other != null && Keys.equal(key(), other)) {
+        aimAt(candidate);
+        return true;
+      }
+    }
+    if (other != null && KeyCollisions.isSuspicious(candidates.size())) {
+      store.collisions.report(key, other, candidates.size());
+    }
+    return false;
+  }
+
+  @Override
+  public @Nullable V value() {
+    try {
+      return store.decodeValue(requireNonNull(fetched), probe.valueLength(), probe.isRaw());
+    } catch (CodecException e) {
+      undecodable = e;
+      return null;
+    }
+  }
+
+  @Override
+  public long deadline() {
+    return PoolStore.fromEngine(probe.deadline());
+  }
+
+  @Override
+  public void touch(long deadline) {
+    region().setDeadline(probe, store.toEngine(deadline));
+  }
+
+  @Override
+  @SuppressWarnings("ReferenceEquality")
+  public void stage(V value) {
+    if (unusable != null) {
+      throw unusable;
+    }
+    if (value == staged) {
+      return;
+    }
+    staged = null;
+    refusal = null;
+    if (!isRaw(value)) {
+      Output valueBuffer = scratch.value();
+      valueBuffer.reset();
+      if (fallbackAllowed) {
+        valueBuffer.takeWholeValuesOnly();
+      }
+      try {
+        store.values.encode(value, valueBuffer);
+      } catch (CodecException e) {
+        throw cannotStore("value", e.getMessage(), e);
+      }
+    }
+    staged = value;
+  }
+
+  @Override
+  public boolean store(long version, long deadline, boolean held) {
+    Payload payload = payload(deadline == KEEP ? deadline() : deadline, deadline);
+    return put(held ? payload.held() : payload);
+  }
+
+  @Override
+  public boolean storeHeldUntil(long version, long time) {
+    long hold = Deadlines.heldUntil(time);
+    return put(enginePayload(hold, hold).held());
+  }
+
+  private boolean put(Payload payload) {
+    if (refusal != null) {
+      throw refusal; // The region has counted it, and need not evict or wait a second time.
+    }
+    region().put(probe, payload);
+    return true;
+  }
+
+  @Override
+  public boolean tryStore(long ifNew, long ifLive, IntPredicate isLocked) {
+    try {
+      return canonical
+          && region().tryPut(probe, payload(ifNew, ifLive), isLocked) != Outcome.DECLINED;
+    } catch (PoolFullException e) {
+      refusal = e;
+      return false;
+    }
+  }
+
+  private Payload payload(long ifNew, long ifLive) {
+    return enginePayload(store.toEngine(ifNew), store.toEngine(ifLive));
+  }
+
+  private Payload enginePayload(long ifNew, long ifLive) {
+    boolean raw = isRaw(requireNonNull(staged));
+    byte[] bytes = raw ? (byte[]) staged : scratch.value().array();
+    return new Payload(bytes, stagedLength(), raw, ifNew, ifLive);
+  }
+
+  private int stagedLength() {
+    if (staged == null) {
+      return 0;
+    }
+    return isRaw(staged) ? ((byte[]) staged).length : scratch.value().size();
+  }
+
+  private boolean isRaw(V value) {
+    return value instanceof byte[] && store.values.passesBytesThrough();
+  }
+
+  /** A hold would end with the entry, while a lease outlasts it. */
+  @Override
+  public @Nullable PinnedValue<V> keep() {
+    Lease lease = region().lease(probe);
+    region().release(probe);
+    return lease == null ? null : new LeasedValue<>(store, lease, isRaw(requireNonNull(staged)));
+  }
+
+  @Override
+  public long stamp() {
+    return WriteStamps.of(requireNonNull(fetched), probe.valueLength());
+  }
+
+  @Override
+  public boolean remove(long version) {
+    // One that expired since the read must go too, or it would be announced a second time.
+    if (!region().remove(probe)) {
+      region().removeExpired(probe);
+    }
+    return true;
+  }
+
+  @Override
+  public boolean expire() {
+    return region().removeExpired(probe);
+  }
+
+  @Override
+  public void discard() {
+    if (region().remove(probe)) {
+      store.countUndecodable(undecodable);
+    }
+  }
+
+  @Override
+  public K copyOfKey() {
+    try {
+      return storedKey == null
+          ? store.decodeKey(scratch.key.array(), scratch.key.size())
+          : store.decodeKey(storedKey.bytes(), storedKey.bytes().length);
+    } catch (CodecException e) {
+      return key(); // The change stands, and its event is better shared than lost.
+    }
+  }
+
+  @Override
+  @SuppressWarnings("unchecked")
+  public V copyOf(V value) {
+    if (isRaw(value)) {
+      return (V) ((byte[]) value).clone();
+    }
+    try {
+      var bytes = new Output(Scratch.OWN_BYTES);
+      store.values.encode(value, bytes);
+      return store.decodeValue(bytes.array(), bytes.size(), false);
+    } catch (CodecException e) {
+      return value; // As for the key.
+    }
+  }
+
+  @Override
+  public long weight() {
+    return (long) scratch.key.size() + (fetched == null ? 0 : probe.valueLength()) + stagedLength();
+  }
+
+  @Override
+  public void close() {
+    scratch.giveBack();
+  }
+
+  private Region region() {
+    return store.region;
+  }
+
+  private CacheException cannotStore(String what, @Nullable String why, @Nullable Throwable cause) {
+    return new CacheException(
+        "Cache " + Names.quote(store.name) + " cannot store this " + what + ". " + why, cause);
+  }
+}

@@ -1,0 +1,251 @@
+package io.cistern.internal.jcache.store.pool;
+
+import io.cistern.Stats;
+import io.cistern.internal.codec.Codec;
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.engine.Engine;
+import io.cistern.internal.engine.Quota;
+import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.entry.StoredKey;
+import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.jcache.store.EvictionCandidate;
+import io.cistern.internal.jcache.store.KeyCollisions;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Warnings;
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Holds keys and values by value, as bytes in one region of the pool. */
+public final class PoolStore<K, V> implements Store<K, V> {
+  final String name;
+  final Region region;
+  final Codec keys;
+  final Codec values;
+  final KeyCollisions collisions;
+
+  private final Engine engine;
+  private final long never;
+  private final LongAdder undecodable = new LongAdder();
+  private final Warnings warnings;
+
+  /**
+   * Creates an empty store.
+   *
+   * @param deadlinesMayCome whether an entry stored without a deadline may be touched with one, and
+   *     so needs room for it
+   */
+  public PoolStore(
+      Engine engine, String name, Quota quota, Codec keys, Codec values, boolean deadlinesMayCome) {
+    this.engine = engine;
+    this.name = name;
+    this.keys = keys;
+    this.values = values;
+    never = deadlinesMayCome ? Deadlines.NOT_YET : Deadlines.NEVER;
+    warnings = new Warnings(name);
+    collisions = new KeyCollisions(name);
+    region = engine.newRegion(name, quota);
+  }
+
+  @Override
+  public @Nullable Object quickRead(K key, long idleMillis) {
+    Scratch scratch = Scratch.borrow();
+    try {
+      keys.encode(key, scratch.key);
+      boolean canonical = keys.isCanonical(key);
+      Probe probe = scratch.aim(region, key, canonical);
+      byte[] bytes = region.get(probe, idleMillis);
+      if (bytes == null && canonical && !probe.isExpired()) {
+        region.countMiss();
+        return MISS;
+      } else if (bytes == null) {
+        return null;
+      }
+      if (idleMillis != 0) {
+        shortenTo(idleMillis, probe);
+      }
+      return decodeValue(bytes, probe.valueLength(), probe.isRaw());
+    } catch (CodecException e) {
+      return null;
+    } finally {
+      scratch.giveBack();
+    }
+  }
+
+  /** The region only prolongs, and an entry with its own time to live may have more left. */
+  private void shortenTo(long idleMillis, Probe read) {
+    if (read.readAt() >= 0 && read.deadline() - read.readAt() > idleMillis) {
+      region.setDeadline(read, read.readAt() + idleMillis);
+    }
+  }
+
+  @Override
+  public Slot<K, V> slot(K key) {
+    return PoolSlot.open(this, key, Scratch.borrow());
+  }
+
+  @Override
+  public Slot<K, V> detachedSlot(K key) {
+    return PoolSlot.open(this, key, Scratch.own());
+  }
+
+  @Override
+  public Iterator<Slot<K, V>> slots() {
+    Iterator<StoredKey> stored = region.keys();
+    return new Iterator<>() {
+      private @Nullable Slot<K, V> next;
+
+      @Override
+      public boolean hasNext() {
+        while (next == null && stored.hasNext()) {
+          StoredKey bytes = stored.next();
+          K key = keyOrDrop(bytes);
+          next = key == null ? null : PoolSlot.stored(PoolStore.this, key, bytes);
+        }
+        return next != null;
+      }
+
+      @Override
+      public Slot<K, V> next() {
+        Slot<K, V> slot = hasNext() ? next : null;
+        if (slot == null) {
+          throw new NoSuchElementException();
+        }
+        next = null;
+        return slot;
+      }
+    };
+  }
+
+  @Override
+  public long now() {
+    return engine.now();
+  }
+
+  @Override
+  public boolean evicts() {
+    return region.isEvictable();
+  }
+
+  @Override
+  public void observe(Cause cause, @Nullable Consumer<EvictionCandidate<K, V>> observer) {
+    region.observe(
+        cause, observer == null ? null : offer -> observer.accept(new PoolDeparture(offer)));
+  }
+
+  @Override
+  public void clear() {
+    region.clear();
+  }
+
+  @Override
+  public Stats stats() {
+    return region.stats();
+  }
+
+  @Override
+  public long undecodable() {
+    return undecodable.sum();
+  }
+
+  @Override
+  public void close() {
+    region.close();
+  }
+
+  long toEngine(long deadline) {
+    return deadline == Slot.KEEP
+        ? Deadlines.KEEP
+        : deadline >= Deadlines.NOT_YET ? never : deadline;
+  }
+
+  static long fromEngine(long deadline) {
+    return deadline >= Deadlines.NOT_YET ? NEVER : deadline;
+  }
+
+  @SuppressWarnings("unchecked") // It decodes what a key of this cache encoded to.
+  K decodeKey(byte[] bytes, int length) {
+    return (K) keys.decode(bytes, 0, length);
+  }
+
+  @SuppressWarnings("unchecked") // It decodes what a value of this cache encoded to.
+  V decodeValue(byte[] bytes, int length, boolean raw) {
+    return (V) (raw ? bytes : values.decode(bytes, 0, length));
+  }
+
+  /** Decodes a key. One that cannot be decoded has no lock to take, and is dropped here. */
+  @Nullable K keyOrDrop(StoredKey stored) {
+    byte[] bytes = stored.bytes();
+    try {
+      return decodeKey(bytes, bytes.length);
+    } catch (CodecException e) {
+      if (region.remove(new Probe(0).aim(bytes, bytes.length, stored.hash()))) {
+        countUndecodable(e);
+      }
+      return null;
+    }
+  }
+
+  void countUndecodable(@Nullable CodecException cause) {
+    undecodable.increment();
+    warnings.warn("dropped an entry that could not be decoded.", cause);
+  }
+
+  private final class PoolDeparture implements EvictionCandidate<K, V> {
+    private final io.cistern.internal.engine.state.Departure offer;
+    private @Nullable CodecException failure;
+    private long weight;
+
+    PoolDeparture(io.cistern.internal.engine.state.Departure offer) {
+      this.offer = offer;
+    }
+
+    @Override
+    public int hash() {
+      return offer.hash();
+    }
+
+    @Override
+    public @Nullable K key() {
+      byte[] bytes = offer.key();
+      weight += bytes.length;
+      try {
+        return decodeKey(bytes, bytes.length);
+      } catch (CodecException e) {
+        failure = e;
+        return null;
+      }
+    }
+
+    @Override
+    public @Nullable V value() {
+      byte[] bytes = offer.value();
+      weight += bytes.length;
+      try {
+        return decodeValue(bytes, bytes.length, offer.isRaw());
+      } catch (CodecException e) {
+        failure = e;
+        return null;
+      }
+    }
+
+    @Override
+    public long weight() {
+      return weight;
+    }
+
+    @Override
+    public boolean remove() {
+      boolean removed = offer.remove();
+      if (removed && failure != null) {
+        countUndecodable(failure);
+      }
+      return removed;
+    }
+  }
+}

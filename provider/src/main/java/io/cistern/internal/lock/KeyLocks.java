@@ -1,0 +1,178 @@
+package io.cistern.internal.lock;
+
+import io.cistern.internal.support.Keys;
+import io.cistern.internal.support.Names;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys of one cache that are locked now.
+ *
+ * <p>Each bucket is an immutable list of holds, changed by compare-and-set, so {@code equals} runs
+ * under no lock and a thread only ever waits for the holder of an equal key. Locks are not
+ * re-entrant and not fair. A list is sorted by falling hash and a batch locks by rising hash, which
+ * keeps each step of a large batch at the head. A release marks its hold and unlinks what it finds
+ * near the head; a deeper hold goes when those before it do.
+ */
+public final class KeyLocks {
+  private static final int BUCKETS = 256;
+  private static final int PRUNE_DEPTH = 8;
+
+  /** How often a batch lets go of everything while it waits, before it must stop starving. */
+  private static final int POLITE_ATTEMPTS = 8;
+
+  private record Link(KeyLock hold, @Nullable Link next) {}
+
+  private final AtomicReferenceArray<@Nullable Link> buckets = new AtomicReferenceArray<>(BUCKETS);
+  private final String cache;
+
+  public KeyLocks(String cache) {
+    this.cache = cache;
+  }
+
+  /** Takes the hold and returns null, or returns the hold that is in the way. */
+  public @Nullable KeyLock tryLock(KeyLock hold) {
+    int bucket = hold.hash & (BUCKETS - 1);
+    while (true) {
+      Link head = buckets.get(bucket);
+      for (Link link = head; link != null && link.hold.hash >= hold.hash; link = link.next) {
+        KeyLock other = link.hold;
+        if (other.hash == hold.hash && !other.isReleased() && Keys.equal(hold.key, other.key)) {
+          return other;
+        }
+      }
+      if (buckets.compareAndSet(bucket, head, inserted(head, hold))) {
+        return null;
+      }
+    }
+  }
+
+  /** Returns whether a key with this hash is locked. Runs no user code. */
+  public boolean isHeld(int hash) {
+    Link link = buckets.get(hash & (BUCKETS - 1));
+    for (; link != null && link.hold.hash >= hash; link = link.next) {
+      if (link.hold.hash == hash && !link.hold.isReleased()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Takes the key's lock, waiting as {@link #await} does, or borrows it from this thread's batch.
+   */
+  public KeyLock lock(int hash, Object key) {
+    var hold = new KeyLock(hash, key);
+    for (KeyLock other = tryLock(hold); other != null; other = tryLock(hold)) {
+      KeyLock loan = other.isMine() ? other.lend() : null;
+      if (loan != null) {
+        return loan;
+      }
+      await(other);
+    }
+    return hold;
+  }
+
+  /**
+   * Takes the locks of distinct keys, all or none, and returns the holds in the order asked for.
+   * Keys of one hash have no order, so those are never held while waiting for each other.
+   *
+   * @param wanted holds that only describe the keys
+   */
+  public List<KeyLock> lockAll(List<KeyLock> wanted) {
+    Integer[] order = new Integer[wanted.size()];
+    Arrays.setAll(order, i -> i);
+    Arrays.sort(order, Comparator.comparingInt(i -> wanted.get(i).hash));
+    KeyLock[] holds = new KeyLock[order.length];
+    int held = 0;
+    try {
+      for (int attempts = 0; held < order.length; ) {
+        KeyLock next = wanted.get(order[held]);
+        holds[order[held]] = new KeyLock(next.hash, next.key);
+        KeyLock other = tryLock(holds[order[held]]);
+        if (other == null) {
+          held++;
+          continue;
+        }
+        KeyLock loan = other.isMine() ? other.lend() : null;
+        if (loan != null) {
+          holds[order[held++]] = loan;
+          continue;
+        }
+        boolean polite = attempts++ < POLITE_ATTEMPTS;
+        boolean mine = other.isMine();
+        while (!mine && held > 0 && (polite || holds[order[held - 1]].hash == next.hash)) {
+          unlock(holds[order[--held]]);
+        }
+        await(other);
+      }
+      return Arrays.asList(holds);
+    } catch (Throwable e) {
+      while (held > 0) {
+        unlock(holds[order[--held]]);
+      }
+      throw e;
+    }
+  }
+
+  /**
+   * Waits, through interrupts, until the hold is released.
+   *
+   * @throws IllegalStateException if the hold is this thread's own
+   * @throws CacheException if its thread waits for this one
+   */
+  public void await(KeyLock other) {
+    if (other.isMine()) {
+      throw new IllegalStateException(
+          "A processor, loader, writer or synchronous listener of cache "
+              + Names.quote(cache)
+              + " tried to change the key that it was called for. Use the MutableEntry in a"
+              + " processor, return the value from a loader, or make the listener asynchronous.");
+    }
+    if (!WaitGraph.forRelease(other)) {
+      throw new CacheException(
+          "Waiting for a key of cache "
+              + Names.quote(cache)
+              + " would deadlock: its holder waits for a key that this thread holds. Let processors,"
+              + " loaders and listeners use keys in one order, or make the listener asynchronous.");
+    }
+  }
+
+  public void unlock(KeyLock hold) {
+    if (hold.endLoan()) {
+      return;
+    }
+    hold.releaseShared(0);
+    int bucket = hold.hash & (BUCKETS - 1);
+    Link head;
+    do {
+      head = buckets.get(bucket);
+    } while (!buckets.compareAndSet(bucket, head, pruned(head, PRUNE_DEPTH)));
+  }
+
+  private static Link inserted(@Nullable Link head, KeyLock hold) {
+    Link before = null;
+    Link after = head;
+    for (; after != null && after.hold.hash > hold.hash; after = after.next) {
+      if (!after.hold.isReleased()) {
+        before = new Link(after.hold, before);
+      }
+    }
+    Link list = new Link(hold, after);
+    for (; before != null; before = before.next) {
+      list = new Link(before.hold, list);
+    }
+    return list;
+  }
+
+  private static @Nullable Link pruned(@Nullable Link list, int depth) {
+    while (list != null && list.hold.isReleased()) {
+      list = list.next;
+    }
+    return list == null || depth == 0 ? list : new Link(list.hold, pruned(list.next, depth - 1));
+  }
+}
