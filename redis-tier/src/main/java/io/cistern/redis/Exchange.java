@@ -179,7 +179,7 @@ final class Exchange {
       }
       return exclusive;
     } catch (RemoteStoreException e) {
-      if (store.spec.holdsTimestamps() || (exclusive && wasRead)) {
+      if (store.rules.holdsTimestamps() || (exclusive && wasRead)) {
         // What stands behind the cache has moved on, so the old value must go, now or later.
         link.insist(new Unlink(ByteBuffer.wrap(name)));
       }
@@ -222,7 +222,7 @@ final class Exchange {
    * Moves the deadline of whatever entry the key has by now.
    *
    * @param hadDeadline whether the entry that was read had one. If so, an entry without one has
-   *     replaced it, such as a soft lock of Hibernate's, and is left alone.
+   *     replaced it, such as a lock that must never expire, and is left alone.
    */
   void touch(long deadline, boolean hadDeadline) {
     long left = millisUntil(deadline);

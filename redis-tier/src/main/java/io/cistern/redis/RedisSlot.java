@@ -206,7 +206,7 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
     } else if (staged == null || staged.value() != value) {
       staged = null;
       refusal = null;
-      store.hibernate.check(value);
+      store.rules.checkShared(value, store.tier::sharesTimestamps);
       try {
         staged = store.encode(value);
       } catch (CacheException e) {

@@ -8,6 +8,7 @@ import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.SharedTier.Spec;
@@ -45,11 +46,11 @@ final class RedisStore<K, V> implements Store<K, V> {
   final Codec keys;
   final Codec values;
   final NearCopies copies;
-  final HibernateRules hibernate;
+  final RegionRules rules;
 
-  private final RedisTier tier;
+  final RedisTier tier;
   private final Engine engine;
-  private final boolean holdsTimestamps;
+
   private final Class<?> keyType;
   private final Class<?> valueType;
   private final LongAdder undecodable = new LongAdder();
@@ -63,12 +64,12 @@ final class RedisStore<K, V> implements Store<K, V> {
     link = tier.link;
     claims = tier.claims;
     prefix = tier.namespace.prefixOf(spec.name());
-    holdsTimestamps = spec.holdsTimestamps();
+
     keyType = boxed(spec.keyType());
     valueType = boxed(spec.valueType());
     keys = tier.codecs.keys(keyType, spec.keySerializer());
     values = tier.codecs.values(spec.valueSerializer());
-    hibernate = new HibernateRules(spec.name(), tier);
+    rules = RegionRules.of(spec.name());
     drops = new Warnings(spec.name());
     failedReads = new Warnings(spec.name());
     copies = new NearCopies(engine.newRegion(spec.name(), spec.quota()));
@@ -80,7 +81,7 @@ final class RedisStore<K, V> implements Store<K, V> {
 
   @Override
   public @Nullable Object quickRead(K key, long idleMillis) {
-    if (holdsTimestamps) {
+    if (rules.holdsTimestamps()) {
       return null;
     }
     Scratch scratch = Scratch.borrow();
@@ -112,7 +113,7 @@ final class RedisStore<K, V> implements Store<K, V> {
 
   @Override
   public Slot<K, V> detachedSlot(K key) {
-    return holdsTimestamps ? new TimestampSlot<>(this, key) : new RedisSlot<>(this, key);
+    return rules.holdsTimestamps() ? new TimestampSlot<>(this, key) : new RedisSlot<>(this, key);
   }
 
   @Override

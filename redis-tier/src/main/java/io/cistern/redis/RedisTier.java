@@ -52,7 +52,7 @@ final class RedisTier implements SharedTier, Link.Observer {
   }
 
   boolean sharesTimestamps() {
-    return stores.values().stream().anyMatch(store -> store.spec.holdsTimestamps());
+    return stores.values().stream().anyMatch(store -> store.rules.holdsTimestamps());
   }
 
   @Override

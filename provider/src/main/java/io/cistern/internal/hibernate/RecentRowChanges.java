@@ -16,29 +16,22 @@ import org.jspecify.annotations.Nullable;
  * refuse a row that did not change, which costs a miss, but it never lets an old row through. Times
  * are Hibernate's own timestamps.
  */
-public final class RecentRowChanges {
+final class RecentRowChanges {
   private static final int SLOTS = 256;
 
   private volatile @Nullable Table table;
 
-  /** Notes a value that is being stored for a key with this hash, over a live entry or not. */
-  public void note(int hash, Object value, boolean replacing) {
-    if (HibernateValues.isLock(value) || (replacing && HibernateValues.isItem(value))) {
-      long time = HibernateValues.timestampOf(value);
-      if (time > 0) {
-        table().note(hash, time);
-      }
+  /** Notes that a key with this hash changed at a time. Zero stands for an unknown time. */
+  void note(int hash, long time) {
+    if (time > 0) {
+      table().note(hash, time);
     }
   }
 
-  /** Returns whether the value is a row that may have been read before the key last changed. */
-  public boolean mayBeStale(int hash, Object value) {
+  /** Returns whether a key with this hash may have changed after a time that is not zero. */
+  boolean changedAfter(int hash, long time) {
     Table known = table;
-    if (known == null || !HibernateValues.isItem(value)) {
-      return false;
-    }
-    long time = HibernateValues.timestampOf(value);
-    return time > 0 && time < known.lastChange(hash);
+    return known != null && time > 0 && time < known.lastChange(hash);
   }
 
   private synchronized Table table() {

@@ -16,7 +16,7 @@ import javax.cache.expiry.EternalExpiryPolicy;
  * The cache in which Hibernate notes when each table last changed. It takes a missing entry to mean
  * "never", so losing one serves stale query results. Only its name gives it away.
  */
-public final class TimestampsRegion {
+final class TimestampsRegion {
   private static final List<String> NAMES =
       List.of(
           "default-update-timestamps-region",
@@ -26,7 +26,8 @@ public final class TimestampsRegion {
   /** Room for several hundred tables, which caches that cannot give it back may not take. */
   private static final long RESERVE = 64 << 10;
 
-  private static final List<Option<?>> LIMITS =
+  /** The options that reach the region only if they are given under its exact name. */
+  static final List<Option<?>> LIMITS =
       List.of(
           Option.TTL,
           Option.TTI,
@@ -41,7 +42,7 @@ public final class TimestampsRegion {
   private TimestampsRegion() {}
 
   /** Allows for {@code hibernate.cache.region_prefix}. */
-  public static boolean isNamed(String name) {
+  static boolean isNamed(String name) {
     return NAMES.stream().anyMatch(known -> name.equals(known) || name.endsWith("." + known));
   }
 
@@ -49,9 +50,8 @@ public final class TimestampsRegion {
    * Takes the expiry policy out of the region's configuration, with a warning. Spring applications
    * often create all their regions from one configuration, and must start on Cistern unchanged.
    */
-  public static <K, V> Configuration<K, V> withoutExpiry(String name, Configuration<K, V> given) {
-    if (!isNamed(name)
-        || !(given instanceof CompleteConfiguration<K, V> complete)
+  static <K, V> Configuration<K, V> withoutExpiry(String name, Configuration<K, V> given) {
+    if (!(given instanceof CompleteConfiguration<K, V> complete)
         || EternalExpiryPolicy.factoryOf().equals(complete.getExpiryPolicyFactory())) {
       return given;
     }
@@ -60,30 +60,16 @@ public final class TimestampsRegion {
         .setExpiryPolicyFactory(EternalExpiryPolicy.factoryOf());
   }
 
-  /**
-   * Makes the region keep its entries, and returns the settings that are still to be applied.
-   * Limits meant for caches at large pass it by; one aimed at it that would lose entries is
-   * refused.
-   */
-  public static CacheSettings protect(
-      String name, CisternConfiguration<?, ?> code, CacheSettings all) {
-    CacheSettings settings = applying(all);
+  /** Makes the region keep its entries. A limit that would lose some is refused. */
+  static void protect(String name, CisternConfiguration<?, ?> code, CacheSettings settings) {
     refuseLoss(name, code, settings);
     code.setEvictable(false);
-    if (code.isStoreByValue() && code.getMinSize() == 0 && minSizeIsUnset(settings)) {
+    if (code.isStoreByValue()
+        && code.getMinSize() == 0
+        && settings.setting(Option.MIN_SIZE).isEmpty()) {
       long most = settings.get(Option.MAX_SIZE).flatMap(size -> size).orElse(RESERVE);
       code.setMinSize(Math.min(RESERVE, Math.min(most, code.getMaxSize())));
     }
-    return settings;
-  }
-
-  /** Returns the settings without the limits that defaults and patterns give. */
-  public static CacheSettings applying(CacheSettings all) {
-    return all.onlyExactFor(LIMITS);
-  }
-
-  private static boolean minSizeIsUnset(CacheSettings settings) {
-    return settings.setting(Option.MIN_SIZE).isEmpty();
   }
 
   private static void refuseLoss(

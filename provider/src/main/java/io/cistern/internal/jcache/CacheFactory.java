@@ -6,6 +6,7 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.Codecs;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.event.EventDispatcher;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.management.Statistics;
@@ -114,13 +115,15 @@ final class CacheFactory {
       Store<K, V> store,
       ExpiryPolicy policy,
       UserResources resources) {
+    RegionRules rules = RegionRules.of(name);
     return new CacheParts<>(
         name,
         new TypeCheck<>(name, merged.getKeyType(), merged.getValueType()),
         store,
         new KeyLocks(name),
         new ClearCounter(),
-        new Expiry(policy, store, name),
+        rules,
+        new Expiry(policy, store, rules, name),
         new EventDispatcher<>(name, merged.getEvictionsAs(), workers.listeners(), resources::close),
         new Statistics(() -> store.stats().evictions()));
   }

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.Eviction;
 import io.cistern.internal.engine.PoolSettings;
-import io.cistern.internal.hibernate.TimestampsRegion;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
@@ -51,9 +51,7 @@ final class ConfigurationCheck {
     this.name = name;
     this.code = code;
     this.merged = merged;
-    this.settings =
-        (TimestampsRegion.isNamed(name) ? TimestampsRegion.applying(settings) : settings)
-            .withoutTies();
+    this.settings = RegionRules.of(name).applicable(settings).withoutTies();
     this.audit = audit;
   }
 
@@ -178,7 +176,7 @@ final class ConfigurationCheck {
     if (shared
         && !merged.isEvictable()
         && isAimed(Option.EVICTABLE)
-        && !TimestampsRegion.isNamed(name)) {
+        && !RegionRules.of(name).holdsTimestamps()) {
       warn(
           ("has %s, but is shared, so Redis decides what is evicted. Remove the setting, and choose"
                   + " a maxmemory-policy in Redis.")

@@ -2,7 +2,7 @@ package io.cistern.internal.jcache;
 
 import static io.cistern.jcache.CisternConfiguration.UNLIMITED;
 
-import io.cistern.internal.hibernate.TimestampsRegion;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.settings.CacheSettings;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
@@ -32,10 +32,9 @@ final class Configurations {
     if (merged.isStoreByValue()) {
       matching.get(Option.STORE_BY_VALUE).ifPresent(merged::setStoreByValue);
     }
-    CacheSettings settings =
-        TimestampsRegion.isNamed(name)
-            ? TimestampsRegion.protect(name, merged, matching)
-            : matching;
+    RegionRules rules = RegionRules.of(name);
+    CacheSettings settings = rules.applicable(matching);
+    rules.protect(merged, settings);
     rejectWhatCannotApply(name, merged, settings);
     if (merged.isStoreByValue()) {
       mergeByValue(name, merged, settings, loader);

@@ -3,7 +3,6 @@ package io.cistern.internal.jcache;
 import static java.util.Objects.requireNonNull;
 
 import io.cistern.Stats;
-import io.cistern.internal.hibernate.TimestampsRegion;
 import io.cistern.internal.jcache.management.ConfigurationBean;
 import io.cistern.internal.jcache.management.MBeanRegistration;
 import io.cistern.internal.jcache.ops.CacheOperations;
@@ -179,7 +178,7 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
 
   @Override
   public boolean holdsTimestamps() {
-    return TimestampsRegion.isNamed(getName());
+    return parts.rules().holdsTimestamps();
   }
 
   @Override

@@ -6,7 +6,7 @@ import io.cistern.Pool;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Codecs;
-import io.cistern.internal.hibernate.TimestampsRegion;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.host.HostedManager;
 import io.cistern.internal.jcache.store.CacheEntry;
@@ -187,7 +187,7 @@ final class Manager implements HostedManager {
                 + " already exists. Use getCache, or destroy it first.");
       }
       Configuration<K, V> usable =
-          host == null ? configuration : TimestampsRegion.withoutExpiry(name, configuration);
+          host == null ? configuration : RegionRules.of(name).withoutHarmfulExpiry(configuration);
       ManagedCache<K, V> cache = requireNonNull(factory).create(this, name, usable);
       caches.put(name, cache);
       if (cache.writeBehind != null) {

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
-import io.cistern.internal.hibernate.TimestampsRegion;
 import io.cistern.internal.jcache.store.SharedTier;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.settings.CacheSettings;
@@ -87,8 +86,7 @@ final class SharedCaches {
                 merged.getMaxSize(),
                 merged.getMaxEntries(),
                 /* evictable= */ true),
-            merged.isWriteThrough() && merged.getCacheWriterFactory() != null,
-            TimestampsRegion.isNamed(name));
+            merged.isWriteThrough() && merged.getCacheWriterFactory() != null);
     try {
       return requireNonNull(tier).open(spec, engine);
     } catch (CodecException e) {

@@ -19,8 +19,6 @@ public interface HostedCache<K, V> extends CisternCache<K, V> {
   /** Returns the number of entries in the fallback. */
   long fallbackEntries();
 
-  /**
-   * Returns whether this is the region of Hibernate's update timestamps, which must not be lost.
-   */
+  /** Returns whether the cache records when tables changed, and so must never lose an entry. */
   boolean holdsTimestamps();
 }

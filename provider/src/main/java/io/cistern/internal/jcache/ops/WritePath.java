@@ -1,8 +1,7 @@
 package io.cistern.internal.jcache.ops;
 
 import io.cistern.PoolFullException;
-import io.cistern.internal.hibernate.HibernateValues;
-import io.cistern.internal.hibernate.RecentRowChanges;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.event.EventDispatcher;
 import io.cistern.internal.jcache.event.EventKind;
 import io.cistern.internal.jcache.management.Statistics;
@@ -15,7 +14,6 @@ import io.cistern.internal.jcache.store.Slot.Found;
 import io.cistern.internal.jcache.store.Slot.Read;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.lock.KeyLock;
-import io.cistern.internal.support.Names;
 import io.cistern.internal.support.Warnings;
 import java.util.List;
 import java.util.function.Function;
@@ -44,7 +42,7 @@ public final class WritePath<K, V> {
   private final @Nullable WriteBehind<K, V> writeBehind;
   private final IntPredicate isLocked;
   private final Warnings drops;
-  private final RecentRowChanges rowChanges = new RecentRowChanges();
+  private final RegionRules rules;
 
   /** A cache writes through or behind, or neither. */
   public WritePath(
@@ -55,6 +53,7 @@ public final class WritePath<K, V> {
     this.listeners = parts.listeners();
     this.events = new ChangeEvents<>(listeners);
     this.statistics = parts.statistics();
+    this.rules = parts.rules();
     this.writer = writer;
     this.writeBehind = writeBehind;
     this.isLocked = parts.locks()::isHeld;
@@ -234,7 +233,7 @@ public final class WritePath<K, V> {
     try {
       slot.stage(value);
     } catch (CacheException e) {
-      throw HibernateValues.explain(e, parts.name(), value);
+      throw rules.explain(e, value);
     }
   }
 
@@ -267,7 +266,7 @@ public final class WritePath<K, V> {
 
   private boolean commitValue(Change<K, V> change) {
     Slot<K, V> slot = change.slot;
-    rowChanges.note(slot.hash(), change.newValue(), change.live);
+    rules.noteWrite(slot.hash(), change.newValue(), change.live);
     boolean wanted = isWanted(change);
     if (wanted) {
       try {
@@ -306,8 +305,8 @@ public final class WritePath<K, V> {
   }
 
   private boolean store(Change<K, V> change) {
-    if (HibernateValues.isLock(change.value)) {
-      long timeout = parts.expiry().deadline(HibernateValues.LOCK_TIMEOUT_MILLIS);
+    if (rules.isLock(change.value)) {
+      long timeout = parts.expiry().deadline(RegionRules.LOCK_MILLIS);
       return change.slot.storeHeldUntil(change.version, timeout);
     }
     long deadline = parts.expiry().deadline(change.lifetime);
@@ -317,8 +316,7 @@ public final class WritePath<K, V> {
   private boolean isWanted(Change<K, V> change) {
     boolean admitted =
         change.live
-            || (change.lifetime != 0
-                && !rowChanges.mayBeStale(change.slot.hash(), change.newValue()));
+            || (change.lifetime != 0 && !rules.mayBeStale(change.slot.hash(), change.newValue()));
     return admitted && !isOvertaken(change);
   }
 
@@ -332,7 +330,7 @@ public final class WritePath<K, V> {
    * A cache that evicts drops the key. One that cannot, or must not, throws, except at a reader.
    */
   private void refuse(Change<K, V> change, PoolFullException full) {
-    boolean lock = HibernateValues.isLock(change.value);
+    boolean lock = rules.isLock(change.value);
     boolean fails = (lock || !parts.store().evicts()) && change.intent == Intent.PUT;
     if (!fails) {
       conclude(change);
@@ -343,12 +341,7 @@ public final class WritePath<K, V> {
       events.announceRemoval(change);
     }
     if (fails) {
-      String forLock =
-          "Cache "
-              + Names.quote(parts.name())
-              + " has no room. "
-              + HibernateValues.NO_ROOM_FOR_LOCK;
-      throw new CacheException(lock ? forLock : full.getMessage(), full);
+      throw new CacheException(lock ? rules.noRoomForLock() : full.getMessage(), full);
     }
   }
 

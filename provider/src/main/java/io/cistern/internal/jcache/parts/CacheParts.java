@@ -1,5 +1,6 @@
 package io.cistern.internal.jcache.parts;
 
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.event.EventDispatcher;
 import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.store.Store;
@@ -12,6 +13,7 @@ public record CacheParts<K, V>(
     Store<K, V> store,
     KeyLocks locks,
     ClearCounter sweeps,
+    RegionRules rules,
     Expiry expiry,
     EventDispatcher<K, V> listeners,
     Statistics statistics) {}

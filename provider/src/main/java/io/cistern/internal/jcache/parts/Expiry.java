@@ -1,6 +1,6 @@
 package io.cistern.internal.jcache.parts;
 
-import io.cistern.internal.hibernate.HibernateValues;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.support.Warnings;
@@ -34,13 +34,15 @@ public final class Expiry {
 
   private final ExpiryPolicy policy;
   private final Store<?, ?> store;
+  private final RegionRules rules;
   private final Warnings failures;
   private final boolean constant;
   private final long onCreation;
   private final long onUpdate;
   private final long onAccess;
 
-  public Expiry(ExpiryPolicy policy, Store<?, ?> store, String cache) {
+  public Expiry(ExpiryPolicy policy, Store<?, ?> store, RegionRules rules, String cache) {
+    this.rules = rules;
     this.policy = policy;
     this.store = store;
     failures = new Warnings(cache);
@@ -58,10 +60,7 @@ public final class Expiry {
 
   /** Stores the staged value without its key's lock, if the policy need not be asked. */
   public boolean tryStore(Slot<?, ?> slot, Object value, IntPredicate isLocked) {
-    if (!constant
-        || onCreation == 0
-        || HibernateValues.isLock(value)
-        || HibernateValues.isItem(value)) {
+    if (!constant || onCreation == 0 || rules.isLock(value) || rules.isRow(value)) {
       return false;
     }
     long ifNew = deadline(onCreation);
@@ -70,10 +69,10 @@ public final class Expiry {
 
   /** Returns the lifetime of a value that is being stored, over a live entry or not. */
   public long onWrite(Object value, boolean replacing) {
-    if (HibernateValues.isLock(value)) {
+    if (rules.isLock(value)) {
       return Store.NEVER;
     }
-    return replacing && !HibernateValues.isItem(value) ? onUpdate() : onCreation();
+    return replacing && !rules.isRow(value) ? onUpdate() : onCreation();
   }
 
   /**
@@ -97,7 +96,7 @@ public final class Expiry {
   /** Moves the deadline of the live entry that the slot has just read, if the policy says so. */
   public void access(Slot<?, ?> slot, @Nullable Object value) {
     long lifetime = constant ? onAccess : ask(policy::getExpiryForAccess, Slot.KEEP, Slot.KEEP);
-    if (lifetime != Slot.KEEP && !HibernateValues.isLock(value)) {
+    if (lifetime != Slot.KEEP && !rules.isLock(value)) {
       long deadline = deadline(lifetime);
       if (deadline != slot.deadline()) {
         slot.touch(deadline);

@@ -1,5 +1,6 @@
 package io.cistern.internal.jcache.store;
 
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.support.Names;
 import io.cistern.internal.support.Warnings;
 import java.lang.reflect.Field;
@@ -24,28 +25,16 @@ public final class KeyCollisions {
 
   private static final int MAX_DEPTH = 8;
   private static final String SPRING_KEY = "org.springframework.cache.interceptor.SimpleKey";
-  private static final String QUERY_KEY = "org.hibernate.cache.spi.QueryKey";
-  private static final String HIBERNATE_KEYS = "org.hibernate.cache.internal.";
-
-  /** The field in which each framework's key holds what the application gave. */
-  private static final Map<String, String> CONTENTS =
-      Map.of(
-          SPRING_KEY,
-          "params",
-          HIBERNATE_KEYS + "BasicCacheKeyImplementation",
-          "id",
-          HIBERNATE_KEYS + "CacheKeyImplementation",
-          "id",
-          HIBERNATE_KEYS + "NaturalIdCacheKey",
-          "naturalIdValues");
 
   private final String cache;
+  private final RegionRules rules;
 
   /** Names, since a class would keep its loader. */
   private final Set<String> reported = ConcurrentHashMap.newKeySet(0);
 
   public KeyCollisions(String cache) {
     this.cache = cache;
+    rules = RegionRules.of(cache);
   }
 
   /** Returns whether to look into so many keys with one hash. Each doubling is worth one look. */
@@ -71,7 +60,7 @@ public final class KeyCollisions {
     }
   }
 
-  private static Class<?> culprit(Object one, Object other, int depth) {
+  private Class<?> culprit(Object one, Object other, int depth) {
     List<?> parts = partsOf(one);
     List<?> otherParts = partsOf(other);
     for (int i = 0; i < Math.min(parts.size(), otherParts.size()) && depth < MAX_DEPTH; i++) {
@@ -92,9 +81,9 @@ public final class KeyCollisions {
     }
   }
 
-  private static List<?> partsOf(Object key) {
+  private List<?> partsOf(Object key) {
     Class<?> type = key.getClass();
-    String contents = CONTENTS.get(type.getName());
+    String contents = type.getName().equals(SPRING_KEY) ? "params" : rules.idFieldOf(type);
     if (contents != null) {
       Object inner = read(key, contents);
       return inner instanceof Object[] several ? Arrays.asList(several) : Arrays.asList(inner);
@@ -115,14 +104,14 @@ public final class KeyCollisions {
     }
   }
 
-  private static String cure(Class<?> culprit, Object key, Object other) {
+  private String cure(Class<?> culprit, Object key, Object other) {
     String name = culprit.getName();
-    if (name.equals(QUERY_KEY)) {
-      return "Hibernate hashes all pages of one query alike. Cache only the first few pages, or page"
-          + " by a parameter (where id > :last) instead of setFirstResult. If the query is not paged,"
-          + " give the classes of its parameters a hashCode that tells their values apart.";
-    } else if (name.startsWith(HIBERNATE_KEYS) && CONTENTS.containsKey(name)) {
-      return cureForIds(key, other);
+    boolean sameIds =
+        rules.idFieldOf(culprit) != null
+            && Objects.deepEquals(partsOf(key).toArray(), partsOf(other).toArray());
+    String known = rules.cureForCollisions(culprit, sameIds, field -> read(key, field));
+    if (known != null) {
+      return known;
     } else if (name.equals(SPRING_KEY)) {
       return "It combines the method's arguments too simply for these values. Join them into a"
           + " string, as in @Cacheable(key = \"#a + ':' + #b\").";
@@ -134,18 +123,5 @@ public final class KeyCollisions {
     }
     return "Give that class a hashCode that mixes all the fields that its equals compares, or use an"
         + " id or a string as the key.";
-  }
-
-  /** Hibernate's key often holds the id only as bytes or columns, so this names the entity. */
-  private static String cureForIds(Object key, Object other) {
-    if (Objects.deepEquals(partsOf(key).toArray(), partsOf(other).toArray())) {
-      return "Hibernate hashes only the id, so equal ids of the entities and collections in one"
-          + " region collide. Give them regions of their own.";
-    }
-    Object entity = read(key, "entityOrRoleName");
-    return ("Hibernate computes it from the id of %s. It hashes a composite id by its columns, whatever"
-            + " the id's own hashCode, so use a single id or leave the entity uncached. For an id with a"
-            + " UserType, make that type's hashCode tell ids apart.")
-        .formatted(Names.quote(String.valueOf(entity == null ? read(key, "entityName") : entity)));
   }
 }

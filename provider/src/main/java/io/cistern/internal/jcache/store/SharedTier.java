@@ -20,7 +20,6 @@ public interface SharedTier extends AutoCloseable {
    * @param quota for the copies in the pool
    * @param exclusive whether a change must have its key to itself in every process, from the read
    *     on, and so never be told that its version is stale. A writer cannot be called twice.
-   * @param holdsTimestamps whether this is the region of Hibernate's update timestamps
    */
   record Spec<K, V>(
       String name,
@@ -29,8 +28,7 @@ public interface SharedTier extends AutoCloseable {
       @Nullable Serializer<?> keySerializer,
       @Nullable Serializer<?> valueSerializer,
       Quota quota,
-      boolean exclusive,
-      boolean holdsTimestamps) {}
+      boolean exclusive) {}
 
   /** Opens a store, with whatever entries it already has. Closing it leaves them. */
   <K, V> Store<K, V> open(Spec<K, V> spec, Engine engine);
