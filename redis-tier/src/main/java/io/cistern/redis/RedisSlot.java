@@ -8,21 +8,22 @@ import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.RemoteStoreException;
-import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.redis.Exchange.Reply;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A key's place in a shared cache. While it is guarded it serves a change, and so reads from Redis
- * and throws if it cannot. Otherwise it tries the pool first, and takes silence for a miss. All
- * that it says to Redis goes through its {@link Exchange}.
+ * A key's place in a shared cache. During a change it reads from Redis, and throws if it cannot.
+ * Otherwise it tries the pool first, and counts it as a miss if Redis does not answer. All that it
+ * says to Redis goes through its {@link Exchange}.
  */
-sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
+sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   final RedisStore<K, V> store;
   final Exchange exchange;
 
@@ -30,8 +31,9 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   private final byte[] keyBytes;
   private final Probe probe;
   private final @Nullable Runnable fetchPage;
-  private @Nullable CacheException unusable;
-  private boolean guarded;
+  private final @Nullable CacheException unusable;
+  private boolean changing;
+  private boolean lostRace;
 
   // The last read.
   private byte @Nullable [] fetched;
@@ -45,30 +47,35 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   /** Set in place of {@link #staged} for a value that has no place in Redis, and is dropped. */
   private @Nullable PoolFullException refusal;
 
-  RedisSlot(RedisStore<K, V> store, K key) {
-    byte[] bytes = {};
-    try {
-      bytes = store.encodeKey(key);
-    } catch (CacheException e) {
-      unusable = e;
-    }
-    this.store = store;
-    this.key = key;
-    keyBytes = bytes;
-    fetchPage = null;
-    probe = store.copies.probeOf(bytes);
-    exchange = new Exchange(store, bytes, probe.hash());
+  /** Creates the slot of a key that has just been encoded, or has turned out to be unusable. */
+  RedisSlot(RedisStore<K, V> store, K key, Probe encoded, @Nullable CacheException unusable) {
+    this(
+        store,
+        key,
+        Arrays.copyOf(encoded.key(), unusable == null ? encoded.keyLength() : 0),
+        unusable,
+        null);
   }
 
   /**
-   * Creates the slot of a key that a scan found. It does not take silence for a miss.
+   * Creates the slot of a key that a scan found. Its reads throw if Redis does not answer.
    *
    * @throws CodecException if the key cannot be decoded
    */
   RedisSlot(RedisStore<K, V> store, byte[] bytes, Runnable fetchPage) {
+    this(store, store.decodeKey(bytes), bytes, null, fetchPage);
+  }
+
+  private RedisSlot(
+      RedisStore<K, V> store,
+      K key,
+      byte[] bytes,
+      @Nullable CacheException unusable,
+      @Nullable Runnable fetchPage) {
     this.store = store;
+    this.key = key;
+    this.unusable = unusable;
     this.fetchPage = fetchPage;
-    key = store.decodeKey(bytes);
     keyBytes = bytes;
     probe = store.copies.probeOf(bytes);
     exchange = new Exchange(store, bytes, probe.hash());
@@ -93,29 +100,41 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   public Found read(Read how) {
     if (unusable != null) {
       return Found.NOTHING;
-    } else if (guarded) {
+    } else if (changing) {
       return readForChange(how);
     }
     NearCopies copies = store.copies;
     return copies.isTrusted(hash()) && readCopy(copies.region, how) ? Found.LIVE : readRemote(how);
   }
 
+  /** Takes over what the store's own get found among the copies, in place of a {@link #read}. */
+  final Found adopt(byte @Nullable [] copy, Probe read) {
+    if (unusable != null) {
+      return Found.NOTHING;
+    }
+    return takeCopy(copy, read) ? Found.LIVE : readRemote(Read.USE);
+  }
+
   /** Returns whether a read would go to Redis. */
   final boolean mustAsk() {
     NearCopies copies = store.copies;
     return unusable == null
-        && (guarded || !copies.isTrusted(hash()) || !copies.region.contains(probe));
+        && (changing || !copies.isTrusted(hash()) || !copies.region.contains(probe));
   }
 
   private boolean readCopy(Region region, Read how) {
     if (how == Read.PRESENCE) {
       return region.contains(probe);
     }
-    fetched = how == Read.USE ? region.get(probe) : region.peek(probe);
-    fetchedLength = probe.valueLength();
-    fetchedRaw = probe.isRaw();
-    deadline = probe.deadline() >= Deadlines.NOT_YET ? Store.NEVER : probe.deadline();
-    return fetched != null && !probe.isExpired();
+    return takeCopy(how == Read.USE ? region.get(probe) : region.peek(probe), probe);
+  }
+
+  private boolean takeCopy(byte @Nullable [] copy, Probe read) {
+    fetched = copy;
+    fetchedLength = read.valueLength();
+    fetchedRaw = read.isRaw();
+    deadline = read.deadline() >= Deadlines.NOT_YET ? Store.NEVER : read.deadline();
+    return copy != null && !read.isExpired();
   }
 
   private Found readRemote(Read how) {
@@ -182,11 +201,6 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   }
 
   @Override
-  public long version() {
-    return exchange.version();
-  }
-
-  @Override
   public void touch(long wanted) {
     if (wanted != Store.NEVER && !store.isWorthMoving(deadline, wanted - store.now())) {
       return;
@@ -219,34 +233,39 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   }
 
   @Override
-  public void storeAhead(long expected, long until) {
+  public void storeAhead(long until) {
     if (refusal == null) {
-      exchange.sendStore(expected, requireNonNull(staged), until, until);
+      exchange.sendStore(exchange.version(), requireNonNull(staged), until, until);
     }
   }
 
   @Override
-  public void removeAhead(long expected) {
-    exchange.sendDelete(expected);
+  public void removeAhead() {
+    exchange.sendDelete(exchange.version());
   }
 
   @Override
-  public boolean store(long expected, long until, boolean held) {
+  public void store(long until, boolean held) {
     if (refusal != null) {
       throw refusal;
     }
     if (!exchange.isStoring()) {
-      storeAhead(expected, until);
+      storeAhead(until);
     }
-    return exchange.finishWrite();
+    lostRace = !exchange.finishWrite();
   }
 
   @Override
-  public boolean remove(long expected) {
+  public void remove() {
     if (!exchange.isDeleting()) {
-      removeAhead(expected);
+      removeAhead();
     }
-    return exchange.finishWrite();
+    lostRace = !exchange.finishWrite();
+  }
+
+  @Override
+  public boolean lostRace() {
+    return lostRace;
   }
 
   @Override
@@ -277,19 +296,19 @@ sealed class RedisSlot<K, V> implements Slot<K, V> permits TimestampSlot {
   }
 
   @Override
-  public void guard() {
-    guarded = true;
+  public void beginChange() {
+    changing = true;
     exchange.forgetRead();
   }
 
   @Override
-  public void unguard() {
-    guarded = false;
+  public void endChange() {
+    changing = false;
     exchange.end();
   }
 
-  final boolean isGuarded() {
-    return guarded;
+  final boolean isChanging() {
+    return changing;
   }
 
   @Override

@@ -5,20 +5,17 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.engine.Engine;
-import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.state.Departure.Cause;
 import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.store.EvictionCandidate;
+import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.SharedTier.Spec;
 import io.cistern.internal.jcache.store.Slot;
-import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.jcache.store.pool.Scratch;
-import io.cistern.internal.support.Names;
 import io.cistern.internal.support.Warnings;
 import java.lang.invoke.MethodType;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
@@ -35,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * copy, since Redis announces a write to its author too. A cache with a writer cannot afford to
  * lose that comparison, and takes {@link Claims} first.
  */
-final class RedisStore<K, V> implements Store<K, V> {
+final class RedisStore<K, V> implements RemoteStore<K, V> {
   /** The part of its lifetime that an entry must gain for its deadline to be moved. */
   private static final int LEAST_GAIN = 8;
 
@@ -80,21 +77,26 @@ final class RedisStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public @Nullable Object quickRead(K key, long idleMillis) {
+  public @Nullable V get(K key, Getter<K, V> getter, long started) {
     if (rules.holdsTimestamps()) {
-      return null;
+      return getThroughSlot(key, getter, started);
     }
     Scratch scratch = Scratch.borrow();
     try {
-      keys.encode(key, scratch.key);
-      Probe probe = scratch.aim(copies.region, key, /* canonical= */ true);
-      byte[] bytes = copies.isTrusted(probe.hash()) ? copies.region.get(probe) : null;
-      if (bytes == null || (idleMillis > 0 && isWorthMoving(probe.deadline(), idleMillis))) {
-        return null;
+      CacheException unusable = scratch.aim(spec.name(), copies.region, keys, key);
+      Probe probe = scratch.probe;
+      byte[] copy =
+          unusable == null && copies.isTrusted(probe.hash()) ? copies.region.get(probe) : null;
+      long idleMillis = getter.idleMillis();
+      if (copy != null && (idleMillis == 0 || !isWorthMoving(probe.deadline(), idleMillis))) {
+        try {
+          return getter.hit(decodeValue(copy, probe.valueLength(), probe.isRaw()), started);
+        } catch (CodecException e) {
+          // The general route meets the same failure, and drops the entry.
+        }
       }
-      return decodeValue(bytes, probe.valueLength(), probe.isRaw());
-    } catch (CodecException e) {
-      return null;
+      var slot = new RedisSlot<>(this, key, scratch.probe, unusable);
+      return getter.resume(slot, slot.adopt(copy, probe), started);
     } finally {
       scratch.giveBack();
     }
@@ -113,7 +115,15 @@ final class RedisStore<K, V> implements Store<K, V> {
 
   @Override
   public Slot<K, V> detachedSlot(K key) {
-    return rules.holdsTimestamps() ? new TimestampSlot<>(this, key) : new RedisSlot<>(this, key);
+    Scratch scratch = Scratch.borrow();
+    try {
+      CacheException unusable = scratch.aim(spec.name(), copies.region, keys, key);
+      return rules.holdsTimestamps()
+          ? new TimestampSlot<>(this, key, scratch.probe, unusable)
+          : new RedisSlot<>(this, key, scratch.probe, unusable);
+    } finally {
+      scratch.giveBack();
+    }
   }
 
   @Override
@@ -122,16 +132,11 @@ final class RedisStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public boolean isRemote() {
-    return true;
-  }
-
-  @Override
   public void readAhead(List<Slot<K, V>> slots, Slot.Read how) {
     List<RedisSlot<K, V>> asking =
         slots.stream().map(slot -> (RedisSlot<K, V>) slot).filter(RedisSlot::mustAsk).toList();
     List<Exchange> exchanges = asking.stream().map(slot -> slot.exchange).toList();
-    if (spec.exclusive() && asking.stream().anyMatch(RedisSlot::isGuarded)) {
+    if (spec.exclusive() && asking.stream().anyMatch(RedisSlot::isChanging)) {
       Exchange.claim(claims, exchanges);
     }
     exchanges.forEach(exchange -> exchange.sendRead(how != Slot.Read.PRESENCE));
@@ -176,20 +181,6 @@ final class RedisStore<K, V> implements Store<K, V> {
     copies.region.close();
   }
 
-  byte[] encodeKey(K key) {
-    var out = new Output(32);
-    try {
-      keys.encode(key, out);
-    } catch (CodecException e) {
-      throw cannotStore("key", e.getMessage(), e);
-    }
-    if (out.size() > Region.MAX_KEY_LENGTH) {
-      String why = "It has %d bytes, and the most is %d. Use a digest of it as the key.";
-      throw cannotStore("key", why.formatted(out.size(), Region.MAX_KEY_LENGTH), null);
-    }
-    return Arrays.copyOf(out.array(), out.size());
-  }
-
   Staged encode(V value) {
     Staged staged;
     if (value instanceof byte[] bytes && values.passesBytesThrough()) {
@@ -199,13 +190,14 @@ final class RedisStore<K, V> implements Store<K, V> {
       try {
         values.encode(value, out);
       } catch (CodecException e) {
-        throw cannotStore("value", e.getMessage(), e);
+        throw Scratch.cannotStore(spec.name(), "value", e.getMessage(), e);
       }
       staged = new Staged(value, false, out.array(), out.size());
     }
     if (staged.length() > Entries.MAX_PAYLOAD) {
       String why = "It has %d bytes, and the most is %d. Split it over several keys.";
-      throw cannotStore("value", why.formatted(staged.length(), Entries.MAX_PAYLOAD), null);
+      throw Scratch.cannotStore(
+          spec.name(), "value", why.formatted(staged.length(), Entries.MAX_PAYLOAD), null);
     }
     return staged;
   }
@@ -213,11 +205,6 @@ final class RedisStore<K, V> implements Store<K, V> {
   /** Returns a payload in the shorter form that a copy can have. */
   byte[] abridge(byte[] payload) {
     return tier.codecs.abridge(payload);
-  }
-
-  private CacheException cannotStore(String what, @Nullable String why, @Nullable Throwable cause) {
-    return new CacheException(
-        "Cache %s cannot store this %s. %s".formatted(Names.quote(spec.name()), what, why), cause);
   }
 
   @SuppressWarnings("unchecked") // Checked, as far as erasure allows.

@@ -1,7 +1,9 @@
 package io.cistern.redis;
 
+import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Store;
+import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,14 +23,14 @@ final class TimestampSlot<K, V> extends RedisSlot<K, V> {
   private boolean forQuery;
   private boolean missing;
 
-  TimestampSlot(RedisStore<K, V> store, K key) {
-    super(store, key);
+  TimestampSlot(RedisStore<K, V> store, K key, Probe encoded, @Nullable CacheException unusable) {
+    super(store, key, encoded, unusable);
   }
 
   @Override
   public Found read(Read how) {
     Found found = super.read(how);
-    forQuery = how == Read.USE && !isGuarded() && isUsable();
+    forQuery = how == Read.USE && !isChanging() && isUsable();
     missing = forQuery && found != Found.LIVE;
     if (missing) {
       restore();

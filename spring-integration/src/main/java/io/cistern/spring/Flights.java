@@ -1,13 +1,15 @@
 package io.cistern.spring;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.cistern.internal.lock.KeyLock;
+import io.cistern.internal.lock.KeyLocks;
+import io.cistern.internal.support.Keys;
 import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -18,8 +20,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The values of one cache that are being computed, at most one for each key. The provider's key
- * locks cannot serve, because a future finishes on another thread than it began.
+ * The values of one cache that are being computed, at most one for each key. Each holds a key lock,
+ * which for a future is released by the thread that completes it. These are not the cache's own
+ * locks, so a put never waits for a method.
  *
  * <p>A put or an eviction first <i>overtakes</i> its key's flight, whose value may come from data
  * that has changed since. The flight stores under the lock that overtaking takes, so its value is
@@ -35,28 +38,38 @@ final class Flights {
    */
   private static final Executor NEUTRAL_THREADS = newNeutralThreads();
 
-  private final ConcurrentMap<Object, Flight> byKey = new ConcurrentHashMap<>();
+  private final KeyLocks locks;
 
-  /** Returns the key's flight. The caller must try to {@linkplain Flight#takeLead lead} it. */
+  Flights(String cache) {
+    locks = new KeyLocks(cache);
+  }
+
+  /** Returns the key's flight, and starts one if it has none. */
   Flight of(Object key) {
-    return byKey.computeIfAbsent(key, Flight::new);
+    var started = new Flight(key);
+    KeyLock other = locks.tryLock(started.keyLock);
+    return other == null ? started : flightOf(other);
   }
 
   /** Overtakes the key's flight, if it has one. The caller must {@link #detach} the result. */
   List<Flight> overtake(Object key) {
-    Flight flight = byKey.isEmpty() ? null : byKey.get(key);
-    if (flight == null) {
-      return List.of();
-    }
-    flight.overtake();
-    return List.of(flight);
+    KeyLock held = locks.find(Keys.hash(key), key);
+    return held == null ? List.of() : overtakeHolders(List.of(held));
   }
 
   /** Overtakes every flight. The caller must {@link #detach} the result. */
   List<Flight> overtakeAll() {
-    List<Flight> all = List.copyOf(byKey.values());
-    all.forEach(Flight::overtake);
-    return all;
+    return overtakeHolders(locks.all());
+  }
+
+  private static List<Flight> overtakeHolders(List<KeyLock> held) {
+    List<Flight> flights = held.stream().map(Flights::flightOf).toList();
+    flights.forEach(Flight::overtake);
+    return flights;
+  }
+
+  private static Flight flightOf(KeyLock lock) {
+    return (Flight) requireNonNull(lock.note());
   }
 
   void detach(List<Flight> overtaken) {
@@ -85,6 +98,7 @@ final class Flights {
   final class Flight {
     private final Object key;
     private final int hash;
+    private final KeyLock keyLock;
     private final AtomicBoolean led = new AtomicBoolean();
     private final CompletableFuture<@Nullable Void> detached = new CompletableFuture<>();
     private final CompletableFuture<@Nullable Object> outcome = new CompletableFuture<>();
@@ -96,7 +110,9 @@ final class Flights {
 
     private Flight(Object key) {
       this.key = key;
-      hash = key.hashCode();
+      hash = Keys.hash(key);
+      keyLock = new KeyLock(hash, key);
+      keyLock.setNote(this);
     }
 
     /**
@@ -152,7 +168,7 @@ final class Flights {
     void unlessOvertaken(Runnable store) {
       lock.lock();
       try {
-        if (!overtaken && key.hashCode() == hash) {
+        if (!overtaken && Keys.hash(key) == hash) {
           store.run();
         }
       } finally {
@@ -172,10 +188,7 @@ final class Flights {
     }
 
     private void detach() {
-      // The method may have changed its argument, and with it the hash of the key.
-      if (!byKey.remove(key, this) && !detached.isDone()) {
-        byKey.values().remove(this);
-      }
+      locks.unlock(keyLock);
       detached.complete(null);
     }
 

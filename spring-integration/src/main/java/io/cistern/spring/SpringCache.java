@@ -29,7 +29,7 @@ final class SpringCache extends AbstractValueAdaptingCache {
   private final StoreFailures failures;
   private final Runnable onClear;
   private final Warnings warnings;
-  private final Flights flights = new Flights();
+  private final Flights flights;
 
   /** Creates a view that also runs {@code onClear} whenever it is emptied. */
   SpringCache(
@@ -42,6 +42,7 @@ final class SpringCache extends AbstractValueAdaptingCache {
     this.cache = cache;
     this.failures = failures;
     warnings = new Warnings(cache.getName());
+    flights = new Flights(cache.getName());
   }
 
   boolean isOpen() {

@@ -6,15 +6,15 @@ import io.cistern.block.BlockCache;
 import io.cistern.block.BlockStore;
 import io.cistern.block.Score;
 import io.cistern.internal.block.Shelf.Local;
+import io.cistern.internal.lock.KeyLock;
+import io.cistern.internal.lock.KeyLocks;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.WeakHashMap;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>All that is known of a block is on the {@link Shelf}; the heap holds only those in use. A
  * {@link Handle} is one reference, and a {@link Body} is what references share. A local block has
- * at most one body, whose lock orders its changes. Threads take turns at a global score, so that a
- * block is fetched once and held once. A body's lock comes before a turn.
+ * at most one body, whose lock orders its changes. A global score has a key lock, so that its block
+ * is fetched once and stored once. A body's lock comes before that.
  */
 final class PoolBlockCache implements BlockCache {
   final Shelf shelf;
@@ -36,7 +36,7 @@ final class PoolBlockCache implements BlockCache {
   private final int maxBlockSize;
   private final int scoreLength;
   private final AtomicInteger lastAddress = new AtomicInteger();
-  private final Map<Score, ReentrantLock> turns = new ConcurrentHashMap<>();
+  private final KeyLocks locks;
 
   /** Each key is its body's own score, and so lasts as long as the body is local. */
   private final Map<Score, WeakReference<Body>> localBodies = new WeakHashMap<>();
@@ -52,6 +52,7 @@ final class PoolBlockCache implements BlockCache {
     this.writer = writer;
     this.hash = hash;
     this.maxBlockSize = maxBlockSize;
+    locks = new KeyLocks(shelf.toString());
     scoreLength = hash.apply(new byte[0]).toBytes().length;
   }
 
@@ -85,7 +86,7 @@ final class PoolBlockCache implements BlockCache {
     }
     Lease lease = shelf.retain(score, type);
     if (lease == null) {
-      lease = this.<@Nullable Lease>inTurn(score, () -> fetch(score, type));
+      lease = this.<@Nullable Lease>withLock(score, () -> fetch(score, type));
     }
     return lease == null ? null : new Body(this, score, type, lease).open();
   }
@@ -142,23 +143,20 @@ final class PoolBlockCache implements BlockCache {
   }
 
   Lease admit(Score score, int type, byte[] contents) {
-    return inTurn(score, () -> shelf.admit(score, type, contents));
+    return withLock(score, () -> shelf.admit(score, type, contents));
   }
 
-  private <T extends @Nullable Object> T inTurn(Score score, Supplier<T> work) {
-    while (true) {
-      ReentrantLock turn = turns.computeIfAbsent(score, unused -> new ReentrantLock());
-      turn.lock();
-      try {
-        if (turn.equals(turns.get(score))) {
-          return work.get();
-        }
-      } finally {
-        if (turn.getHoldCount() == 1) {
-          turns.remove(score, turn);
-        }
-        turn.unlock();
+  private <T extends @Nullable Object> T withLock(Score score, Supplier<T> work) {
+    var lock = new KeyLock(score.hashCode(), score);
+    for (KeyLock other; (other = locks.tryLock(lock)) != null; locks.await(other)) {
+      if (other.isMine()) {
+        return work.get(); // The block store has called back for the block that it is reading.
       }
+    }
+    try {
+      return work.get();
+    } finally {
+      locks.unlock(lock);
     }
   }
 

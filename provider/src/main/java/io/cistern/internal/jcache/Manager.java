@@ -10,6 +10,7 @@ import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.host.HostedManager;
 import io.cistern.internal.jcache.store.CacheEntry;
+import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.writebehind.Drain;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.settings.Option;
@@ -237,7 +238,7 @@ final class Manager implements HostedManager {
       cache.close();
       cache.vacate(); // Another thread may still be closing it.
     }
-    if (cache == null || cache.parts.store().isRemote()) {
+    if (cache == null || cache.parts.store() instanceof RemoteStore) {
       shared.destroy(name);
     }
   }

@@ -5,7 +5,10 @@ import io.cistern.internal.support.Names;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -39,16 +42,35 @@ public final class KeyLocks {
     int bucket = hold.hash & (BUCKETS - 1);
     while (true) {
       Link head = buckets.get(bucket);
-      for (Link link = head; link != null && link.hold.hash >= hold.hash; link = link.next) {
-        KeyLock other = link.hold;
-        if (other.hash == hold.hash && !other.isReleased() && Keys.equal(hold.key, other.key)) {
-          return other;
-        }
-      }
-      if (buckets.compareAndSet(bucket, head, inserted(head, hold))) {
-        return null;
+      KeyLock other = find(head, hold.hash, hold.key);
+      if (other != null || buckets.compareAndSet(bucket, head, inserted(head, hold))) {
+        return other;
       }
     }
+  }
+
+  /** Returns the lock that is held on a key, or null. */
+  public @Nullable KeyLock find(int hash, Object key) {
+    return find(buckets.get(hash & (BUCKETS - 1)), hash, key);
+  }
+
+  private static @Nullable KeyLock find(@Nullable Link head, int hash, Object key) {
+    for (Link link = head; link != null && link.hold.hash >= hash; link = link.next) {
+      if (link.hold.hash == hash && !link.hold.isReleased() && Keys.equal(key, link.hold.key)) {
+        return link.hold;
+      }
+    }
+    return null;
+  }
+
+  /** Returns the locks that are held now. */
+  public List<KeyLock> all() {
+    return IntStream.range(0, BUCKETS)
+        .boxed()
+        .flatMap(bucket -> Stream.iterate(buckets.get(bucket), Objects::nonNull, Link::next))
+        .map(Link::hold)
+        .filter(hold -> !hold.isReleased())
+        .toList();
   }
 
   /** Returns whether a key with this hash is locked. Runs no user code. */
@@ -142,6 +164,7 @@ public final class KeyLocks {
     }
   }
 
+  /** Releases a lock. Any thread may do that, and a second call does nothing. */
   public void unlock(KeyLock hold) {
     if (hold.endLoan()) {
       return;

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cistern.PoolFullException;
 import io.cistern.internal.jcache.ops.Change;
 import io.cistern.internal.jcache.ops.WritePath;
+import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import java.lang.reflect.InvocationHandler;
@@ -234,18 +235,25 @@ class WritingTest {
             .parts;
     Slot<Object, Object> real = parts.store().detachedSlot("n");
     var version = new AtomicLong();
+    var versionRead = new AtomicLong();
     InvocationHandler shared =
         (proxy, method, arguments) -> {
-          if (method.getName().equals("version")) {
-            return version.get();
-          }
-          boolean stale = method.getName().equals("store") && !arguments[0].equals(version.get());
-          return stale ? false : method.invoke(real, arguments);
+          boolean stale = versionRead.get() != version.get();
+          return switch (method.getName()) {
+            case "beginChange", "endChange" -> null;
+            case "lostRace" -> stale;
+            case "store" -> stale ? null : method.invoke(real, arguments);
+            case "read" -> {
+              versionRead.set(version.get());
+              yield method.invoke(real, arguments);
+            }
+            default -> method.invoke(real, arguments);
+          };
         };
     var slot =
         (Slot<Object, Object>)
             Proxy.newProxyInstance(
-                getClass().getClassLoader(), new Class<?>[] {Slot.class}, shared);
+                getClass().getClassLoader(), new Class<?>[] {RemoteSlot.class}, shared);
 
     new WritePath<>(parts, null, null)
         .apply(
@@ -254,7 +262,7 @@ class WritingTest {
             change -> {
               if (version.compareAndSet(0, 1)) {
                 real.stage(10);
-                real.store(0, Store.NEVER, false);
+                real.store(Store.NEVER, false);
               }
               return change.put(change.exists() ? (int) change.current() + 1 : 1);
             });

@@ -46,7 +46,8 @@ public final class Probe {
     return this;
   }
 
-  boolean isHashGiven() {
+  /** Returns whether the hash is the caller's, and not that of the key's bytes. */
+  public boolean isHashGiven() {
     return hashIsGiven;
   }
 

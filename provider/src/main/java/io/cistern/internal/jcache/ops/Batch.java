@@ -6,9 +6,8 @@ import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.lock.KeyLock;
-import io.cistern.internal.support.Keys;
+import io.cistern.internal.support.KeyMap;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.function.Consumer;
 import javax.cache.CacheException;
@@ -29,11 +28,10 @@ final class Batch<K, V> implements AutoCloseable {
   Batch(CacheParts<K, V> parts, WritePath<K, V> path, List<Slot<K, V>> slots, Need need) {
     this.parts = parts;
     this.path = path;
-    var byHash = new HashMap<Integer, List<K>>();
+    var taken = new KeyMap<Slot<K, V>>(Slot::key);
     for (Slot<K, V> slot : slots) {
-      List<K> alike = byHash.computeIfAbsent(slot.hash(), hash -> new ArrayList<>(1));
-      if (alike.stream().noneMatch(key -> Keys.equal(key, slot.key()))) {
-        alike.add(slot.key());
+      if (taken.find(slot.hash(), slot.key()) == null) {
+        taken.replace(slot.hash(), null, slot);
         changes.add(new Change<>(slot, need));
       }
     }
@@ -69,8 +67,8 @@ final class Batch<K, V> implements AutoCloseable {
           .setCompletion(
               () -> {
                 finish.accept(change);
-                change.slot
-                    .unguard(); // A borrower must be able to claim the key in a remote store.
+                // A borrower must be able to claim the key in a remote store.
+                change.endRemotely();
               });
     }
     for (Change<K, V> change : decided) {
@@ -79,7 +77,7 @@ final class Batch<K, V> implements AutoCloseable {
     }
   }
 
-  /** Commits a change that has been decided, deciding again if its version was stale. */
+  /** Commits a change that has been decided, deciding again if another process got in first. */
   void commit(Change<K, V> change, Consumer<Change<K, V>> decision) {
     attempt(
         () -> {

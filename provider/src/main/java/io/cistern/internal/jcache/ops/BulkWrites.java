@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.Stats;
 import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
+import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.Slot;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -55,7 +56,7 @@ final class BulkWrites<K, V> {
     Consumer<Change<K, V>> decision = change -> change.put(requireNonNull(values.get(change.slot)));
     if (writer != null) {
       together(slots, decision, writer::writeAll);
-    } else if (parts.store().isRemote()) {
+    } else if (parts.store() instanceof RemoteStore) {
       inBatches(slots.iterator(), REMOTE_BATCH, decision, BulkWrites::withoutWriter);
     } else {
       oneByOne(slots.iterator(), slot -> path.put(slot, requireNonNull(values.get(slot))));
@@ -96,7 +97,7 @@ final class BulkWrites<K, V> {
 
   private void remove(
       Iterator<Slot<K, V>> slots, int keysPerWriterCall, Consumer<Change<K, V>> decision) {
-    if (writer == null && parts.store().isRemote()) {
+    if (writer == null && parts.store() instanceof RemoteStore) {
       inBatches(slots, REMOTE_BATCH, decision, BulkWrites::withoutWriter);
     } else if (writer == null) {
       oneByOne(

@@ -3,6 +3,7 @@ package io.cistern.internal.jcache.ops;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Read;
 import io.cistern.internal.lock.KeyLock;
@@ -41,12 +42,16 @@ public final class Change<K, V> {
   }
 
   final Slot<K, V> slot;
+
+  /** The same slot if it is a remote one, and otherwise null. */
+  final @Nullable RemoteSlot<K, V> remote;
+
   public final Need need;
   @Nullable KeyLock hold;
 
   // What the read found.
   long sweepMark;
-  long version;
+
   boolean live;
   @Nullable V found;
   @Nullable V foundForListeners;
@@ -68,6 +73,7 @@ public final class Change<K, V> {
 
   Change(Slot<K, V> slot, Need need) {
     this.slot = slot;
+    remote = slot instanceof RemoteSlot<K, V> same ? same : null;
     this.need = need;
   }
 
@@ -112,6 +118,18 @@ public final class Change<K, V> {
 
   boolean stores() {
     return intent == Intent.PUT || intent == Intent.LOAD;
+  }
+
+  /** Returns whether another process changed the entry first, so that this must start again. */
+  boolean lostRace() {
+    return remote != null && remote.lostRace();
+  }
+
+  /** Gives up what the change has claimed in a remote store. */
+  void endRemotely() {
+    if (remote != null) {
+      remote.endChange();
+    }
   }
 
   V newValue() {

@@ -37,7 +37,7 @@ final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
     checkOpen.run();
     while (next == null && slots.hasNext()) {
       Slot<K, V> slot = slots.next();
-      V value = reads.fetch(slot, Read.PEEK);
+      V value = reads.valueOf(slot, slot.read(Read.PEEK));
       next = value == null ? null : new Fetched<>(slot, value);
     }
     return next != null;
@@ -51,7 +51,7 @@ final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
     }
     next = null;
     last = fetched.slot();
-    reads.hit(last, fetched.value());
+    reads.countAccess(last, fetched.value());
     return new CacheEntry<>(last.key(), fetched.value());
   }
 

@@ -4,6 +4,7 @@ import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
 import io.cistern.internal.jcache.parts.Expiry;
+import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Found;
 import io.cistern.internal.jcache.store.Slot.Read;
@@ -16,11 +17,17 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The reads of a cache. They wait for no lock, unless they miss and go on to load. */
-final class ReadPath<K, V> {
+/**
+ * The reads of a cache. They wait for no lock, unless they miss and go on to load.
+ *
+ * <p>A get has two routes. On the fast one the store finds and decodes a live entry by itself, and
+ * calls {@link #hit}. Everything else takes the general one, {@link #resume}, which goes on from
+ * the look-up that the store has already made.
+ */
+final class ReadPath<K, V> implements Store.Getter<K, V> {
   private final Store<K, V> store;
   private final Expiry expiry;
-  private final long idleMillis;
+  private final boolean hitsArePlain;
   private final Statistics statistics;
   private final WritePath<K, V> path;
   private final @Nullable EntryLoader<K, V> readThrough;
@@ -33,41 +40,36 @@ final class ReadPath<K, V> {
       @Nullable RefreshAhead<K, V> refreshes) {
     this.store = parts.store();
     this.expiry = parts.expiry();
-    // A refresh needs to see the entry's age, which the quick read does not show.
-    this.idleMillis = refreshes == null ? expiry.idleMillis() : -1;
+    // A refresh must see the age of the entry, which only a slot shows.
+    hitsArePlain = refreshes == null && expiry.treatsHitsAlike();
     this.statistics = parts.statistics();
     this.path = path;
     this.readThrough = readThrough;
     this.refreshes = refreshes;
   }
 
-  @SuppressWarnings({"unchecked", "ReferenceEquality"}) // All that is not the marker is a value.
   @Nullable V get(K key) {
-    long start = statistics.getTimer.start();
-    Object found = idleMillis < 0 ? null : store.quickRead(key, idleMillis);
-    if (found == null) {
-      return getThroughSlot(key, start);
-    }
-    statistics.countLookup(found != Store.MISS);
-    statistics.getTimer.stop(start, 1);
-    return found == Store.MISS ? load(key) : (V) found;
+    long started = statistics.getTimer.start();
+    return hitsArePlain ? store.get(key, this, started) : store.getThroughSlot(key, this, started);
   }
 
-  private @Nullable V load(K key) {
-    if (readThrough == null) {
-      return null;
-    }
-    try (Slot<K, V> slot = store.slot(key)) {
-      return readThrough.load(slot);
-    }
+  @Override
+  public long idleMillis() {
+    return expiry.idleMillis();
   }
 
-  private @Nullable V getThroughSlot(K key, long start) {
-    try (Slot<K, V> slot = store.slot(key)) {
-      V value = lookUp(slot);
-      statistics.getTimer.stop(start, 1);
-      return value != null || readThrough == null ? value : readThrough.load(slot);
-    }
+  @Override
+  public V hit(V value, long started) {
+    statistics.countLookup(true);
+    statistics.getTimer.stop(started, 1);
+    return value;
+  }
+
+  @Override
+  public @Nullable V resume(Slot<K, V> slot, Found found, long started) {
+    V value = use(slot, found);
+    statistics.getTimer.stop(started, 1);
+    return value != null || readThrough == null ? value : readThrough.load(slot);
   }
 
   Map<K, V> getAll(Set<? extends K> keys) {
@@ -76,7 +78,7 @@ final class ReadPath<K, V> {
     var missed = new ArrayList<K>();
     for (Iterator<Slot<K, V>> slots = slotsOf(keys); slots.hasNext(); ) {
       try (Slot<K, V> slot = slots.next()) {
-        V value = lookUp(slot);
+        V value = use(slot, slot.read(Read.USE));
         if (value == null) {
           missed.add(slot.key());
         } else {
@@ -93,11 +95,11 @@ final class ReadPath<K, V> {
 
   /** A local store makes each slot as it is needed, and so can use the same one for all. */
   private Iterator<Slot<K, V>> slotsOf(Set<? extends K> keys) {
-    if (!store.isRemote()) {
+    if (!(store instanceof RemoteStore<K, V> remote)) {
       return keys.stream().map(store::slot).iterator();
     }
     List<Slot<K, V>> slots = keys.stream().map(store::detachedSlot).toList();
-    store.readAhead(slots, Read.USE);
+    remote.readAhead(slots, Read.USE);
     return slots.iterator();
   }
 
@@ -112,8 +114,7 @@ final class ReadPath<K, V> {
   }
 
   /** Returns the value of the live entry, and drops one that has expired or cannot be decoded. */
-  @Nullable V fetch(Slot<K, V> slot, Read how) {
-    Found found = slot.read(how);
+  @Nullable V valueOf(Slot<K, V> slot, Found found) {
     V value = found == Found.LIVE ? slot.value() : null;
     if (value == null && found != Found.NOTHING) {
       path.tidy(slot, found == Found.LIVE ? Need.VALUE : Need.PRESENCE);
@@ -122,17 +123,17 @@ final class ReadPath<K, V> {
   }
 
   /** Counts a hit on the entry that the slot has fetched, and tells the expiry policy. */
-  void hit(Slot<K, V> slot, V value) {
+  void countAccess(Slot<K, V> slot, V value) {
     statistics.countLookup(true);
     expiry.access(slot, value);
   }
 
-  private @Nullable V lookUp(Slot<K, V> slot) {
-    V value = fetch(slot, Read.USE);
+  private @Nullable V use(Slot<K, V> slot, Found found) {
+    V value = valueOf(slot, found);
     if (value == null) {
       statistics.countLookup(false);
     } else {
-      hit(slot, value);
+      countAccess(slot, value);
       if (refreshes != null) {
         refreshes.consider(slot);
       }

@@ -8,6 +8,7 @@ import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.ops.Change.Intent;
 import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
+import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Found;
@@ -26,9 +27,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Whatever can refuse a change, such as a type check or a serializer, runs before the writer, so
  * a failure up to and including the writer's leaves no trace. Once the writer has the new value the
- * old one must go, even if the new one cannot be stored. The store compares the version that was
- * read; if another process got there first, the path starts again from the read. That never happens
- * after a writer was called: a shared cache with one locks its keys in every process.
+ * old one must go, even if the new one cannot be stored. If another process changes a remote entry
+ * first, the path starts again from the read. That never happens after a writer was called: a
+ * shared cache with one locks its keys in every process.
  *
  * <p>{@code clear} takes no key locks and {@code removeAll} only those of entries that exist. A
  * change that one of them overtakes is ordered before it: its value does not stay.
@@ -102,14 +103,16 @@ public final class WritePath<K, V> {
   /** Hands the change the lock that was taken for its key. */
   void hold(Change<K, V> change, KeyLock hold) {
     change.hold = hold;
-    change.slot.guard();
+    if (change.remote != null) {
+      change.remote.beginChange();
+    }
   }
 
   /** Releases a change that a batch never got to. If the writer has it, the old value goes. */
   void abandon(Change<K, V> change) {
     try {
-      if (change.hold != null && change.written && change.live && !parts.store().isRemote()) {
-        change.slot.remove(change.version);
+      if (change.hold != null && change.written && change.live && change.remote == null) {
+        change.slot.remove();
       }
     } catch (IllegalStateException closed) {
       // Then the old value has gone with the rest.
@@ -124,7 +127,7 @@ public final class WritePath<K, V> {
     if (hold != null) {
       change.hold = null;
       try {
-        change.slot.unguard();
+        change.endRemotely();
       } finally {
         parts.locks().unlock(hold);
       }
@@ -162,7 +165,7 @@ public final class WritePath<K, V> {
     Read how = asked == Read.PRESENCE && heard ? Read.PEEK : asked;
     change.sweepMark = parts.sweeps().mark();
     Found found = find(change, how);
-    change.version = slot.version();
+
     change.live = found == Found.LIVE;
     change.found = null;
     change.foundForListeners = null;
@@ -173,7 +176,7 @@ public final class WritePath<K, V> {
       V value = slot.value();
       if (value == null) {
         slot.discard();
-        change.version = slot.version();
+
         change.live = false;
       } else if (asked == Read.PRESENCE) {
         change.foundForListeners = value;
@@ -186,9 +189,9 @@ public final class WritePath<K, V> {
 
   /** Lets a remote store start on what {@link #read} will ask of it for each of a batch. */
   void readAhead(List<Change<K, V>> changes) {
-    if (parts.store().isRemote() && !changes.isEmpty()) {
+    if (parts.store() instanceof RemoteStore<K, V> remote && !changes.isEmpty()) {
       Read how = listeners.hearOldValues() ? Read.PEEK : changes.get(0).need.read;
-      parts.store().readAhead(changes.stream().map(change -> change.slot).toList(), how);
+      remote.readAhead(changes.stream().map(change -> change.slot).toList(), how);
     }
   }
 
@@ -239,19 +242,22 @@ public final class WritePath<K, V> {
 
   /** Lets a remote store start on what {@link #commit} will ask of it. */
   void sendAhead(Change<K, V> change) {
+    if (change.remote == null) {
+      return;
+    }
     if (change.stores() && isWanted(change)) {
-      change.slot.storeAhead(change.version, parts.expiry().deadline(change.lifetime));
+      change.remote.storeAhead(parts.expiry().deadline(change.lifetime));
     } else if (change.intent == Intent.REMOVE && change.live) {
-      change.slot.removeAhead(change.version);
+      change.remote.removeAhead();
     }
   }
 
-  /** Stores, counts and notifies; or returns false, having done none, if the version is stale. */
+  /** Stores, counts and notifies; or returns false, having done none, if it lost a race. */
   boolean commit(Change<K, V> change) {
     if (change.stores()) {
       return commitValue(change);
     }
-    if (change.intent == Intent.REMOVE && change.live && !change.slot.remove(change.version)) {
+    if (change.intent == Intent.REMOVE && change.live && !remove(change)) {
       return false;
     }
     conclude(change);
@@ -284,15 +290,15 @@ public final class WritePath<K, V> {
         return true;
       } catch (RuntimeException | Error e) {
         if (change.written) {
-          slot.remove(change.version);
+          slot.remove();
         }
         throw e;
       }
     }
-    // A sweep counts itself before it starts, so it either meets the new entry or shows here.
+    // A clear counts itself before it starts, so it either meets the new entry or shows here.
     change.stored = wanted && !isOvertaken(change);
     if (!change.stored && (wanted || change.live)) {
-      slot.remove(slot.version());
+      slot.remove();
     }
     conclude(change);
     if (change.stored || change.live) {
@@ -306,11 +312,16 @@ public final class WritePath<K, V> {
 
   private boolean store(Change<K, V> change) {
     if (rules.isLock(change.value)) {
-      long timeout = parts.expiry().deadline(RegionRules.LOCK_MILLIS);
-      return change.slot.storeHeldUntil(change.version, timeout);
+      change.slot.storeHeldUntil(parts.expiry().deadline(RegionRules.LOCK_MILLIS));
+    } else {
+      change.slot.store(parts.expiry().deadline(change.lifetime), isWrittenBehind(change));
     }
-    long deadline = parts.expiry().deadline(change.lifetime);
-    return change.slot.store(change.version, deadline, isWrittenBehind(change));
+    return !change.lostRace();
+  }
+
+  private boolean remove(Change<K, V> change) {
+    change.slot.remove();
+    return !change.lostRace();
   }
 
   private boolean isWanted(Change<K, V> change) {
@@ -337,7 +348,7 @@ public final class WritePath<K, V> {
       statistics.countDrop();
       drops.warn("dropped an entry that did not fit. " + full.getMessage(), null);
     }
-    if (change.live && (!fails || change.written) && change.slot.remove(change.version)) {
+    if (change.live && (!fails || change.written) && remove(change)) {
       events.announceRemoval(change);
     }
     if (fails) {

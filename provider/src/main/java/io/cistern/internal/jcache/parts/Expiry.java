@@ -75,13 +75,13 @@ public final class Expiry {
     return replacing && !rules.isRow(value) ? onUpdate() : onCreation();
   }
 
-  /**
-   * Returns the life that every hit gives an entry, zero for none, or -1 if it is not that simple.
-   */
+  /** Returns whether {@link #idleMillis} says all that a hit does to its entry's deadline. */
+  public boolean treatsHitsAlike() {
+    return constant && onAccess != 0 && onAccess != Store.NEVER;
+  }
+
+  /** Returns the life that every hit gives an entry, or zero if hits leave deadlines alone. */
   public long idleMillis() {
-    if (!constant || onAccess == 0 || onAccess == Store.NEVER) {
-      return -1;
-    }
     return onAccess == Slot.KEEP ? 0 : onAccess;
   }
 

@@ -41,11 +41,7 @@ public interface Slot<K, V> extends AutoCloseable {
   /** Lets {@link #stage} take what has no encoding, if the store can keep that by reference. */
   default void allowFallback() {}
 
-  /**
-   * Looks the key up. If a remote store does not answer, a slot that is not guarded finds nothing.
-   *
-   * @throws RemoteStoreException if one that is guarded gets no answer
-   */
+  /** Looks the key up. */
   Found read(Read how);
 
   /**
@@ -56,14 +52,6 @@ public interface Slot<K, V> extends AutoCloseable {
 
   /** Returns the deadline that the last read found. */
   long deadline();
-
-  /**
-   * Returns the version that the last read found, absence included. Where the key lock shuts out
-   * every other writer, as in a store local to the process, the version never changes.
-   */
-  default long version() {
-    return 0;
-  }
 
   /** Moves the deadline of the live entry that the last read found. Needs no key lock. */
   void touch(long deadline);
@@ -76,21 +64,21 @@ public interface Slot<K, V> extends AutoCloseable {
   void stage(V value);
 
   /**
-   * Stores the staged value, or returns false if the entry is no longer at {@code version}.
+   * Stores the staged value.
    *
    * @param deadline may be {@link #KEEP} if the last read found a live entry
    * @param held whether the entry is safe from eviction until it expires, is replaced or removed
    * @throws PoolFullException if it does not fit; the entry is then as it was
    */
-  boolean store(long version, long deadline, boolean held);
+  void store(long deadline, boolean held);
 
   /**
    * Like {@link #store}, for an entry that never expires and is safe from eviction until the given
    * time. After that it is evicted like any other. A store that does not choose its own victims
    * only leaves out the deadline.
    */
-  default boolean storeHeldUntil(long version, long time) {
-    return store(version, Store.NEVER, true);
+  default void storeHeldUntil(long time) {
+    store(Store.NEVER, true);
   }
 
   /**
@@ -114,33 +102,21 @@ public interface Slot<K, V> extends AutoCloseable {
   }
 
   /**
-   * Returns the stamp of the value that the last read fetched. Only if the store has {@link
-   * Stamps}.
+   * Returns the stamp of the value that the last read fetched. The store must have {@link
+   * WriteStamps}.
    */
   default long stamp() {
     throw new UnsupportedOperationException("This store does not stamp its values");
   }
 
-  /** Removes the entry if there is one, or returns false if it is no longer at {@code version}. */
-  boolean remove(long version);
-
-  /** Starts the {@link #store} that is to follow, and does not wait for it. Only a hint. */
-  default void storeAhead(long version, long deadline) {}
-
-  /** Starts the {@link #remove} that is to follow, and does not wait for it. Only a hint. */
-  default void removeAhead(long version) {}
+  /** Removes the entry, if there is one. */
+  void remove();
 
   /** Removes the expired entry that the last read found; returns false if it had already gone. */
   boolean expire();
 
   /** Removes, counts and logs the entry whose {@link #value} could not be decoded. */
   void discard();
-
-  /** Tells the slot that its key's lock is now held. */
-  default void guard() {}
-
-  /** Tells the slot that its change has ended. Does nothing a second time. */
-  default void unguard() {}
 
   /** Returns a key that later changes to {@link #key} do not reach, if the store is by value. */
   K copyOfKey();

@@ -3,7 +3,6 @@ package io.cistern.internal.jcache.store;
 import io.cistern.Stats;
 import io.cistern.internal.engine.state.Departure.Cause;
 import java.util.Iterator;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -16,17 +15,35 @@ public interface Store<K, V> {
   /** The deadline of an entry that does not expire. */
   long NEVER = Long.MAX_VALUE;
 
-  /** What {@link #quickRead} returns for a key that is certainly absent. */
-  Object MISS = new Object();
+  /** The caller's side of {@link Store#get}. Each get calls one of the last two methods, once. */
+  interface Getter<K, V> {
+    /**
+     * Returns the life that a hit gives an entry, in milliseconds, or zero to leave it as it is.
+     */
+    long idleMillis();
+
+    /** Takes the value of a plain hit, for which the store has done all that there is to do. */
+    V hit(V value, long started);
+
+    /** Goes on from a slot that has just been {@linkplain Slot.Read#USE read}, and found this. */
+    @Nullable V resume(Slot<K, V> slot, Slot.Found found, long started);
+  }
 
   /**
-   * A shortcut for the common read: returns the value as {@link Slot.Read#USE} would fetch it, or
-   * {@link #MISS}. Null says nothing, and the caller goes on with a slot.
+   * Looks a key up once, and returns what the getter makes of that. A store overrides this if it
+   * can serve a plain hit faster without a slot.
    *
-   * @param idleMillis if not zero, the life that the entry has from now
+   * @param started is only passed on to the getter
    */
-  default @Nullable Object quickRead(K key, long idleMillis) {
-    return null;
+  default @Nullable V get(K key, Getter<K, V> getter, long started) {
+    return getThroughSlot(key, getter, started);
+  }
+
+  /** Like {@link #get}, but leaves every hit to {@link Getter#resume}. */
+  default @Nullable V getThroughSlot(K key, Getter<K, V> getter, long started) {
+    try (Slot<K, V> slot = slot(key)) {
+      return getter.resume(slot, slot.read(Slot.Read.USE), started);
+    }
   }
 
   /** Returns the key's place for one operation by this thread, which must close it. */
@@ -39,14 +56,6 @@ public interface Store<K, V> {
    * Returns detached slots: each key that stays untouched exactly once, and others at most once.
    */
   Iterator<Slot<K, V>> slots();
-
-  /** Returns whether each read and write is a round trip, so that many are best sent together. */
-  default boolean isRemote() {
-    return false;
-  }
-
-  /** Sends the reads that these detached slots are about to make, if that saves time. */
-  default void readAhead(List<Slot<K, V>> slots, Slot.Read how) {}
 
   /** Returns the time that deadlines refer to, in monotonic milliseconds. */
   long now();

@@ -1,12 +1,10 @@
 package io.cistern.internal.jcache.writebehind;
 
 import io.cistern.internal.jcache.store.Slot;
-import io.cistern.internal.support.Keys;
+import io.cistern.internal.support.KeyMap;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -63,28 +61,20 @@ final class PendingWrites<K, V> {
   }
 
   private final List<Mark> marks = new ArrayList<>();
-  private final Map<Integer, List<PendingKey<K, V>>> byHash = new ConcurrentHashMap<>();
+  private final KeyMap<PendingKey<K, V>> keys = new KeyMap<>(pending -> pending.key);
   private int size;
   private long heapBytes;
   private long lastSerial;
 
   /** Unless the caller holds the key's lock, another thread may be about to add the key. */
   @Nullable PendingKey<K, V> find(Slot<K, V> slot) {
-    for (PendingKey<K, V> pending : byHash.getOrDefault(slot.hash(), List.of())) {
-      if (Keys.equal(slot.key(), pending.key)) {
-        return pending;
-      }
-    }
-    return null;
+    return keys.find(slot.hash(), slot.key());
   }
 
   void add(PendingKey<K, V> pending, long now) {
     pending.serial = ++lastSerial;
     pending.since = now;
-    byHash.merge(
-        pending.hash,
-        List.of(pending),
-        (others, one) -> Stream.concat(others.stream(), one.stream()).toList());
+    keys.replace(pending.hash, null, pending);
     heapBytes += pending.latest.heapBytes;
     size++;
   }
@@ -144,9 +134,7 @@ final class PendingWrites<K, V> {
 
   private void remove(PendingKey<K, V> pending) {
     pending.done = true;
-    byHash.computeIfPresent(
-        pending.hash,
-        (hash, all) -> all.size() == 1 ? null : all.stream().filter(each -> !each.done).toList());
+    keys.replace(pending.hash, pending, null);
     size--;
   }
 
@@ -182,7 +170,7 @@ final class PendingWrites<K, V> {
    */
   Mark mark(Deadline deadline, boolean retry) {
     var mark = new Mark(++lastSerial, retry, deadline);
-    byHash.values().forEach(alike -> alike.forEach(pending -> mark.count(pending, 1)));
+    keys.groups().forEach(alike -> alike.forEach(pending -> mark.count(pending, 1)));
     marks.add(mark);
     return mark;
   }
@@ -206,7 +194,7 @@ final class PendingWrites<K, V> {
   }
 
   private Stream<PendingKey<K, V>> oldestFirst() {
-    return byHash.values().stream()
+    return keys.groups().stream()
         .flatMap(List::stream)
         .sorted(Comparator.comparingLong(pending -> pending.serial));
   }

@@ -79,15 +79,15 @@ final class HeapSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public boolean store(long version, long deadline, boolean held) {
-    return store(newNode(deadline == KEEP ? deadline() : deadline, held));
+  public void store(long deadline, boolean held) {
+    store(newNode(deadline == KEEP ? deadline() : deadline, held));
   }
 
   @Override
-  public boolean storeHeldUntil(long version, long time) {
+  public void storeHeldUntil(long time) {
     Node<K, V> fresh = newNode(NEVER, true);
     fresh.holdUntil(time);
-    return store(fresh);
+    store(fresh);
   }
 
   private Node<K, V> newNode(long deadline, boolean held) {
@@ -95,11 +95,10 @@ final class HeapSlot<K, V> implements Slot<K, V> {
     return new Node<>(hash, key, requireNonNull(staged), stamp, deadline, held);
   }
 
-  private boolean store(Node<K, V> fresh) {
+  private void store(Node<K, V> fresh) {
     fresh.used = node != null;
     store.insert(node, fresh);
     node = fresh;
-    return true;
   }
 
   @Override
@@ -124,7 +123,7 @@ final class HeapSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public boolean remove(long version) {
+  public void remove() {
     if (node != null) {
       try {
         table.remove(node, 0);
@@ -133,7 +132,6 @@ final class HeapSlot<K, V> implements Slot<K, V> {
         throw e;
       }
     }
-    return true;
   }
 
   @Override
@@ -143,7 +141,7 @@ final class HeapSlot<K, V> implements Slot<K, V> {
 
   @Override
   public void discard() {
-    remove(version());
+    remove();
   }
 
   @Override

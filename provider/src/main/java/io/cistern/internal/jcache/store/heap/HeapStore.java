@@ -91,7 +91,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
 
   @Override
   public Iterator<Slot<K, V>> slots() {
-    Iterator<List<Node<K, V>>> groups = table.groups().iterator();
+    Iterator<List<Node<K, V>>> groups = table.nodes.groups().iterator();
     return new Iterator<>() {
       private Iterator<Node<K, V>> group = Collections.emptyIterator();
 
@@ -172,7 +172,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
                   evictable ? "its listeners' puts evict each other" : "is not evictable"));
     }
     puts.increment();
-    if (node.crowded && old == null) {
+    if (old == null) {
       reportCollisions(node);
     }
     if (node.deadline != NEVER) {
@@ -193,8 +193,8 @@ public final class HeapStore<K, V> implements Store<K, V> {
   }
 
   private void reportCollisions(Node<K, V> node) {
-    List<Node<K, V>> group = table.group(node.hash);
-    if (group.size() > 1 && !group.get(0).equals(node)) {
+    List<Node<K, V>> group = table.nodes.withHash(node.hash);
+    if (KeyCollisions.isSuspicious(group.size()) && !group.get(0).equals(node)) {
       collisions.report(node.key, group.get(0).key, group.size());
     }
   }
@@ -206,7 +206,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
   }
 
   boolean expire(Node<K, V> node) {
-    return new HeapDeparture(node, true).remove();
+    return new HeapCandidate(node, true).remove();
   }
 
   /** Offers the entries that are due one at a time, so that other caches get their turns. */
@@ -232,17 +232,17 @@ public final class HeapStore<K, V> implements Store<K, V> {
   }
 
   private void offer(Node<K, V> node, boolean expiry) {
-    var departure = new HeapDeparture(node, expiry);
+    var candidate = new HeapCandidate(node, expiry);
     observers
         .getOrDefault(expiry ? Cause.EXPIRED : Cause.EVICTED, EvictionCandidate::remove)
-        .accept(departure);
+        .accept(candidate);
   }
 
-  private final class HeapDeparture implements EvictionCandidate<K, V> {
+  private final class HeapCandidate implements EvictionCandidate<K, V> {
     private final Node<K, V> node;
     private final boolean expiry;
 
-    HeapDeparture(Node<K, V> node, boolean expiry) {
+    HeapCandidate(Node<K, V> node, boolean expiry) {
       this.node = node;
       this.expiry = expiry;
     }

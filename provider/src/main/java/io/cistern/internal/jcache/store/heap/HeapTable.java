@@ -1,11 +1,9 @@
 package io.cistern.internal.jcache.store.heap;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.cistern.internal.jcache.store.KeyCollisions;
 import io.cistern.internal.jcache.store.Store;
-import io.cistern.internal.support.Keys;
+import io.cistern.internal.support.KeyMap;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -13,8 +11,6 @@ import java.util.List;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongSupplier;
@@ -23,11 +19,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * The nodes of a by-reference cache: by hash, in eviction order and by deadline.
  *
- * <p>The map is keyed by hash and holds immutable lists, so readers take no lock and compare keys
- * themselves. Changes share one lock, but they name nodes by identity and so never run {@code
- * equals} under it. Eviction is second chance: a node that was read since its last turn goes to the
- * back once. A node is filed under the deadline it had when last filed; a read that extends the
- * deadline takes no lock, and the node is filed again when the old one comes up.
+ * <p>Readers take no lock. Changes share one, and never run {@code equals} under it. Eviction is
+ * second chance: a node that was read since its last turn goes to the back once. A node is filed
+ * under the deadline it had when last filed; a read that extends the deadline takes no lock, and
+ * the node is filed again when the old one comes up.
  */
 final class HeapTable<K, V> {
   /** One value of one key. Compared by identity. */
@@ -47,9 +42,6 @@ final class HeapTable<K, V> {
     /** Whether it was held for a time, and so never gets a deadline. Set before it is shared. */
     boolean eternal;
 
-    /** Whether suspiciously many keys had its hash when it was put. For the thread that put it. */
-    boolean crowded;
-
     Node(int hash, K key, V value, long stamp, long deadline, boolean held) {
       this.hash = hash;
       this.key = key;
@@ -66,7 +58,9 @@ final class HeapTable<K, V> {
     }
   }
 
-  private final ConcurrentMap<Integer, List<Node<K, V>>> byHash = new ConcurrentHashMap<>();
+  /** Only this class changes it. */
+  final KeyMap<Node<K, V>> nodes = new KeyMap<>(node -> node.key);
+
   private final Lock lock = new ReentrantLock();
 
   @GuardedBy("lock")
@@ -103,13 +97,11 @@ final class HeapTable<K, V> {
   }
 
   @Nullable Node<K, V> find(int hash, Object key) {
-    for (Node<K, V> node : byHash.getOrDefault(hash, List.of())) {
-      if (Keys.equal(key, node.key)) {
-        return node;
-      }
+    Node<K, V> node = nodes.find(hash, key);
+    if (node == null) {
+      checkOpen();
     }
-    checkOpen();
-    return null;
+    return node;
   }
 
   /**
@@ -119,15 +111,6 @@ final class HeapTable<K, V> {
     if (closed) {
       throw new IllegalStateException("The cache is closed.");
     }
-  }
-
-  List<Node<K, V>> group(int hash) {
-    return byHash.getOrDefault(hash, List.of());
-  }
-
-  /** Returns a live view of the nodes, grouped by hash. */
-  Collection<List<Node<K, V>>> groups() {
-    return byHash.values();
   }
 
   /** Puts the node in place of {@code old}, unless that would make more than {@code limit}. */
@@ -143,7 +126,7 @@ final class HeapTable<K, V> {
       try {
         homeOf(node).add(node);
         file(node);
-        regroup(node.hash, old, node);
+        replace(node.hash, old, node);
         loser = old;
       } finally {
         unfile(loser);
@@ -161,7 +144,7 @@ final class HeapTable<K, V> {
       if (size <= floor || !has(node)) {
         return false;
       }
-      regroup(node.hash, node, null);
+      replace(node.hash, node, null);
       unfile(node);
       return true;
     } finally {
@@ -264,7 +247,7 @@ final class HeapTable<K, V> {
   void clear() {
     lock.lock();
     try {
-      byHash.clear();
+      nodes.clear();
       queue.clear();
       held.clear();
       byDeadline.clear();
@@ -294,7 +277,7 @@ final class HeapTable<K, V> {
   }
 
   private boolean has(Node<K, V> node) {
-    return byHash.getOrDefault(node.hash, List.of()).contains(node);
+    return nodes.withHash(node.hash).contains(node);
   }
 
   /** Takes the node out of both orders, and allocates nothing. */
@@ -307,22 +290,9 @@ final class HeapTable<K, V> {
     candidates = queue.size();
   }
 
-  /** Swaps in one step, so that a reader never misses a key that is being replaced. */
   @GuardedBy("lock")
-  private void regroup(int hash, @Nullable Node<K, V> out, @Nullable Node<K, V> in) {
-    var group = new ArrayList<>(byHash.getOrDefault(hash, List.of()));
-    int before = group.size();
-    group.remove(out);
-    if (in != null) {
-      group.add(in);
-      in.crowded = KeyCollisions.isSuspicious(group.size());
-    }
-    if (group.isEmpty()) {
-      byHash.remove(hash);
-    } else {
-      byHash.put(hash, List.copyOf(group));
-    }
-    int after = size + group.size() - before;
+  private void replace(int hash, @Nullable Node<K, V> out, @Nullable Node<K, V> in) {
+    int after = size + nodes.replace(hash, out, in);
     size = after;
   }
 }

@@ -5,8 +5,8 @@ import io.cistern.internal.jcache.store.PinnedValue;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.support.Keys;
+import java.util.function.Consumer;
 import java.util.function.IntPredicate;
-import java.util.function.Predicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +38,9 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
     this.detached = detached;
   }
 
-  /** Returns the slot of an entry that an iteration found, under the bytes that it is stored by. */
+  /**
+   * Returns a slot that goes on with one of the pool's, and so with the key's bytes as they are.
+   */
   static <K, V> Slot<K, V> foundInPool(FallbackStore<K, V> store, Slot<K, V> found) {
     var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
     slot.inPool = found;
@@ -46,7 +48,8 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   }
 
   /**
-   * Likewise, under the hash that the key had when it was stored: it may have been changed since.
+   * Returns a slot that goes on with one of the heap's, and so with the hash that the key had when
+   * it was stored. The key may have been changed since.
    */
   static <K, V> Slot<K, V> foundOnHeap(FallbackStore<K, V> store, Slot<K, V> found) {
     var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
@@ -163,28 +166,28 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public boolean store(long version, long deadline, boolean held) {
+  public void store(long deadline, boolean held) {
     long until = deadline == KEEP && isMoving() ? deadline() : deadline;
-    return storeAndRemoveOld(target -> target.store(version, until, held));
+    storeAndRemoveOld(target -> target.store(until, held));
   }
 
   @Override
-  public boolean storeHeldUntil(long version, long time) {
-    return storeAndRemoveOld(target -> target.storeHeldUntil(version, time));
+  public void storeHeldUntil(long time) {
+    storeAndRemoveOld(target -> target.storeHeldUntil(time));
   }
 
   private boolean isMoving() {
     return exists && existsOnHeap != (stagedForHeap != null);
   }
 
-  private boolean storeAndRemoveOld(Predicate<Slot<K, V>> storeIn) {
+  private void storeAndRemoveOld(Consumer<Slot<K, V>> storeIn) {
     Slot<K, V> old = isMoving() ? current() : null;
-    if (!storeIn.test(stagedForHeap != null ? onHeap() : inPool())) {
-      return false;
-    }
+    storeIn.accept(stagedForHeap != null ? onHeap() : inPool());
     exists = true;
     existsOnHeap = stagedForHeap != null;
-    return old == null || old.remove(old.version());
+    if (old != null) {
+      old.remove();
+    }
   }
 
   /** The pool asks whether the key is locked at the moment of storing, so the heap is too. */
@@ -206,8 +209,8 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public boolean remove(long version) {
-    return current().remove(version);
+  public void remove() {
+    current().remove();
   }
 
   @Override

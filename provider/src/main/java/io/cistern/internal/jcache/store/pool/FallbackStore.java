@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,7 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   final BiConsumer<Object, CodecException> onFallback;
 
   private final Supplier<Store<K, V>> newHeap;
+  private final UnaryOperator<Slot<K, V>> withHeap = slot -> FallbackSlot.foundInPool(this, slot);
   private volatile @Nullable Store<K, V> heap;
 
   // These belong to this object's monitor.
@@ -69,11 +71,11 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public @Nullable Object quickRead(K key, long idleMillis) {
+  public @Nullable V get(K key, Getter<K, V> getter, long started) {
     Store<K, V> known = heap;
     return known != null && known.slot(key).read(Read.PRESENCE) != Found.NOTHING
-        ? null
-        : pool.quickRead(key, idleMillis);
+        ? getThroughSlot(key, getter, started)
+        : pool.get(key, getter, started, withHeap);
   }
 
   @Override
@@ -126,7 +128,7 @@ public final class FallbackStore<K, V> implements Store<K, V> {
         observers.compute(
             cause,
             (unused, before) ->
-                observer == null ? null : gone -> observer.accept(new HeapDeparture(gone)));
+                observer == null ? null : gone -> observer.accept(new HeapCandidate(gone)));
     Store<K, V> known = heap;
     if (known != null) {
       known.observe(cause, ofHeap);
@@ -166,37 +168,37 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   }
 
   /** Gives a heap entry the pool's hash of its key, since that is the one its lock goes by. */
-  private final class HeapDeparture implements EvictionCandidate<K, V> {
-    private final EvictionCandidate<K, V> departure;
+  private final class HeapCandidate implements EvictionCandidate<K, V> {
+    private final EvictionCandidate<K, V> candidate;
 
-    HeapDeparture(EvictionCandidate<K, V> departure) {
-      this.departure = departure;
+    HeapCandidate(EvictionCandidate<K, V> candidate) {
+      this.candidate = candidate;
     }
 
     @Override
     public int hash() {
-      K key = departure.key();
-      return key == null ? departure.hash() : pool.detachedSlot(key).hash();
+      K key = candidate.key();
+      return key == null ? candidate.hash() : pool.detachedSlot(key).hash();
     }
 
     @Override
     public @Nullable K key() {
-      return departure.key();
+      return candidate.key();
     }
 
     @Override
     public @Nullable V value() {
-      return departure.value();
+      return candidate.value();
     }
 
     @Override
     public long weight() {
-      return departure.weight();
+      return candidate.weight();
     }
 
     @Override
     public boolean remove() {
-      return departure.remove();
+      return candidate.remove();
     }
   }
 }

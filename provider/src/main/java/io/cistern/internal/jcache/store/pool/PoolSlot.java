@@ -17,7 +17,6 @@ import io.cistern.internal.jcache.store.PinnedValue;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.WriteStamps;
 import io.cistern.internal.support.Keys;
-import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.function.IntPredicate;
 import javax.cache.CacheException;
@@ -39,9 +38,9 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   // The key.
   private final K key;
-  private @Nullable StoredKey storedKey;
-  private @Nullable CacheException unusable;
+  private final @Nullable CacheException unusable;
   private boolean canonical;
+  private @Nullable StoredKey storedKey;
 
   // The last read.
   private byte @Nullable [] fetched;
@@ -52,19 +51,20 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   private @Nullable V staged;
   private @Nullable PoolFullException refusal;
 
-  private PoolSlot(PoolStore<K, V> store, K key, Scratch scratch) {
+  /** Creates the slot of the key at which the scratch is {@linkplain Scratch#aim aimed}. */
+  PoolSlot(PoolStore<K, V> store, K key, Scratch scratch, @Nullable CacheException unusable) {
     this.store = store;
     this.key = key;
     this.scratch = scratch;
+    this.unusable = unusable;
     probe = scratch.probe;
+    canonical = !probe.isHashGiven();
   }
 
   static <K, V> PoolSlot<K, V> open(PoolStore<K, V> store, K key, Scratch scratch) {
     try {
-      var slot = new PoolSlot<>(store, key, scratch);
-      slot.encodeKey();
-      scratch.aim(store.region, key, slot.canonical);
-      return slot;
+      return new PoolSlot<>(
+          store, key, scratch, scratch.aim(store.name, store.region, store.keys, key));
     } catch (Throwable e) {
       scratch.giveBack();
       throw e;
@@ -73,25 +73,10 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   /** Returns the slot of an entry as it is stored, whatever its decoded key would encode to. */
   static <K, V> PoolSlot<K, V> stored(PoolStore<K, V> store, K key, StoredKey bytes) {
-    var slot = new PoolSlot<>(store, key, Scratch.own());
+    var slot = new PoolSlot<>(store, key, Scratch.own(), null);
     slot.canonical = store.keys.isCanonical(key);
     slot.aimAt(bytes);
     return slot;
-  }
-
-  private void encodeKey() {
-    try {
-      store.keys.encode(key, scratch.key);
-    } catch (CodecException e) {
-      unusable = cannotStore("key", e.getMessage(), e);
-      return;
-    }
-    if (scratch.key.size() > Region.MAX_KEY_LENGTH) {
-      String why = "It has %d bytes, and the most is %d. Use a digest of it as the key.";
-      unusable = cannotStore("key", why.formatted(scratch.key.size(), Region.MAX_KEY_LENGTH), null);
-    } else {
-      canonical = store.keys.isCanonical(key);
-    }
   }
 
   private void aimAt(StoredKey bytes) {
@@ -124,7 +109,17 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public Found read(Read how) {
-    Found found = unusable == null ? readBytes(how) : Found.NOTHING;
+    return complete(unusable == null ? readBytes(how) : Found.NOTHING, how);
+  }
+
+  /** Takes over what the store's own get found, in place of a {@link #read}. */
+  Found adopt(byte @Nullable [] bytes) {
+    fetched = bytes;
+    return complete(unusable == null ? classify(bytes != null) : Found.NOTHING, Read.USE);
+  }
+
+  private Found complete(Found byBytes, Read how) {
+    Found found = byBytes;
     if (found == Found.NOTHING && !canonical && aimAtEqualKey()) {
       found = readBytes(how);
     }
@@ -135,13 +130,14 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   private Found readBytes(Read how) {
-    boolean there;
     if (how == Read.PRESENCE) {
-      there = region().contains(probe);
-    } else {
-      fetched = how == Read.USE ? region().get(probe) : region().peek(probe);
-      there = fetched != null;
+      return classify(region().contains(probe));
     }
+    fetched = how == Read.USE ? region().get(probe) : region().peek(probe);
+    return classify(fetched != null);
+  }
+
+  private Found classify(boolean there) {
     return probe.isExpired() ? Found.EXPIRED : there ? Found.LIVE : Found.NOTHING;
   }
 
@@ -201,30 +197,29 @@ final class PoolSlot<K, V> implements Slot<K, V> {
       try {
         store.values.encode(value, valueBuffer);
       } catch (CodecException e) {
-        throw cannotStore("value", e.getMessage(), e);
+        throw Scratch.cannotStore(store.name, "value", e.getMessage(), e);
       }
     }
     staged = value;
   }
 
   @Override
-  public boolean store(long version, long deadline, boolean held) {
+  public void store(long deadline, boolean held) {
     Payload payload = payload(deadline == KEEP ? deadline() : deadline, deadline);
-    return put(held ? payload.held() : payload);
+    put(held ? payload.held() : payload);
   }
 
   @Override
-  public boolean storeHeldUntil(long version, long time) {
+  public void storeHeldUntil(long time) {
     long hold = Deadlines.heldUntil(time);
-    return put(enginePayload(hold, hold).held());
+    put(enginePayload(hold, hold).held());
   }
 
-  private boolean put(Payload payload) {
+  private void put(Payload payload) {
     if (refusal != null) {
       throw refusal; // The region has counted it, and need not evict or wait a second time.
     }
     region().put(probe, payload);
-    return true;
   }
 
   @Override
@@ -273,12 +268,11 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public boolean remove(long version) {
+  public void remove() {
     // One that expired since the read must go too, or it would be announced a second time.
     if (!region().remove(probe)) {
       region().removeExpired(probe);
     }
-    return true;
   }
 
   @Override
@@ -331,10 +325,5 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   private Region region() {
     return store.region;
-  }
-
-  private CacheException cannotStore(String what, @Nullable String why, @Nullable Throwable cause) {
-    return new CacheException(
-        "Cache " + Names.quote(store.name) + " cannot store this " + what + ". " + why, cause);
   }
 }

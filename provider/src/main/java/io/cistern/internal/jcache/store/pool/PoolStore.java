@@ -9,6 +9,7 @@ import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredKey;
+import io.cistern.internal.engine.state.Departure;
 import io.cistern.internal.engine.state.Departure.Cause;
 import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.KeyCollisions;
@@ -19,6 +20,8 @@ import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /** Holds keys and values by value, as bytes in one region of the pool. */
@@ -53,25 +56,31 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public @Nullable Object quickRead(K key, long idleMillis) {
+  public @Nullable V get(K key, Getter<K, V> getter, long started) {
+    return get(key, getter, started, UnaryOperator.identity());
+  }
+
+  /**
+   * Like the other {@code get}, and passes a slot through {@code wrap} on its way to the getter.
+   */
+  @Nullable V get(K key, Getter<K, V> getter, long started, UnaryOperator<Slot<K, V>> wrap) {
     Scratch scratch = Scratch.borrow();
     try {
-      keys.encode(key, scratch.key);
-      boolean canonical = keys.isCanonical(key);
-      Probe probe = scratch.aim(region, key, canonical);
-      byte[] bytes = region.get(probe, idleMillis);
-      if (bytes == null && canonical && !probe.isExpired()) {
-        region.countMiss();
-        return MISS;
-      } else if (bytes == null) {
-        return null;
+      CacheException unusable = scratch.aim(name, region, keys, key);
+      Probe probe = scratch.probe;
+      long idleMillis = getter.idleMillis();
+      byte[] bytes = unusable == null ? region.get(probe, idleMillis) : null;
+      if (bytes != null) {
+        try {
+          V value = decodeValue(bytes, probe.valueLength(), probe.isRaw());
+          shortenTo(idleMillis, probe);
+          return getter.hit(value, started);
+        } catch (CodecException e) {
+          // The general route meets the same failure, and drops the entry.
+        }
       }
-      if (idleMillis != 0) {
-        shortenTo(idleMillis, probe);
-      }
-      return decodeValue(bytes, probe.valueLength(), probe.isRaw());
-    } catch (CodecException e) {
-      return null;
+      var slot = new PoolSlot<>(this, key, scratch, unusable);
+      return getter.resume(wrap.apply(slot), slot.adopt(bytes), started);
     } finally {
       scratch.giveBack();
     }
@@ -79,7 +88,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
 
   /** The region only prolongs, and an entry with its own time to live may have more left. */
   private void shortenTo(long idleMillis, Probe read) {
-    if (read.readAt() >= 0 && read.deadline() - read.readAt() > idleMillis) {
+    if (idleMillis != 0 && read.readAt() >= 0 && read.deadline() - read.readAt() > idleMillis) {
       region.setDeadline(read, read.readAt() + idleMillis);
     }
   }
@@ -135,7 +144,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
   @Override
   public void observe(Cause cause, @Nullable Consumer<EvictionCandidate<K, V>> observer) {
     region.observe(
-        cause, observer == null ? null : offer -> observer.accept(new PoolDeparture(offer)));
+        cause, observer == null ? null : offer -> observer.accept(new PoolCandidate(offer)));
   }
 
   @Override
@@ -196,12 +205,12 @@ public final class PoolStore<K, V> implements Store<K, V> {
     warnings.warn("dropped an entry that could not be decoded.", cause);
   }
 
-  private final class PoolDeparture implements EvictionCandidate<K, V> {
-    private final io.cistern.internal.engine.state.Departure offer;
+  private final class PoolCandidate implements EvictionCandidate<K, V> {
+    private final Departure offer;
     private @Nullable CodecException failure;
     private long weight;
 
-    PoolDeparture(io.cistern.internal.engine.state.Departure offer) {
+    PoolCandidate(Departure offer) {
       this.offer = offer;
     }
 

@@ -1,10 +1,14 @@
 package io.cistern.internal.jcache.store.pool;
 
+import io.cistern.internal.codec.Codec;
+import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.engine.Region;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.support.Keys;
+import io.cistern.internal.support.Names;
 import java.lang.ref.WeakReference;
+import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,8 +24,8 @@ public final class Scratch {
   private static final byte[] NO_BYTES = {};
   private static final ThreadLocal<WeakReference<Scratch>> REUSED = new ThreadLocal<>();
 
-  public final Output key;
-  final Probe probe;
+  final Output key;
+  public final Probe probe;
 
   private final int valueCapacity;
   private @Nullable Output value;
@@ -54,13 +58,37 @@ public final class Scratch {
     return scratch;
   }
 
-  /** Aims the probe at the key that has been encoded. */
-  public Probe aim(Region region, Object original, boolean canonical) {
-    byte[] bytes = key.array();
-    int length = key.size();
-    return canonical
-        ? region.aim(probe, bytes, length)
-        : probe.aim(bytes, length, Keys.hash(original));
+  /**
+   * Encodes a key and aims the probe at it. A key whose encoding is canonical is hashed by its
+   * bytes, and any other by its {@code hashCode}.
+   *
+   * @return null, or what a put must throw if the key has no encoding
+   */
+  public @Nullable CacheException aim(String cache, Region region, Codec keys, Object original) {
+    CacheException unusable = null;
+    try {
+      keys.encode(original, key);
+      if (key.size() > Region.MAX_KEY_LENGTH) {
+        String why = "It has %d bytes, and the most is %d. Use a digest of it as the key.";
+        unusable =
+            cannotStore(cache, "key", why.formatted(key.size(), Region.MAX_KEY_LENGTH), null);
+      }
+    } catch (CodecException e) {
+      unusable = cannotStore(cache, "key", e.getMessage(), e);
+    }
+    if (unusable == null && keys.isCanonical(original)) {
+      region.aim(probe, key.array(), key.size());
+    } else {
+      probe.aim(key.array(), key.size(), Keys.hash(original));
+    }
+    return unusable;
+  }
+
+  /** Returns the exception for a key or a value that has no encoding. */
+  public static CacheException cannotStore(
+      String cache, String what, @Nullable String why, @Nullable Throwable cause) {
+    return new CacheException(
+        "Cache " + Names.quote(cache) + " cannot store this " + what + ". " + why, cause);
   }
 
   /** Returns the buffer for an encoded value. */

@@ -1,0 +1,25 @@
+package io.cistern.internal.jcache.store;
+
+/**
+ * A key's place in a {@link RemoteStore}. The key's lock does not shut other processes out, so
+ * {@link #store} and {@link #remove} take effect only if the entry is still the one that was read.
+ *
+ * <p>If the store does not answer, a read within a change throws {@link RemoteStoreException}, and
+ * any other read finds nothing.
+ */
+public interface RemoteSlot<K, V> extends Slot<K, V> {
+  /** Tells the slot that its key's lock is now held for a change. */
+  void beginChange();
+
+  /** Tells the slot that its change has ended. A second call does nothing. */
+  void endChange();
+
+  /** Returns whether the last store or removal did nothing, because the entry had changed. */
+  boolean lostRace();
+
+  /** Sends the {@link #store} that is to follow, and does not wait for it. */
+  void storeAhead(long deadline);
+
+  /** Sends the {@link #remove} that is to follow, and does not wait for it. */
+  void removeAhead();
+}
