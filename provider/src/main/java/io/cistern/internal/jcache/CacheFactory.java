@@ -79,7 +79,7 @@ final class CacheFactory {
     var resources = new UserResources(name);
     ManagedCache<K, V> cache;
     try {
-      Integration<K, V> behind = integration(name, merged, resources);
+      Integration<K, V> integration = integration(name, merged, resources);
       ExpiryPolicy policy =
           Objects.requireNonNullElseGet(
               resources.<ExpiryPolicy>create(merged.getExpiryPolicyFactory()),
@@ -92,7 +92,11 @@ final class CacheFactory {
               : localStore(name, merged, policy, resources);
       cache =
           new ManagedCache<>(
-              manager, merged, parts(name, merged, store, policy, resources), behind, resources);
+              manager,
+              merged,
+              parts(name, merged, store, policy, resources),
+              integration,
+              resources);
     } catch (Throwable e) {
       resources.closeAll();
       throw e;

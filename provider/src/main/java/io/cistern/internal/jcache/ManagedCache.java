@@ -41,9 +41,9 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
       Manager manager,
       CisternConfiguration<K, V> initial,
       CacheParts<K, V> parts,
-      Integration<K, V> behind,
+      Integration<K, V> integration,
       UserResources resources) {
-    super(parts, behind);
+    super(parts, integration);
     this.manager = manager;
     this.initial = initial;
     this.resources = resources;

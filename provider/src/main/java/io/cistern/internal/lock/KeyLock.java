@@ -7,10 +7,10 @@ import java.util.concurrent.locks.AbstractQueuedSynchronizer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's hold on one key. It is released once, and that wakes everyone who waits for it.
+ * One thread's lock on one key. It is released once, and that wakes everyone who waits for it.
  *
  * <p>A batch holds many keys while it tells listeners of the first, and a listener may change one
- * of the others. That key's hold is then <i>lent</i>: the batch's own change to the key is made
+ * of the others. That key's lock is then <i>lent</i>: the batch's own change to the key is made
  * first, and the listener's follows under the same lock. The events of both are deferred until the
  * batch comes to the key, so they stay in order and listeners do not nest.
  */
@@ -31,13 +31,13 @@ public final class KeyLock extends AbstractQueuedSynchronizer {
   private @Nullable KeyLock borrower;
   private @Nullable List<Runnable> deferred;
 
-  /** Creates a hold for this thread, which has yet to {@linkplain KeyLocks#tryLock take} it. */
+  /** Creates a lock for this thread, which has yet to {@linkplain KeyLocks#tryLock take} it. */
   public KeyLock(int hash, Object key) {
     this.hash = hash;
     this.key = key;
   }
 
-  /** Returns whether this thread made the hold. */
+  /** Returns whether this thread made the lock. */
   public boolean isMine() {
     return thread == Thread.currentThread();
   }
@@ -52,7 +52,7 @@ public final class KeyLock extends AbstractQueuedSynchronizer {
     return note;
   }
 
-  /** Gives the hold the change that a batch has yet to make under it, and lets it be lent. */
+  /** Gives the lock the change that a batch has yet to make under it, and lets it be lent. */
   public void setCompletion(Runnable completion) {
     this.completion = completion;
     lendable = true;
@@ -71,7 +71,7 @@ public final class KeyLock extends AbstractQueuedSynchronizer {
     return events == null ? List.of() : events;
   }
 
-  /** Returns whether events under this hold must be {@linkplain #defer deferred}. */
+  /** Returns whether events under this lock must be {@linkplain #defer deferred}. */
   public boolean defersEvents() {
     return owner().deferred != null;
   }
@@ -80,7 +80,7 @@ public final class KeyLock extends AbstractQueuedSynchronizer {
     Objects.requireNonNull(owner().deferred).add(event);
   }
 
-  /** Returns a hold under which the holder may make a nested change, or null if it may not. */
+  /** Returns a lock under which the holder may make a nested change, or null if it may not. */
   @Nullable KeyLock lend() {
     if (borrower != null) {
       return borrower.lend();
@@ -98,7 +98,7 @@ public final class KeyLock extends AbstractQueuedSynchronizer {
     return loan;
   }
 
-  /** Gives a loan back. Returns false if this hold is none. */
+  /** Gives a loan back. Returns false if this lock is none. */
   boolean endLoan() {
     if (lender != null) {
       lender.borrower = null;
@@ -122,12 +122,12 @@ public final class KeyLock extends AbstractQueuedSynchronizer {
     return getState() == RELEASED;
   }
 
-  /** Returns who has to act for the hold to end, or null if it has ended. */
+  /** Returns who has to act for the lock to end, or null if it has ended. */
   @Nullable Thread holder() {
     return isReleased() ? null : thread;
   }
 
-  /** Returns whether the hold ends within the time that parking would cost. */
+  /** Returns whether the lock ends within the time that parking would cost. */
   boolean endsShortly() {
     for (int i = 0; i < SPINS && !isReleased(); i++) {
       Thread.onSpinWait();

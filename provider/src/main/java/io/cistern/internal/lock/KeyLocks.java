@@ -15,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The keys of one cache that are locked now.
  *
- * <p>Each bucket is an immutable list of holds, changed by compare-and-set, so {@code equals} runs
+ * <p>Each bucket is an immutable list of locks, changed by compare-and-set, so {@code equals} runs
  * under no lock and a thread only ever waits for the holder of an equal key. Locks are not
  * re-entrant and not fair. A list is sorted by falling hash and a batch locks by rising hash, which
- * keeps each step of a large batch at the head. A release marks its hold and unlinks what it finds
- * near the head; a deeper hold goes when those before it do.
+ * keeps each step of a large batch at the head. A release marks its lock and unlinks what it finds
+ * near the head; a deeper lock goes when those before it do.
  */
 public final class KeyLocks {
   private static final int BUCKETS = 256;
@@ -28,7 +28,7 @@ public final class KeyLocks {
   /** How often a batch lets go of everything while it waits, before it must stop starving. */
   private static final int POLITE_ATTEMPTS = 8;
 
-  private record Link(KeyLock hold, @Nullable Link next) {}
+  private record Link(KeyLock lock, @Nullable Link next) {}
 
   private final AtomicReferenceArray<@Nullable Link> buckets = new AtomicReferenceArray<>(BUCKETS);
   private final String cache;
@@ -37,13 +37,13 @@ public final class KeyLocks {
     this.cache = cache;
   }
 
-  /** Takes the hold and returns null, or returns the hold that is in the way. */
-  public @Nullable KeyLock tryLock(KeyLock hold) {
-    int bucket = hold.hash & (BUCKETS - 1);
+  /** Takes the lock and returns null, or returns the lock that is in the way. */
+  public @Nullable KeyLock tryLock(KeyLock lock) {
+    int bucket = lock.hash & (BUCKETS - 1);
     while (true) {
       Link head = buckets.get(bucket);
-      KeyLock other = find(head, hold.hash, hold.key);
-      if (other != null || buckets.compareAndSet(bucket, head, inserted(head, hold))) {
+      KeyLock other = find(head, lock.hash, lock.key);
+      if (other != null || buckets.compareAndSet(bucket, head, inserted(head, lock))) {
         return other;
       }
     }
@@ -55,9 +55,9 @@ public final class KeyLocks {
   }
 
   private static @Nullable KeyLock find(@Nullable Link head, int hash, Object key) {
-    for (Link link = head; link != null && link.hold.hash >= hash; link = link.next) {
-      if (link.hold.hash == hash && !link.hold.isReleased() && Keys.equal(key, link.hold.key)) {
-        return link.hold;
+    for (Link link = head; link != null && link.lock.hash >= hash; link = link.next) {
+      if (link.lock.hash == hash && !link.lock.isReleased() && Keys.equal(key, link.lock.key)) {
+        return link.lock;
       }
     }
     return null;
@@ -68,16 +68,16 @@ public final class KeyLocks {
     return IntStream.range(0, BUCKETS)
         .boxed()
         .flatMap(bucket -> Stream.iterate(buckets.get(bucket), Objects::nonNull, Link::next))
-        .map(Link::hold)
-        .filter(hold -> !hold.isReleased())
+        .map(Link::lock)
+        .filter(lock -> !lock.isReleased())
         .toList();
   }
 
   /** Returns whether a key with this hash is locked. Runs no user code. */
   public boolean isHeld(int hash) {
     Link link = buckets.get(hash & (BUCKETS - 1));
-    for (; link != null && link.hold.hash >= hash; link = link.next) {
-      if (link.hold.hash == hash && !link.hold.isReleased()) {
+    for (; link != null && link.lock.hash >= hash; link = link.next) {
+      if (link.lock.hash == hash && !link.lock.isReleased()) {
         return true;
       }
     }
@@ -88,63 +88,63 @@ public final class KeyLocks {
    * Takes the key's lock, waiting as {@link #await} does, or borrows it from this thread's batch.
    */
   public KeyLock lock(int hash, Object key) {
-    var hold = new KeyLock(hash, key);
-    for (KeyLock other = tryLock(hold); other != null; other = tryLock(hold)) {
+    var lock = new KeyLock(hash, key);
+    for (KeyLock other = tryLock(lock); other != null; other = tryLock(lock)) {
       KeyLock loan = other.isMine() ? other.lend() : null;
       if (loan != null) {
         return loan;
       }
       await(other);
     }
-    return hold;
+    return lock;
   }
 
   /**
-   * Takes the locks of distinct keys, all or none, and returns the holds in the order asked for.
+   * Takes the locks of distinct keys, all or none, and returns the locks in the order asked for.
    * Keys of one hash have no order, so those are never held while waiting for each other.
    *
-   * @param wanted holds that only describe the keys
+   * @param wanted locks that only describe the keys
    */
   public List<KeyLock> lockAll(List<KeyLock> wanted) {
     Integer[] order = new Integer[wanted.size()];
     Arrays.setAll(order, i -> i);
     Arrays.sort(order, Comparator.comparingInt(i -> wanted.get(i).hash));
-    KeyLock[] holds = new KeyLock[order.length];
+    KeyLock[] locks = new KeyLock[order.length];
     int held = 0;
     try {
       for (int attempts = 0; held < order.length; ) {
         KeyLock next = wanted.get(order[held]);
-        holds[order[held]] = new KeyLock(next.hash, next.key);
-        KeyLock other = tryLock(holds[order[held]]);
+        locks[order[held]] = new KeyLock(next.hash, next.key);
+        KeyLock other = tryLock(locks[order[held]]);
         if (other == null) {
           held++;
           continue;
         }
         KeyLock loan = other.isMine() ? other.lend() : null;
         if (loan != null) {
-          holds[order[held++]] = loan;
+          locks[order[held++]] = loan;
           continue;
         }
         boolean polite = attempts++ < POLITE_ATTEMPTS;
         boolean mine = other.isMine();
-        while (!mine && held > 0 && (polite || holds[order[held - 1]].hash == next.hash)) {
-          unlock(holds[order[--held]]);
+        while (!mine && held > 0 && (polite || locks[order[held - 1]].hash == next.hash)) {
+          unlock(locks[order[--held]]);
         }
         await(other);
       }
-      return Arrays.asList(holds);
+      return Arrays.asList(locks);
     } catch (Throwable e) {
       while (held > 0) {
-        unlock(holds[order[--held]]);
+        unlock(locks[order[--held]]);
       }
       throw e;
     }
   }
 
   /**
-   * Waits, through interrupts, until the hold is released.
+   * Waits, through interrupts, until the lock is released.
    *
-   * @throws IllegalStateException if the hold is this thread's own
+   * @throws IllegalStateException if the lock is this thread's own
    * @throws CacheException if its thread waits for this one
    */
   public void await(KeyLock other) {
@@ -165,37 +165,37 @@ public final class KeyLocks {
   }
 
   /** Releases a lock. Any thread may do that, and a second call does nothing. */
-  public void unlock(KeyLock hold) {
-    if (hold.endLoan()) {
+  public void unlock(KeyLock lock) {
+    if (lock.endLoan()) {
       return;
     }
-    hold.releaseShared(0);
-    int bucket = hold.hash & (BUCKETS - 1);
+    lock.releaseShared(0);
+    int bucket = lock.hash & (BUCKETS - 1);
     Link head;
     do {
       head = buckets.get(bucket);
     } while (!buckets.compareAndSet(bucket, head, pruned(head, PRUNE_DEPTH)));
   }
 
-  private static Link inserted(@Nullable Link head, KeyLock hold) {
+  private static Link inserted(@Nullable Link head, KeyLock lock) {
     Link before = null;
     Link after = head;
-    for (; after != null && after.hold.hash > hold.hash; after = after.next) {
-      if (!after.hold.isReleased()) {
-        before = new Link(after.hold, before);
+    for (; after != null && after.lock.hash > lock.hash; after = after.next) {
+      if (!after.lock.isReleased()) {
+        before = new Link(after.lock, before);
       }
     }
-    Link list = new Link(hold, after);
+    Link list = new Link(lock, after);
     for (; before != null; before = before.next) {
-      list = new Link(before.hold, list);
+      list = new Link(before.lock, list);
     }
     return list;
   }
 
   private static @Nullable Link pruned(@Nullable Link list, int depth) {
-    while (list != null && list.hold.isReleased()) {
+    while (list != null && list.lock.isReleased()) {
       list = list.next;
     }
-    return list == null || depth == 0 ? list : new Link(list.hold, pruned(list.next, depth - 1));
+    return list == null || depth == 0 ? list : new Link(list.lock, pruned(list.next, depth - 1));
   }
 }

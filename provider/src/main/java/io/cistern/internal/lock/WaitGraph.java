@@ -27,17 +27,17 @@ public final class WaitGraph {
   private WaitGraph() {}
 
   /** Waits for the release, through interrupts. Returns false at once if it could never come. */
-  static boolean forRelease(KeyLock hold) {
-    if (hold.endsShortly()) {
+  static boolean forRelease(KeyLock lock) {
+    if (lock.endsShortly()) {
       return true;
     }
-    var wait = new Wait(hold::holder, true);
+    var wait = new Wait(lock::holder, true);
     WAITING.put(Thread.currentThread(), wait);
     try {
       if (closesCircle(wait)) {
         return false;
       }
-      hold.acquireShared(0);
+      lock.acquireShared(0);
       return true;
     } finally {
       WAITING.remove(Thread.currentThread());

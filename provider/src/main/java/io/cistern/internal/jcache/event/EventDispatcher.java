@@ -18,7 +18,7 @@ import javax.cache.event.EventType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The listeners of one cache. Events are announced under the key's lock, and each asynchronous
+ * The listeners of one cache. Events are dispatched under the key's lock, and each asynchronous
  * listener has one queue, so every listener sees each key's events in order.
  */
 public final class EventDispatcher<K, V> {
@@ -72,7 +72,7 @@ public final class EventDispatcher<K, V> {
 
   /** Adds a listener, or throws {@code IllegalArgumentException} if it is there already. */
   public void register(CacheEntryListenerConfiguration<K, V> configuration) {
-    EventQueue backlog = configuration.isSynchronous() ? null : new EventQueue(executor);
+    EventQueue queue = configuration.isSynchronous() ? null : new EventQueue(executor);
     ListenerRegistration<K, V> added = null;
     while (true) {
       List<ListenerRegistration<K, V>> before = registrations;
@@ -83,7 +83,7 @@ public final class EventDispatcher<K, V> {
       if (added == null) {
         added =
             new ListenerRegistration<>(
-                requireNonNull(source), configuration, evictionsAs, backlog, closer);
+                requireNonNull(source), configuration, evictionsAs, queue, closer);
       }
       var after = new ArrayList<>(before);
       after.add(added);
@@ -115,9 +115,9 @@ public final class EventDispatcher<K, V> {
     return registrations.isEmpty();
   }
 
-  public boolean hear(EventKind happening) {
+  public boolean listenTo(EventKind kind) {
     for (ListenerRegistration<K, V> registration : registrations) {
-      if (registration.hears(happening)) {
+      if (registration.listensTo(kind)) {
         return true;
       }
     }
@@ -125,25 +125,27 @@ public final class EventDispatcher<K, V> {
   }
 
   /** Returns whether a change to a live entry must fetch its value for a listener. */
-  public boolean hearOldValues() {
-    return !isEmpty() && (hear(EventKind.UPDATED) || hear(EventKind.REMOVED));
+  public boolean needOldValues() {
+    return !isEmpty() && (listenTo(EventKind.UPDATED) || listenTo(EventKind.REMOVED));
   }
 
-  /** Returns whether some listener would hear of it only after the operation has returned. */
-  public boolean hearLater(EventKind happening) {
+  /**
+   * Returns whether some listener would get such an event only after the operation has returned.
+   */
+  public boolean haveAsynchronous(EventKind kind) {
     for (ListenerRegistration<K, V> registration : registrations) {
-      if (registration.backlog != null && registration.hears(happening)) {
+      if (registration.queue != null && registration.listensTo(kind)) {
         return true;
       }
     }
     return false;
   }
 
-  /** Returns whether announcing it would have to wait for an asynchronous listener. */
-  public boolean areBehindOn(EventKind happening) {
+  /** Returns whether an event of this kind would have to wait for an asynchronous listener. */
+  public boolean areBehindOn(EventKind kind) {
     for (ListenerRegistration<K, V> registration : registrations) {
-      EventQueue backlog = registration.backlog;
-      if (backlog != null && backlog.isFull() && registration.hears(happening)) {
+      EventQueue queue = registration.queue;
+      if (queue != null && queue.isFull() && registration.listensTo(kind)) {
         return true;
       }
     }
@@ -154,10 +156,10 @@ public final class EventDispatcher<K, V> {
    * Tells every listener of a change that the caller made.
    *
    * @param weight the bytes that the event keeps on the heap
-   * @throws CacheEntryListenerException once all have heard, if a synchronous one threw
+   * @throws CacheEntryListenerException once all have been called, if a synchronous one threw
    */
-  public void announce(EventKind happening, K key, V value, @Nullable V oldValue, long weight) {
-    Throwable failure = deliver(happening, key, value, oldValue, weight);
+  public void dispatch(EventKind kind, K key, V value, @Nullable V oldValue, long weight) {
+    Throwable failure = deliver(kind, key, value, oldValue, weight);
     if (failure instanceof CacheEntryListenerException own) {
       throw own;
     } else if (failure != null) {
@@ -166,9 +168,12 @@ public final class EventDispatcher<K, V> {
     }
   }
 
-  /** Tells every listener of an entry that left without being asked to. Failures are logged. */
-  public void announceDeparture(EventKind happening, K key, V value, long weight) {
-    Throwable failure = deliver(happening, key, value, value, weight);
+  /**
+   * Tells every listener of an eviction or an expiry. No caller asked for it, so failures are only
+   * logged.
+   */
+  public void dispatchQuietly(EventKind kind, K key, V value, long weight) {
+    Throwable failure = deliver(kind, key, value, value, weight);
     if (failure != null) {
       failures.warn("has a listener that failed on an entry that was dropped.", failure);
     }
@@ -180,12 +185,12 @@ public final class EventDispatcher<K, V> {
   }
 
   private @Nullable Throwable deliver(
-      EventKind happening, K key, V value, @Nullable V oldValue, long weight) {
+      EventKind kind, K key, V value, @Nullable V oldValue, long weight) {
     Throwable first = null;
     for (ListenerRegistration<K, V> registration : registrations) {
-      if (registration.backlog == null) {
+      if (registration.queue == null) {
         try {
-          registration.deliver(happening, key, value, oldValue);
+          registration.deliver(kind, key, value, oldValue);
         } catch (Throwable e) {
           if (first == null) {
             first = e;
@@ -193,11 +198,11 @@ public final class EventDispatcher<K, V> {
             failures.warn("has a second listener that failed on one event.", e);
           }
         }
-      } else if (registration.hears(happening)) {
-        registration.backlog.add(
+      } else if (registration.listensTo(kind)) {
+        registration.queue.add(
             () -> {
               try {
-                registration.deliver(happening, key, value, oldValue);
+                registration.deliver(kind, key, value, oldValue);
               } catch (Throwable e) {
                 failures.warn("has an asynchronous listener that failed.", e);
               }
@@ -231,10 +236,10 @@ public final class EventDispatcher<K, V> {
           closer.accept(registration.listener);
           closer.accept(registration.filter);
         };
-    if (registration.backlog == null) {
+    if (registration.queue == null) {
       close.run();
     } else {
-      registration.backlog.close(close);
+      registration.queue.close(close);
     }
   }
 }

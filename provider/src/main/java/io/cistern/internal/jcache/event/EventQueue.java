@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * The deliveries that one asynchronous listener has yet to get. One thread at a time runs them, in
  * order, and only while there are some.
  *
- * <p>Nothing is dropped. Whoever finds the backlog full after adding to it waits for room, so it is
+ * <p>Nothing is dropped. Whoever finds the queue full after adding to it waits for room, so it is
  * over its bound by at most one delivery a thread. The exception is a thread that the listener
  * itself waits for, which goes on, because otherwise neither would.
  */
@@ -48,7 +48,7 @@ final class EventQueue {
     return full;
   }
 
-  /** Adds a task that does not throw, and waits if that filled the backlog. */
+  /** Adds a task that does not throw, and waits if that filled the queue. */
   void add(Runnable task, long weight) {
     enqueue(new Delivery(task, weight), false);
     while (full && !closed && drainer == null) {

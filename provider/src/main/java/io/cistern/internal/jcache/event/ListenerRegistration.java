@@ -17,7 +17,7 @@ import javax.cache.event.CacheEntryUpdatedListener;
 import javax.cache.event.EventType;
 import org.jspecify.annotations.Nullable;
 
-/** One listener with its filter, and the one method, if any, that hears each kind of happening. */
+/** One listener with its filter, and the one method, if any, that takes each kind of event. */
 final class ListenerRegistration<K, V> {
   private record Route<K, V>(
       EventType type, Consumer<Iterable<CacheEntryEvent<? extends K, ? extends V>>> method) {}
@@ -27,7 +27,7 @@ final class ListenerRegistration<K, V> {
   final @Nullable CacheEntryEventFilter<? super K, ? super V> filter;
 
   /** Null for a synchronous listener. */
-  final @Nullable EventQueue backlog;
+  final @Nullable EventQueue queue;
 
   private final Cache<K, V> source;
   private final Map<EventKind, Route<K, V>> routes = new EnumMap<>(EventKind.class);
@@ -37,11 +37,11 @@ final class ListenerRegistration<K, V> {
       Cache<K, V> source,
       CacheEntryListenerConfiguration<K, V> configuration,
       @Nullable EventType evictionsAs,
-      @Nullable EventQueue backlog,
+      @Nullable EventQueue queue,
       Consumer<@Nullable Object> closer) {
     this.source = source;
     this.configuration = configuration;
-    this.backlog = backlog;
+    this.queue = queue;
     listener = (CacheEntryListener<K, V>) configuration.getCacheEntryListenerFactory().create();
     var filters = configuration.getCacheEntryEventFilterFactory();
     try {
@@ -73,13 +73,13 @@ final class ListenerRegistration<K, V> {
     }
   }
 
-  boolean hears(EventKind happening) {
-    return routes.containsKey(happening);
+  boolean listensTo(EventKind kind) {
+    return routes.containsKey(kind);
   }
 
   /** Runs the filter and the listener on this thread. */
-  void deliver(EventKind happening, K key, V value, @Nullable V oldValue) {
-    Route<K, V> route = routes.get(happening);
+  void deliver(EventKind kind, K key, V value, @Nullable V oldValue) {
+    Route<K, V> route = routes.get(kind);
     if (route != null) {
       var event = new EntryEvent<>(source, route.type(), key, value, oldValue);
       if (filter == null || filter.evaluate(event)) {

@@ -41,9 +41,9 @@ final class Batch<K, V> implements AutoCloseable {
   List<Change<K, V>> begin() {
     List<KeyLock> wanted =
         changes.stream().map(change -> new KeyLock(change.slot.hash(), change.slot.key())).toList();
-    List<KeyLock> holds = parts.locks().lockAll(wanted);
-    for (int i = 0; i < holds.size(); i++) {
-      path.hold(changes.get(i), holds.get(i));
+    List<KeyLock> locks = parts.locks().lockAll(wanted);
+    for (int i = 0; i < locks.size(); i++) {
+      path.attach(changes.get(i), locks.get(i));
     }
     path.readAhead(changes);
     changes.forEach(path::read);
@@ -63,7 +63,7 @@ final class Batch<K, V> implements AutoCloseable {
    */
   void finishEach(List<Change<K, V>> decided, Consumer<Change<K, V>> finish) {
     for (Change<K, V> change : decided) {
-      requireNonNull(change.hold)
+      requireNonNull(change.lock)
           .setCompletion(
               () -> {
                 finish.accept(change);
@@ -72,7 +72,7 @@ final class Batch<K, V> implements AutoCloseable {
               });
     }
     for (Change<K, V> change : decided) {
-      requireNonNull(change.hold).complete().forEach(this::attempt);
+      requireNonNull(change.lock).complete().forEach(this::attempt);
       path.unlock(change);
     }
   }

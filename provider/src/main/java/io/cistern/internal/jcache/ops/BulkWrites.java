@@ -71,7 +71,7 @@ final class BulkWrites<K, V> {
   }
 
   void removeAll() {
-    parts.sweeps().countRemoveAll();
+    parts.clears().countRemoveAll();
     remove(
         parts.store().slots(),
         writer == null ? 1 : removalBatch(),
@@ -90,9 +90,9 @@ final class BulkWrites<K, V> {
 
   void clear() {
     // Again afterwards, for a change that began in between and read an entry not yet cleared.
-    parts.sweeps().countClear();
+    parts.clears().countClear();
     parts.store().clear();
-    parts.sweeps().countClear();
+    parts.clears().countClear();
   }
 
   private void remove(

@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   /**
-   * What stands behind a cache.
+   * A cache's loader and writer, and how it uses them.
    *
    * @param refreshAfter milliseconds, or zero for never
    * @param writer null unless the cache writes through or behind
@@ -46,7 +46,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
       boolean readThrough,
       long refreshAfter,
       @Nullable CacheWriter<K, V> writer,
-      WriteBehind.@Nullable Plan deferral,
+      WriteBehind.@Nullable Plan writeBehind,
       Executor background) {}
 
   public final CacheParts<K, V> parts;
@@ -59,35 +59,36 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   private final @Nullable EntryLoader<K, V> readThrough;
   private final @Nullable BackgroundLoader<K, V> backgroundLoads;
 
-  public CacheOperations(CacheParts<K, V> parts, Integration<K, V> behind) {
+  public CacheOperations(CacheParts<K, V> parts, Integration<K, V> integration) {
     writeBehind =
-        behind.writer() == null || behind.deferral() == null
+        integration.writer() == null || integration.writeBehind() == null
             ? null
-            : new WriteBehind<>(parts.name(), parts.store(), behind.writer(), behind.deferral());
+            : new WriteBehind<>(
+                parts.name(), parts.store(), integration.writer(), integration.writeBehind());
     WriteThrough<K, V> writer =
-        behind.writer() == null || writeBehind != null
+        integration.writer() == null || writeBehind != null
             ? null
-            : new WriteThrough<>(parts.name(), behind.writer());
+            : new WriteThrough<>(parts.name(), integration.writer());
     this.parts = parts;
     statistics = parts.statistics();
     path = new WritePath<>(parts, writer, writeBehind);
     bulk = new BulkWrites<>(parts, path, writer);
-    CacheLoader<K, V> loader = behind.loader();
+    CacheLoader<K, V> loader = integration.loader();
     loads =
         loader == null
             ? null
             : new EntryLoader<>(
-                parts, path, writeBehind == null ? loader : writeBehind.shield(loader));
+                parts, path, writeBehind == null ? loader : writeBehind.wrapLoader(loader));
     RefreshAhead<K, V> refreshes =
-        loader == null || behind.refreshAfter() == 0
+        loader == null || integration.refreshAfter() == 0
             ? null
-            : new RefreshAhead<>(parts, loader, behind, writeBehind, this::isClosed);
-    readThrough = behind.readThrough() ? loads : null;
+            : new RefreshAhead<>(parts, loader, integration, writeBehind, this::isClosed);
+    readThrough = integration.readThrough() ? loads : null;
     reads = new ReadPath<>(parts, path, readThrough, refreshes);
     backgroundLoads =
         loads == null
             ? null
-            : new BackgroundLoader<>(parts, loads, behind.background(), this::checkOpen);
+            : new BackgroundLoader<>(parts, loads, integration.background(), this::checkOpen);
   }
 
   @Override

@@ -47,10 +47,10 @@ public final class Change<K, V> {
   final @Nullable RemoteSlot<K, V> remote;
 
   public final Need need;
-  @Nullable KeyLock hold;
+  @Nullable KeyLock lock;
 
   // What the read found.
-  long sweepMark;
+  long clearMark;
 
   boolean live;
   @Nullable V found;
@@ -81,7 +81,10 @@ public final class Change<K, V> {
     return live;
   }
 
-  /** Returns the entry's value, or null if there is none. Only if the value was needed. */
+  /**
+   * Returns the entry's value, or null if there is none. The {@link Need} must have asked for the
+   * value.
+   */
   public @Nullable V current() {
     return found;
   }
@@ -111,7 +114,7 @@ public final class Change<K, V> {
     this.value = value;
   }
 
-  /** Returns whether a writer is to hear of it. */
+  /** Returns whether the change must go to a writer. */
   boolean writes() {
     return intent == Intent.PUT || intent == Intent.REMOVE;
   }

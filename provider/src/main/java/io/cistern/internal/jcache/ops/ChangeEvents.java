@@ -15,28 +15,27 @@ final class ChangeEvents<K, V> {
     this.listeners = listeners;
   }
 
-  /** A listener that registered after the read has no old value to see, and hears nothing. */
-  void announceRemoval(Change<K, V> change) {
+  /** A listener that registered after the read has no old value to see, and gets no event. */
+  void dispatchRemoval(Change<K, V> change) {
     if (change.foundForListeners != null) {
-      announce(EventKind.REMOVED, change, change.foundForListeners);
+      dispatch(EventKind.REMOVED, change, change.foundForListeners);
     }
   }
 
-  void announce(EventKind happening, Change<K, V> change, V value) {
-    if (listeners.hear(happening)) {
+  void dispatch(EventKind kind, Change<K, V> change, V value) {
+    if (listeners.listenTo(kind)) {
       Slot<K, V> slot = change.slot;
-      KeyLock hold = requireNonNull(change.hold);
-      // By the time a listener runs that is not called now, the caller may have changed its
-      // objects.
-      boolean copy = listeners.hearLater(happening) || hold.defersEvents();
+      KeyLock lock = requireNonNull(change.lock);
+      // A listener that runs later gets copies, since the caller may change its objects.
+      boolean copy = listeners.haveAsynchronous(kind) || lock.defersEvents();
       K key = copy ? slot.copyOfKey() : slot.key();
-      V told = copy && happening != EventKind.REMOVED ? slot.copyOf(value) : value;
+      V told = copy && kind != EventKind.REMOVED ? slot.copyOf(value) : value;
       V old = change.foundForListeners;
       long weight = slot.weight();
-      if (hold.defersEvents()) {
-        hold.defer(() -> listeners.announce(happening, key, told, old, weight));
+      if (lock.defersEvents()) {
+        lock.defer(() -> listeners.dispatch(kind, key, told, old, weight));
       } else {
-        listeners.announce(happening, key, told, old, weight);
+        listeners.dispatch(kind, key, told, old, weight);
       }
     }
   }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Walks a cache. It holds a copy of the next entry and nothing in the store, so {@code next} keeps
  * the promise of {@code hasNext} and an iterator can be abandoned. A walk is no sign that entries
- * are worth keeping, so the eviction order does not hear of it.
+ * are worth keeping, so it does not change the eviction order.
  */
 final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
   private record Fetched<K, V>(Slot<K, V> slot, V value) {}

@@ -33,7 +33,7 @@ final class EntryLoader<K, V> {
   private static final Object LOADING = new Object();
 
   /** The note on the lock of a load that left no entry. Its value is only ever copied. */
-  private record Unstored(@Nullable Object value, long sweepMark) {}
+  private record Unstored(@Nullable Object value, long clearMark) {}
 
   private final CacheParts<K, V> parts;
   private final WritePath<K, V> path;
@@ -51,20 +51,20 @@ final class EntryLoader<K, V> {
     if (!slot.isUsable()) {
       return call(() -> loader.load(slot.key()));
     }
-    var hold = new KeyLock(slot.hash(), slot.key());
-    for (KeyLock other; (other = parts.locks().tryLock(hold)) != null; ) {
+    var lock = new KeyLock(slot.hash(), slot.key());
+    for (KeyLock other; (other = parts.locks().tryLock(lock)) != null; ) {
       if (other.isMine() && other.note() != LOADING) {
         // A listener or processor reads its own key: it may have the value, but not store it.
         return loadUnder(other, slot.key());
       }
       parts.locks().await(other);
-      if (other.note() instanceof Unstored note && !parts.sweeps().anySince(note.sweepMark())) {
+      if (other.note() instanceof Unstored note && !parts.clears().anySince(note.clearMark())) {
         return note.value() == null ? null : slot.copyOf((V) note.value());
       }
     }
     var change = new Change<>(slot, Need.VALUE);
     try {
-      path.hold(change, hold);
+      path.attach(change, lock);
       V value = path.applyLocked(change, this::loadIfAbsent);
       leaveNote(change, value);
       return value;
@@ -74,12 +74,12 @@ final class EntryLoader<K, V> {
   }
 
   /** Calls the loader for a key whose lock this thread holds. */
-  @Nullable V loadUnder(KeyLock hold, K key) {
-    hold.setNote(LOADING);
+  @Nullable V loadUnder(KeyLock lock, K key) {
+    lock.setNote(LOADING);
     try {
       return call(() -> loader.load(key));
     } finally {
-      hold.setNote(null);
+      lock.setNote(null);
     }
   }
 
@@ -98,7 +98,7 @@ final class EntryLoader<K, V> {
         if (replace || !change.exists()) {
           wanted.add(change);
         } else {
-          putIfThere(results, change, change.current());
+          putUnlessNull(results, change, change.current());
           path.unlock(change);
         }
       }
@@ -117,7 +117,7 @@ final class EntryLoader<K, V> {
           change -> {
             V value = loaded.get(change.slot.key());
             batch.commit(change, decision);
-            putIfThere(results, change, value);
+            putUnlessNull(results, change, value);
             leaveNote(change, value);
           });
     }
@@ -128,7 +128,7 @@ final class EntryLoader<K, V> {
     if (change.exists()) {
       return change.current();
     }
-    V value = loadUnder(requireNonNull(change.hold), change.slot.key());
+    V value = loadUnder(requireNonNull(change.lock), change.slot.key());
     if (value != null) {
       change.decide(Intent.LOAD, value);
     }
@@ -138,7 +138,7 @@ final class EntryLoader<K, V> {
   private void leaveNote(Change<K, V> change, @Nullable V value) {
     if (!change.exists() && !change.stored) {
       V copy = value == null ? null : change.slot.copyOf(value);
-      requireNonNull(change.hold).setNote(new Unstored(copy, change.sweepMark));
+      requireNonNull(change.lock).setNote(new Unstored(copy, change.clearMark));
     }
   }
 
@@ -160,7 +160,7 @@ final class EntryLoader<K, V> {
     }
   }
 
-  private void putIfThere(Map<K, V> results, Change<K, V> change, @Nullable V value) {
+  private void putUnlessNull(Map<K, V> results, Change<K, V> change, @Nullable V value) {
     if (value != null) {
       results.put(change.slot.key(), value);
     }

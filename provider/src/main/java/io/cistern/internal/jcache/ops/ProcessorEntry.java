@@ -75,7 +75,7 @@ final class ProcessorEntry<K, V> implements MutableEntry<K, V> {
       if (value != null) {
         change.decide(Intent.ACCESS, null);
       } else if (readThrough != null) {
-        value = readThrough.loadUnder(requireNonNull(change.hold), key);
+        value = readThrough.loadUnder(requireNonNull(change.lock), key);
         readThrough = null;
         if (value != null && change.slot.isUsable()) {
           change.decide(Intent.LOAD, value);

@@ -107,7 +107,7 @@ final class ReadPath<K, V> implements Store.Getter<K, V> {
     try (Slot<K, V> slot = store.slot(key)) {
       Found found = slot.read(Read.PRESENCE);
       if (found == Found.EXPIRED) {
-        path.tidy(slot, Need.PRESENCE);
+        path.dropIfStale(slot, Need.PRESENCE);
       }
       return found == Found.LIVE;
     }
@@ -117,7 +117,7 @@ final class ReadPath<K, V> implements Store.Getter<K, V> {
   @Nullable V valueOf(Slot<K, V> slot, Found found) {
     V value = found == Found.LIVE ? slot.value() : null;
     if (value == null && found != Found.NOTHING) {
-      path.tidy(slot, found == Found.LIVE ? Need.VALUE : Need.PRESENCE);
+      path.dropIfStale(slot, found == Found.LIVE ? Need.VALUE : Need.PRESENCE);
     }
     return value;
   }

@@ -46,15 +46,15 @@ final class RefreshAhead<K, V> {
   RefreshAhead(
       CacheParts<K, V> parts,
       CacheLoader<K, V> loader,
-      Integration<K, V> behind,
+      Integration<K, V> integration,
       @Nullable WriteBehind<K, V> writeBehind,
       BooleanSupplier closed) {
     this.parts = parts;
     this.loader = loader;
     this.writeBehind = writeBehind;
     this.closed = closed;
-    after = behind.refreshAfter();
-    background = behind.background();
+    after = integration.refreshAfter();
+    background = integration.background();
     path = new WritePath<>(parts, null, null);
     failures = new Warnings(parts.name());
   }

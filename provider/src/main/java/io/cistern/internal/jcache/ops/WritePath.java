@@ -66,7 +66,7 @@ public final class WritePath<K, V> {
       Slot<K, V> slot, Need need, Function<Change<K, V>, R> decision) {
     var change = new Change<>(slot, need);
     try {
-      hold(change, parts.locks().lock(slot.hash(), slot.key()));
+      attach(change, parts.locks().lock(slot.hash(), slot.key()));
       return applyLocked(change, decision);
     } finally {
       unlock(change);
@@ -87,12 +87,12 @@ public final class WritePath<K, V> {
   }
 
   /** Drops the entry if it has expired or cannot be decoded, unless its key is busy. */
-  void tidy(Slot<K, V> slot, Need need) {
-    var hold = new KeyLock(slot.hash(), slot.key());
-    if (parts.locks().tryLock(hold) == null) {
+  void dropIfStale(Slot<K, V> slot, Need need) {
+    var lock = new KeyLock(slot.hash(), slot.key());
+    if (parts.locks().tryLock(lock) == null) {
       var change = new Change<>(slot, need);
       try {
-        hold(change, hold);
+        attach(change, lock);
         read(change);
       } finally {
         unlock(change);
@@ -101,8 +101,8 @@ public final class WritePath<K, V> {
   }
 
   /** Hands the change the lock that was taken for its key. */
-  void hold(Change<K, V> change, KeyLock hold) {
-    change.hold = hold;
+  void attach(Change<K, V> change, KeyLock lock) {
+    change.lock = lock;
     if (change.remote != null) {
       change.remote.beginChange();
     }
@@ -111,11 +111,11 @@ public final class WritePath<K, V> {
   /** Releases a change that a batch never got to. If the writer has it, the old value goes. */
   void abandon(Change<K, V> change) {
     try {
-      if (change.hold != null && change.written && change.live && change.remote == null) {
+      if (change.lock != null && change.written && change.live && change.remote == null) {
         change.slot.remove();
       }
     } catch (IllegalStateException closed) {
-      // Then the old value has gone with the rest.
+      // The cache has closed, and the old value has gone with it.
     } finally {
       unlock(change);
     }
@@ -123,13 +123,13 @@ public final class WritePath<K, V> {
 
   /** Releases the change's lock, if it has one. */
   void unlock(Change<K, V> change) {
-    KeyLock hold = change.hold;
-    if (hold != null) {
-      change.hold = null;
+    KeyLock lock = change.lock;
+    if (lock != null) {
+      change.lock = null;
       try {
         change.endRemotely();
       } finally {
-        parts.locks().unlock(hold);
+        parts.locks().unlock(lock);
       }
     }
   }
@@ -157,13 +157,15 @@ public final class WritePath<K, V> {
     }
   }
 
-  /** Finds a live entry, with a value that decodes if one is wanted, or else leaves none. */
+  /**
+   * Reads the key's entry into the change. One that has expired, or cannot be decoded, is removed.
+   */
   void read(Change<K, V> change) {
     Read asked = change.need.read;
     Slot<K, V> slot = change.slot;
-    boolean heard = listeners.hearOldValues();
-    Read how = asked == Read.PRESENCE && heard ? Read.PEEK : asked;
-    change.sweepMark = parts.sweeps().mark();
+    boolean wantsOldValue = listeners.needOldValues();
+    Read how = asked == Read.PRESENCE && wantsOldValue ? Read.PEEK : asked;
+    change.clearMark = parts.clears().mark();
     Found found = find(change, how);
 
     change.live = found == Found.LIVE;
@@ -182,7 +184,7 @@ public final class WritePath<K, V> {
         change.foundForListeners = value;
       } else {
         change.found = value;
-        change.foundForListeners = heard ? slot.copyOf(value) : null;
+        change.foundForListeners = wantsOldValue ? slot.copyOf(value) : null;
       }
     }
   }
@@ -190,7 +192,7 @@ public final class WritePath<K, V> {
   /** Lets a remote store start on what {@link #read} will ask of it for each of a batch. */
   void readAhead(List<Change<K, V>> changes) {
     if (parts.store() instanceof RemoteStore<K, V> remote && !changes.isEmpty()) {
-      Read how = listeners.hearOldValues() ? Read.PEEK : changes.get(0).need.read;
+      Read how = listeners.needOldValues() ? Read.PEEK : changes.get(0).need.read;
       remote.readAhead(changes.stream().map(change -> change.slot).toList(), how);
     }
   }
@@ -209,18 +211,18 @@ public final class WritePath<K, V> {
 
   private void expire(Slot<K, V> slot) {
     V value = null;
-    if (listeners.hear(EventKind.EXPIRED)) {
+    if (listeners.listenTo(EventKind.EXPIRED)) {
       if (slot.read(Read.PEEK) != Found.EXPIRED) {
         return;
       }
       value = slot.value();
     }
     if (slot.expire() && value != null) {
-      listeners.announceDeparture(EventKind.EXPIRED, slot.copyOfKey(), value, slot.weight());
+      listeners.dispatchQuietly(EventKind.EXPIRED, slot.copyOfKey(), value, slot.weight());
     }
   }
 
-  /** Does all that may refuse the change. */
+  /** Runs all that may refuse the change: the type check, the serializer and the expiry policy. */
   void prepare(Change<K, V> change) {
     if (change.stores()) {
       parts.types().check(change.slot.key(), change.newValue());
@@ -265,7 +267,7 @@ public final class WritePath<K, V> {
       parts.expiry().access(change.slot, change.found);
     } else if (change.live && change.intent == Intent.REMOVE) {
       statistics.countRemoval();
-      events.announceRemoval(change);
+      events.dispatchRemoval(change);
     }
     return true;
   }
@@ -305,7 +307,7 @@ public final class WritePath<K, V> {
       if (change.intent == Intent.PUT) {
         statistics.countPut();
       }
-      announceValue(change);
+      dispatchValue(change);
     }
     return true;
   }
@@ -333,12 +335,13 @@ public final class WritePath<K, V> {
 
   private boolean isOvertaken(Change<K, V> change) {
     return change.live
-        ? parts.sweeps().clearSince(change.sweepMark)
-        : parts.sweeps().anySince(change.sweepMark);
+        ? parts.clears().clearSince(change.clearMark)
+        : parts.clears().anySince(change.clearMark);
   }
 
   /**
-   * A cache that evicts drops the key. One that cannot, or must not, throws, except at a reader.
+   * Handles a value that did not fit. A cache that evicts drops the key. A put into one that cannot
+   * evict throws, and so does the put of a Hibernate lock. A load never throws.
    */
   private void refuse(Change<K, V> change, PoolFullException full) {
     boolean lock = rules.isLock(change.value);
@@ -349,14 +352,17 @@ public final class WritePath<K, V> {
       drops.warn("dropped an entry that did not fit. " + full.getMessage(), null);
     }
     if (change.live && (!fails || change.written) && remove(change)) {
-      events.announceRemoval(change);
+      events.dispatchRemoval(change);
     }
     if (fails) {
       throw new CacheException(lock ? rules.noRoomForLock() : full.getMessage(), full);
     }
   }
 
-  /** The change stands, whether or not the store kept its value and whatever listeners do. */
+  /**
+   * Counts the change and queues it for the writer. It stands, whether or not the store kept its
+   * value and whatever listeners do.
+   */
   private void conclude(Change<K, V> change) {
     countLookup(change);
     if (writeBehind != null && isWrittenBehind(change)) {
@@ -374,12 +380,12 @@ public final class WritePath<K, V> {
     }
   }
 
-  private void announceValue(Change<K, V> change) {
+  private void dispatchValue(Change<K, V> change) {
     try {
       if (!change.live) {
-        events.announce(EventKind.CREATED, change, change.newValue());
+        events.dispatch(EventKind.CREATED, change, change.newValue());
       } else if (change.foundForListeners != null) {
-        events.announce(EventKind.UPDATED, change, change.newValue());
+        events.dispatch(EventKind.UPDATED, change, change.newValue());
       }
     } finally {
       if (change.stored

@@ -12,7 +12,7 @@ public record CacheParts<K, V>(
     TypeCheck<K, V> types,
     Store<K, V> store,
     KeyLocks locks,
-    ClearCounter sweeps,
+    ClearCounter clears,
     RegionRules rules,
     Expiry expiry,
     EventDispatcher<K, V> listeners,

@@ -20,13 +20,13 @@ public interface Slot<K, V> extends AutoCloseable {
     EXPIRED
   }
 
-  /** How a read looks. */
+  /** What a read fetches, and whether it counts. */
   enum Read {
     /** Fetches the value, and counts as a use of the entry. */
     USE,
-    /** Fetches the value, and leaves no trace. */
+    /** Fetches the value, and counts for neither statistics nor eviction. */
     PEEK,
-    /** Fetches no value, and leaves no trace. */
+    /** Fetches no value, and likewise does not count. */
     PRESENCE
   }
 
@@ -38,7 +38,10 @@ public interface Slot<K, V> extends AutoCloseable {
   /** Returns false for a key that has no encoding. At most it finds the entry of an equal key. */
   boolean isUsable();
 
-  /** Lets {@link #stage} take what has no encoding, if the store can keep that by reference. */
+  /**
+   * Lets {@link #stage} accept a key or value that has no encoding, if the store can keep it by
+   * reference.
+   */
   default void allowFallback() {}
 
   /** Looks the key up. */
@@ -94,10 +97,10 @@ public interface Slot<K, V> extends AutoCloseable {
   }
 
   /**
-   * Ends the hold on the value that was just stored as held, and keeps it in its place. Returns
-   * null if the entry has gone already, or if the store cannot do that.
+   * Ends the hold on the value that was just stored as held, and pins it, so that its bytes outlast
+   * the entry. Returns null if the entry has gone already, or if the store cannot do that.
    */
-  default @Nullable PinnedValue<V> keep() {
+  default @Nullable PinnedValue<V> pin() {
     return null;
   }
 

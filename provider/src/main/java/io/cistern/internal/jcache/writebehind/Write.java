@@ -6,34 +6,34 @@ import org.jspecify.annotations.Nullable;
 /**
  * One change to a key: a new value or a removal. Compared by identity.
  *
- * <p>A value is {@code kept} in the store or, if the store did not take it, is a {@code copy} on
+ * <p>A value is {@code pinned} in the store or, if the store did not take it, is a {@code copy} on
  * the heap of about {@code heapBytes}. A removal has neither.
  */
 final class Write<V> {
   final long heapBytes;
 
-  private final @Nullable PinnedValue<V> kept;
+  private final @Nullable PinnedValue<V> pinned;
   private final @Nullable V copy;
 
-  Write(@Nullable PinnedValue<V> kept, @Nullable V copy, long heapBytes) {
-    this.kept = kept;
+  Write(@Nullable PinnedValue<V> pinned, @Nullable V copy, long heapBytes) {
+    this.pinned = pinned;
     this.copy = copy;
     this.heapBytes = heapBytes;
   }
 
   boolean isRemoval() {
-    return kept == null && copy == null;
+    return pinned == null && copy == null;
   }
 
   /** Returns the value, or null for a removal. May run a serializer, and throw. */
   @Nullable V value() {
-    return kept == null ? copy : kept.value();
+    return pinned == null ? copy : pinned.value();
   }
 
   /** Lets the store evict or free the value. */
   void release() {
-    if (kept != null) {
-      kept.release();
+    if (pinned != null) {
+      pinned.release();
     }
   }
 }

@@ -73,7 +73,7 @@ public final class WriteBehind<K, V> {
   }
 
   /** Returns a loader that does not load over what is unwritten. */
-  public CacheLoader<K, V> shield(CacheLoader<K, V> loader) {
+  public CacheLoader<K, V> wrapLoader(CacheLoader<K, V> loader) {
     return new WriteBehindLoader<>(loader, store, pending);
   }
 
@@ -140,7 +140,7 @@ public final class WriteBehind<K, V> {
    * @param stored whether the store took the value, which it must have done as held
    */
   public void add(Slot<K, V> slot, @Nullable V value, boolean stored) {
-    Write<V> write = writeOf(slot, stored ? slot.keep() : null, value);
+    Write<V> write = writeOf(slot, stored ? slot.pin() : null, value);
     try {
       PendingKey<K, V> known = pending.find(slot);
       enqueue(known, new PendingKey<>(slot.hash(), known != null ? known.key : keyOf(slot), write));
@@ -154,10 +154,10 @@ public final class WriteBehind<K, V> {
     return slot.isUsable() ? slot.copyOfKey() : slot.key();
   }
 
-  private Write<V> writeOf(Slot<K, V> slot, @Nullable PinnedValue<V> kept, @Nullable V value) {
-    return kept == null && value != null
+  private Write<V> writeOf(Slot<K, V> slot, @Nullable PinnedValue<V> pinned, @Nullable V value) {
+    return pinned == null && value != null
         ? new Write<>(null, slot.copyOf(value), slot.weight())
-        : new Write<>(kept, null, 0);
+        : new Write<>(pinned, null, 0);
   }
 
   private void enqueue(@Nullable PendingKey<K, V> known, PendingKey<K, V> fresh) {

@@ -68,7 +68,7 @@ final class HeapSlot<K, V> implements Slot<K, V> {
     long before = touched.deadline;
     touched.deadline = touched.eternal ? NEVER : deadline;
     if (touched.deadline < before) {
-      table.hasten(touched);
+      table.reschedule(touched);
       store.scheduleSweep();
     }
   }
@@ -102,17 +102,17 @@ final class HeapSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public PinnedValue<V> keep() {
-    Node<K, V> kept = requireNonNull(node);
+  public PinnedValue<V> pin() {
+    Node<K, V> pinned = requireNonNull(node);
     return new PinnedValue<>() {
       @Override
       public V value() {
-        return kept.value;
+        return pinned.value;
       }
 
       @Override
       public void release() {
-        table.release(kept);
+        table.release(pinned);
       }
     };
   }

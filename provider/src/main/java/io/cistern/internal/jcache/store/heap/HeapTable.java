@@ -183,7 +183,7 @@ final class HeapTable<K, V> {
   }
 
   /** Files the node again after its deadline has come nearer. */
-  void hasten(Node<K, V> node) {
+  void reschedule(Node<K, V> node) {
     lock.lock();
     try {
       if (homeOf(node).contains(node)) {

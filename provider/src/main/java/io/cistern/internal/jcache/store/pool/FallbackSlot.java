@@ -199,8 +199,8 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
-  public @Nullable PinnedValue<V> keep() {
-    return current().keep();
+  public @Nullable PinnedValue<V> pin() {
+    return current().pin();
   }
 
   @Override

@@ -256,7 +256,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   /** A hold would end with the entry, while a lease outlasts it. */
   @Override
-  public @Nullable PinnedValue<V> keep() {
+  public @Nullable PinnedValue<V> pin() {
     Lease lease = region().lease(probe);
     region().release(probe);
     return lease == null ? null : new LeasedValue<>(store, lease, isRaw(requireNonNull(staged)));
@@ -269,7 +269,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public void remove() {
-    // One that expired since the read must go too, or it would be announced a second time.
+    // One that expired since the read must go too, or listeners would be told of it twice.
     if (!region().remove(probe)) {
       region().removeExpired(probe);
     }
@@ -309,7 +309,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
       store.values.encode(value, bytes);
       return store.decodeValue(bytes.array(), bytes.size(), false);
     } catch (CodecException e) {
-      return value; // As for the key.
+      return value; // The event is better shared than lost.
     }
   }
 
