@@ -10,8 +10,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Merges the settings of write-behind and refresh-ahead. A default or a pattern passes over a cache
- * that has no writer or loader; code, or the cache's exact name, may not.
+ * Merges the settings of write-behind and refresh-ahead. A default or a pattern skips a cache that
+ * has no writer or loader. In code, or under the cache's exact name, the same setting is an error.
  */
 final class BackgroundSettings {
   private BackgroundSettings() {}

@@ -49,7 +49,10 @@ final class BackgroundThreads {
     sweeper.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
 
-  /** Waiting for the next sweep takes heap, and so does replacing a worker that found none. */
+  /**
+   * Even waiting for the next sweep allocates. A thread that runs out of heap there keeps trying to
+   * start its successor.
+   */
   private void runSweeper(Runnable worker) {
     try {
       worker.run();
@@ -98,7 +101,7 @@ final class BackgroundThreads {
   /** The sweeper runs no listener itself, so it is always free to notice one that is slow. */
   private void watchSweeps() {
     watching = false;
-    if (sweeps.relieve()) {
+    if (sweeps.addThreadsIfBlocked()) {
       var unused = sweeper.schedule(this::watchSweeps, WATCH_PAUSE_MILLIS, MILLISECONDS);
       watching = true;
     }

@@ -48,7 +48,7 @@ final class CacheFactory {
   private final Engine engine;
   private final Codec standardCodec;
   private final SharedCaches shared;
-  private final BackgroundThreads workers;
+  private final BackgroundThreads threads;
   private final FallbackFactory fallbacks;
   private final System.Logger logger;
 
@@ -59,7 +59,7 @@ final class CacheFactory {
       Engine engine,
       Codec standardCodec,
       SharedCaches shared,
-      BackgroundThreads workers,
+      BackgroundThreads threads,
       @Nullable Host host) {
     this.settings = settings;
     this.audit = audit;
@@ -67,7 +67,7 @@ final class CacheFactory {
     this.engine = engine;
     this.standardCodec = standardCodec;
     this.shared = shared;
-    this.workers = workers;
+    this.threads = threads;
     fallbacks = new FallbackFactory(settings, /* hosted= */ host != null);
     logger = Host.loggerOf(host);
   }
@@ -113,7 +113,7 @@ final class CacheFactory {
     }
   }
 
-  <K, V> CacheParts<K, V> parts(
+  private <K, V> CacheParts<K, V> parts(
       String name,
       CisternConfiguration<K, V> merged,
       Store<K, V> store,
@@ -128,7 +128,7 @@ final class CacheFactory {
         new ClearCounter(),
         rules,
         new Expiry(policy, store, rules, name),
-        new EventDispatcher<>(name, merged.getEvictionsAs(), workers.listeners(), resources::close),
+        new EventDispatcher<>(name, merged.getEvictionsAs(), threads.listeners(), resources::close),
         new Statistics(() -> store.stats().evictions()));
   }
 
@@ -157,13 +157,13 @@ final class CacheFactory {
         writer,
         delay == null
             ? null
-            : new WriteBehind.Plan(
+            : new WriteBehind.Options(
                 MILLISECONDS.convert(delay),
                 merged.getWriteBehindBatch(),
                 merged.getWriteBehindBacklog(),
-                workers.writers(),
+                threads.writers(),
                 logger),
-        workers.loaders());
+        threads.loaders());
   }
 
   private <K, V> Store<K, V> localStore(
@@ -175,7 +175,7 @@ final class CacheFactory {
     LongFunction<Store<K, V>> newHeap =
         maxEntries ->
             new HeapStore<>(
-                name, maxEntries, merged.isEvictable(), engine::now, workers::sweepShortly, stamps);
+                name, maxEntries, merged.isEvictable(), engine::now, threads::sweepShortly, stamps);
     return merged.isStoreByValue()
         ? fallbacks.addTo(poolStore(name, merged, policy, stamps, resources), name, merged, newHeap)
         : newHeap.apply(merged.getMaxEntries());

@@ -88,7 +88,8 @@ final class ConfigurationCheck {
   }
 
   /**
-   * Code wins over a default or a pattern as a matter of course. An exact name expects to count.
+   * Code wins over settings. That is expected for a default or a pattern, but a setting under the
+   * cache's exact name was meant to apply.
    */
   private void checkOverridden() {
     VALUES.forEach(
@@ -175,13 +176,13 @@ final class ConfigurationCheck {
     boolean poolKeepsAll = merged.isStoreByValue() && pool.eviction() == Eviction.NONE;
     if (shared
         && !merged.isEvictable()
-        && isAimed(Option.EVICTABLE)
+        && isSetForThisCache(Option.EVICTABLE)
         && !RegionRules.of(name).holdsTimestamps()) {
       warn(
           ("has %s, but is shared, so Redis decides what is evicted. Remove the setting, and choose"
                   + " a maxmemory-policy in Redis.")
               .formatted(describe(Option.EVICTABLE)));
-    } else if (poolKeepsAll && merged.isEvictable() && isAimed(Option.EVICTABLE)) {
+    } else if (poolKeepsAll && merged.isEvictable() && isSetForThisCache(Option.EVICTABLE)) {
       warn(
           "has %s, but cistern.pool.eviction is none, so it never evicts. Change one of the two."
               .formatted(describe(Option.EVICTABLE)));
@@ -194,7 +195,9 @@ final class ConfigurationCheck {
     } else if (!merged.isStoreByValue() && merged.getMaxEntries() == UNLIMITED) {
       obstacle = "it stores by reference and has no max-entries";
     }
-    if (obstacle != null && merged.getEvictionsAs() != null && isAimed(Option.EVICTIONS_AS)) {
+    if (obstacle != null
+        && merged.getEvictionsAs() != null
+        && isSetForThisCache(Option.EVICTIONS_AS)) {
       warn(
           "has %s, but never evicts, because %s. Change one of the two."
               .formatted(describe(Option.EVICTIONS_AS), obstacle));
@@ -235,7 +238,7 @@ final class ConfigurationCheck {
     }
     if (merged.getWriteBehindDelay() == null) {
       for (Option<?> option : List.of(Option.WRITE_BEHIND_BATCH, Option.WRITE_BEHIND_BACKLOG)) {
-        if (isAimed(option) || (isSet(option) && hasWriter && merged.isWriteThrough())) {
+        if (isSetForThisCache(option) || (isSet(option) && hasWriter && merged.isWriteThrough())) {
           settings.setting(option).ifPresent(audit::noteUsed); // So that it is not reported twice.
           warn(
               "has %s, but does not write behind. Set write-behind-delay too, or remove it."
@@ -319,8 +322,8 @@ final class ConfigurationCheck {
     return isInCode(option) || settings.setting(option).isPresent();
   }
 
-  /** Returns whether the option was set for this very cache. */
-  private boolean isAimed(Option<?> option) {
+  /** Returns whether the option was set in code or under the exact name. */
+  private boolean isSetForThisCache(Option<?> option) {
     return isInCode(option) || settings.exact(option).isPresent();
   }
 

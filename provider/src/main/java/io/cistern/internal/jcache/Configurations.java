@@ -124,7 +124,9 @@ final class Configurations {
     }
   }
 
-  /** A default or a pattern may cover both kinds of cache. What names this cache must fit it. */
+  /**
+   * A default or a pattern skips the caches that it cannot apply to. Code and exact names do not.
+   */
   private static void rejectWhatCannotApply(
       String name, CisternConfiguration<?, ?> code, CacheSettings settings) {
     if (code.isStoreByValue()) {

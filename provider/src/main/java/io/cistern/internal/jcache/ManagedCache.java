@@ -30,7 +30,7 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
   private final AtomicBoolean draining = new AtomicBoolean();
 
   /** This cache or, if this is a view, the cache that it shows. */
-  private final ManagedCache<K, V> whole;
+  private final ManagedCache<K, V> underlying;
 
   private volatile @Nullable ManagedCache<K, V> cacheOnly;
 
@@ -48,31 +48,31 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
     this.initial = initial;
     this.resources = resources;
     configurationBean =
-        publication(new ConfigurationBean(this::configuration), "CacheConfiguration");
-    statisticsBean = publication(parts.statistics(), "CacheStatistics");
+        registrationOf(new ConfigurationBean(this::configuration), "CacheConfiguration");
+    statisticsBean = registrationOf(parts.statistics(), "CacheStatistics");
     closed = new AtomicBoolean();
-    whole = this;
+    underlying = this;
   }
 
   /** Creates a view that shares everything but the loader and the writer. */
-  private ManagedCache(ManagedCache<K, V> whole) {
-    super(whole.parts, new Integration<>(null, false, 0, null, null, Runnable::run));
-    this.whole = whole;
-    manager = whole.manager;
-    initial = whole.initial;
-    resources = whole.resources;
-    configurationBean = whole.configurationBean;
-    statisticsBean = whole.statisticsBean;
-    closed = whole.closed;
+  private ManagedCache(ManagedCache<K, V> underlying) {
+    super(underlying.parts, new Integration<>(null, false, 0, null, null, Runnable::run));
+    this.underlying = underlying;
+    manager = underlying.manager;
+    initial = underlying.initial;
+    resources = underlying.resources;
+    configurationBean = underlying.configurationBean;
+    statisticsBean = underlying.statisticsBean;
+    closed = underlying.closed;
   }
 
   @Override
   public CisternCache<K, V> cacheOnly() {
     checkOpen();
-    ManagedCache<K, V> view = whole.cacheOnly;
+    ManagedCache<K, V> view = underlying.cacheOnly;
     if (view == null) {
-      view = new ManagedCache<>(whole); // Two that are made at once are as good as one.
-      whole.cacheOnly = view;
+      view = new ManagedCache<>(underlying); // Two that are made at once are as good as one.
+      underlying.cacheOnly = view;
     }
     return view;
   }
@@ -80,12 +80,12 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
   @Override
   public void flush() {
     checkOpen();
-    if (whole.writeBehind != null) {
-      whole.writeBehind.flush();
+    if (underlying.writeBehind != null) {
+      underlying.writeBehind.flush();
     }
   }
 
-  private MBeanRegistration publication(Object bean, String type) {
+  private MBeanRegistration registrationOf(Object bean, String type) {
     return MBeanRegistration.ofCache(bean, type, manager.getURI(), parts.name());
   }
 
@@ -194,9 +194,9 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
   /** The cache stays open while it drains, so that its writer can use it. */
   @Override
   public void close() {
-    WriteBehind<K, V> queue = whole.writeBehind;
+    WriteBehind<K, V> queue = underlying.writeBehind;
     if (queue != null && !isClosed()) {
-      if (whole.draining.getAndSet(true) && queue.isSending()) {
+      if (underlying.draining.getAndSet(true) && queue.isSending()) {
         return; // The thread that is waiting for this writer will finish the closing.
       }
       manager.newDrain(() -> List.of(queue)).runToClose();
@@ -208,8 +208,8 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
   void closeDrained() {
     boolean first = !closed.getAndSet(true);
     try {
-      if (whole.writeBehind != null) {
-        whole.writeBehind.stop();
+      if (underlying.writeBehind != null) {
+        underlying.writeBehind.stop();
       }
     } finally {
       if (first) {
@@ -223,21 +223,24 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
       parts.listeners().close();
     } finally {
       try {
-        vacate();
+        releaseName();
       } finally {
         resources.closeAll();
       }
     }
   }
 
-  /** Gives up all that a new cache of this name needs. Runs no user code, and may be repeated. */
-  void vacate() {
+  /**
+   * Frees the name, the MBeans and the store for a new cache. Runs no user code, and may be
+   * repeated.
+   */
+  void releaseName() {
     try {
       configurationBean.close();
       statisticsBean.close();
     } finally {
       parts.store().close();
-      manager.forget(whole);
+      manager.forget(underlying);
     }
   }
 }

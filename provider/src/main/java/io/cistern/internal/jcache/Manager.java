@@ -16,6 +16,7 @@ import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
 import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import io.cistern.jcache.CisternCache;
 import java.lang.ref.WeakReference;
 import java.net.URI;
@@ -36,15 +37,15 @@ import javax.cache.configuration.Configuration;
 import javax.cache.spi.CachingProvider;
 import org.jspecify.annotations.Nullable;
 
-/** A cache manager: its caches by name, and its share in a pool. */
+/** A cache manager: its caches by name, and the pool that it has joined. */
 final class Manager implements HostedManager {
   private final CachingProvider provider;
   private final URI uri;
   private final WeakReference<ClassLoader> loader;
   private final Properties properties;
   private final @Nullable Host host;
-  private final PoolRegistry.Share pool;
-  private final BackgroundThreads workers;
+  private final PoolRegistry.SharedPool pool;
+  private final BackgroundThreads threads;
   private final SharedCaches shared;
   private final Consumer<Manager> onClose;
   private final ConcurrentMap<String, ManagedCache<?, ?>> caches = new ConcurrentHashMap<>();
@@ -83,7 +84,7 @@ final class Manager implements HostedManager {
       warnOfStarterSettings(settings);
     }
     shared = new SharedCaches(settings, loader);
-    workers = new BackgroundThreads(loader);
+    threads = new BackgroundThreads(loader);
     Codec codec = standardCodec(loader);
     pool = pools.join(uri, settings);
     closeTimeout = settings.get(Option.CLOSE_TIMEOUT).flatMap(timeout -> timeout).orElse(null);
@@ -91,7 +92,7 @@ final class Manager implements HostedManager {
     pool.audit().add(settings);
     factory =
         new CacheFactory(
-            settings, pool.audit(), loader, pool.engine(), codec, shared, workers, host);
+            settings, pool.audit(), loader, pool.engine(), codec, shared, threads, host);
   }
 
   private static Codec standardCodec(ClassLoader loader) {
@@ -107,13 +108,9 @@ final class Manager implements HostedManager {
         .flatMap(option -> settings.all(option).stream())
         .forEach(
             setting ->
-                warn(
+                Warnings.ofSettings(
                     "%s ignores the setting %s, as the Spring Boot starter did not open it."
                         .formatted(this, setting)));
-  }
-
-  private static void warn(String message) {
-    System.getLogger("io.cistern.jcache").log(System.Logger.Level.WARNING, message);
   }
 
   /** The standard hands an open manager to a later caller, whatever settings that one brings. */
@@ -127,7 +124,7 @@ final class Manager implements HostedManager {
             .map(Names::quote)
             .toList();
     if (!ignored.isEmpty() && warnedOfIgnored.compareAndSet(false, true)) {
-      warn(
+      Warnings.ofSettings(
           ("%s is already open, so getCacheManager ignored %s. Give the settings to the first"
                   + " call or in cistern.properties, or open another manager as cistern:NAME.")
               .formatted(this, String.join(", ", ignored)));
@@ -236,7 +233,7 @@ final class Manager implements HostedManager {
     ManagedCache<?, ?> cache = find(name);
     if (cache != null) {
       cache.close();
-      cache.vacate(); // Another thread may still be closing it.
+      cache.releaseName(); // Another thread may still be closing it.
     }
     if (cache == null || cache.parts.store() instanceof RemoteStore) {
       shared.destroy(name);
@@ -284,7 +281,7 @@ final class Manager implements HostedManager {
       UserResources.closeEach(caches.values(), ManagedCache::closeDrained);
     } finally {
       shared.close();
-      workers.close();
+      threads.close();
       pool.close(Host.loggerOf(host));
       onClose.accept(this);
     }

@@ -32,45 +32,45 @@ final class PoolRegistry {
   private final Lock lock = new ReentrantLock();
 
   @GuardedBy("lock")
-  private final Map<String, Share> byName = new HashMap<>();
+  private final Map<String, SharedPool> byName = new HashMap<>();
 
   PoolRegistry(LongSupplier nanoClock) {
     this.nanoClock = nanoClock;
   }
 
-  /** Joins the live pool that the settings name, or opens it. The caller closes the share once. */
-  Share join(URI uri, Settings settings) {
+  /** Joins the live pool that the settings name, or opens it. The caller closes the result once. */
+  SharedPool join(URI uri, Settings settings) {
     boolean namesPool = "cistern".equalsIgnoreCase(uri.getScheme());
     String name =
-        get(settings, Option.POOL_NAME).orElse(namesPool ? uri.getSchemeSpecificPart() : "default");
+        settings.get(Option.POOL_NAME).orElse(namesPool ? uri.getSchemeSpecificPart() : "default");
     lock.lock();
     try {
-      Share share = byName.get(name);
-      if (share == null) {
-        share = open(name, settings);
-        byName.put(name, share);
+      SharedPool pool = byName.get(name);
+      if (pool == null) {
+        pool = open(name, settings);
+        byName.put(name, pool);
       } else {
-        checkAgreement(name, share.engine.settings(), settings);
+        checkAgreement(name, pool.engine.settings(), settings);
       }
-      share.managers++;
-      return share;
+      pool.managers++;
+      return pool;
     } finally {
       lock.unlock();
     }
   }
 
-  private Share open(String name, Settings settings) {
+  private SharedPool open(String name, Settings settings) {
     Engine engine;
     try {
       engine =
           Engine.open(
               new PoolSettings(
-                  get(settings, Option.POOL_SIZE).orElseGet(PoolSettings::defaultSize),
-                  get(settings, Option.POOL_PATH).flatMap(path -> path).orElse(null),
-                  get(settings, Option.EXTENT_SIZE).orElse(0),
-                  get(settings, Option.EVICTION).orElse(Eviction.ADAPTIVE),
+                  settings.get(Option.POOL_SIZE).orElseGet(PoolSettings::defaultSize),
+                  settings.get(Option.POOL_PATH).flatMap(path -> path).orElse(null),
+                  settings.get(Option.EXTENT_SIZE).orElse(0),
+                  settings.get(Option.EVICTION).orElse(Eviction.ADAPTIVE),
                   nanoClock,
-                  get(settings, Option.POOL_MIN_SIZE).flatMap(size -> size).orElse(0L)));
+                  settings.get(Option.POOL_MIN_SIZE).flatMap(size -> size).orElse(0L)));
     } catch (RuntimeException e) {
       String given =
           Stream.<Option<?>>of(
@@ -82,7 +82,7 @@ final class PoolRegistry {
           "Pool " + Names.quote(name) + " cannot be opened. " + e.getMessage() + given, e);
     }
     try {
-      return new Share(name, engine);
+      return new SharedPool(name, engine);
     } catch (RuntimeException e) {
       engine.shutDown();
       throw e;
@@ -95,19 +95,20 @@ final class PoolRegistry {
     long rounding = Math.max(4096, live.extentSize());
     List<Optional<Setting>> contradictions =
         List.of(
-            unless(
+            contradiction(
                 settings,
                 Option.POOL_SIZE,
                 size -> size <= live.size() && size > live.size() - rounding),
-            unless(
+            contradiction(
                 settings,
                 Option.POOL_PATH,
                 path ->
                     path.map(PoolRegistry::canonical)
                         .equals(Optional.ofNullable(live.path()).map(PoolRegistry::canonical))),
-            unless(settings, Option.POOL_MIN_SIZE, least -> least.orElse(0L) == live.minSize()),
-            unless(settings, Option.EXTENT_SIZE, extent -> extent == live.extentSize()),
-            unless(settings, Option.EVICTION, eviction -> eviction == live.eviction()));
+            contradiction(
+                settings, Option.POOL_MIN_SIZE, least -> least.orElse(0L) == live.minSize()),
+            contradiction(settings, Option.EXTENT_SIZE, extent -> extent == live.extentSize()),
+            contradiction(settings, Option.EVICTION, eviction -> eviction == live.eviction()));
     for (Optional<Setting> contradiction : contradictions) {
       if (contradiction.isPresent()) {
         throw contradiction
@@ -127,13 +128,9 @@ final class PoolRegistry {
     }
   }
 
-  private static <T> Optional<Setting> unless(
+  private static <T> Optional<Setting> contradiction(
       Settings settings, Option<T> option, Predicate<T> agrees) {
     return settings.ofPool(option).filter(setting -> !agrees.test(option.parse(setting)));
-  }
-
-  private static <T> Optional<T> get(Settings settings, Option<T> option) {
-    return settings.ofPool(option).map(option::parse);
   }
 
   private static Path canonical(Path path) {
@@ -141,7 +138,7 @@ final class PoolRegistry {
   }
 
   /** A pool and its MBean, counted once for each manager that uses them. */
-  final class Share {
+  final class SharedPool {
     private final String name;
     private final Engine engine;
     private final MBeanRegistration bean;
@@ -150,7 +147,7 @@ final class PoolRegistry {
     /** Belongs to the lock of the enclosing registry. */
     private int managers;
 
-    private Share(String name, Engine engine) {
+    private SharedPool(String name, Engine engine) {
       this.name = name;
       this.engine = engine;
       engine.keepOpenUntilShutDown();

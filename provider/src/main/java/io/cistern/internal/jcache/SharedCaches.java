@@ -52,7 +52,9 @@ final class SharedCaches {
                 asking.unusable("needs the artifact io.cistern:cistern-redis on the class path."));
   }
 
-  /** A default or a pattern passes a by-reference cache by. What names it must fit it. */
+  /**
+   * A default or a pattern skips by-reference caches. A setting under such a cache's name fails.
+   */
   boolean isShared(String name, CisternConfiguration<?, ?> merged) {
     CacheSettings own = settings.ofCache(name);
     if (merged.isStoreByValue()) {

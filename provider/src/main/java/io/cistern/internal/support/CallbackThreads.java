@@ -11,10 +11,10 @@ import org.jspecify.annotations.Nullable;
  * Runs jobs that call the user's code, so that a slow job does not hold up the others.
  *
  * <p>Jobs take short turns on one thread. A thread whose turn has overrun is <i>slow</i>, and when
- * jobs are waiting behind slow threads alone, {@link #relieve} starts more. A thread ends when
- * another is as quick as it, or after a second without work. A job runs on one thread at a time, so
- * there are never more busy threads than jobs. Queueing a job allocates nothing, so a full heap
- * loses none.
+ * jobs are waiting behind slow threads alone, {@link #addThreadsIfBlocked} starts more. A thread
+ * ends when another is as quick as it, or after a second without work. A job runs on one thread at
+ * a time, so there are never more busy threads than jobs. Queueing a job allocates nothing, so a
+ * full heap loses none.
  */
 public final class CallbackThreads {
   /** Work that comes in steps, each with at most one call of the user's code. */
@@ -48,7 +48,8 @@ public final class CallbackThreads {
   }
 
   /**
-   * Has the job run until it has no more steps. The caller must call {@link #relieve} afterwards.
+   * Has the job run until it has no more steps. The caller must call {@link #addThreadsIfBlocked}
+   * afterwards.
    */
   public synchronized void submit(Job job) {
     if (job.running) {
@@ -63,7 +64,7 @@ public final class CallbackThreads {
    * Starts threads for the jobs that wait, if there is no quick one. Returns whether any job is
    * unfinished; while so, the owner calls this several times a second.
    */
-  public synchronized boolean relieve() {
+  public synchronized boolean addThreadsIfBlocked() {
     if (waiting > 0 && !hasQuickWorkerBesides(null)) {
       try {
         // Tripling gets past a hundred blocked jobs in five calls.

@@ -32,7 +32,8 @@ class RefreshTest {
     var real = (ManagedCache<String, String>) rig.cache(configuration);
     var plan =
         configuration.isWriteThrough()
-            ? new WriteBehind.Plan(1, 100, 100, never -> {}, System.getLogger("io.cistern.jcache"))
+            ? new WriteBehind.Options(
+                1, 100, 100, never -> {}, System.getLogger("io.cistern.jcache"))
             : null;
     var cache =
         new ManagedCache<>(

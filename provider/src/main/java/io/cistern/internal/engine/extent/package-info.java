@@ -1,4 +1,7 @@
-/** Divides the pool's memory into extents, and joins extents into blocks of any length. */
+/**
+ * Divides the pool's memory into extents, and joins extents into blocks of any length. It may use
+ * {@code memory}.
+ */
 @NullMarked
 package io.cistern.internal.engine.extent;
 

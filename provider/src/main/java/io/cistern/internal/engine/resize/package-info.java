@@ -1,4 +1,7 @@
-/** Changing a pool's size, on request or as the machine's memory changes. */
+/**
+ * Changing a pool's size, on request or as the machine's memory changes. It may use {@code space}
+ * and the packages below it.
+ */
 @NullMarked
 package io.cistern.internal.engine.resize;
 

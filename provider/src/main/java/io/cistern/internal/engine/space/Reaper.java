@@ -76,7 +76,7 @@ public final class Reaper {
     while (!pool.isClosed() && pool.wheel.isDue(now)) {
       expireSome(now, runsHere).finish(pool.lock);
     }
-    threads.relieve();
+    threads.addThreadsIfBlocked();
   }
 
   private Step expireSome(long now, Predicate<CacheState> runsHere) {

@@ -1,4 +1,7 @@
-/** How room is handed out and won back: packing, removal, eviction, compaction and expiry. */
+/**
+ * How room is handed out and won back: packing, removal, eviction, compaction and expiry. It may
+ * use {@code state} and the packages below it.
+ */
 @NullMarked
 package io.cistern.internal.engine.space;
 

@@ -2,13 +2,13 @@ package io.cistern.internal.engine.state;
 
 import io.cistern.Stats;
 import io.cistern.internal.engine.state.Departure.Cause;
-import io.cistern.internal.support.Tally;
+import io.cistern.internal.support.FastCounter;
 
 /** What a cache has done. The plain fields are guarded by the pool's lock. */
 public final class Counters {
-  public final Tally hits = new Tally();
-  public final Tally misses = new Tally();
-  public final Tally puts = new Tally();
+  public final FastCounter hits = new FastCounter();
+  public final FastCounter misses = new FastCounter();
+  public final FastCounter puts = new FastCounter();
 
   public long refusals;
   private long evictions;

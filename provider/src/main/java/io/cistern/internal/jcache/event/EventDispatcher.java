@@ -8,8 +8,6 @@ import io.cistern.internal.support.Warnings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import javax.cache.Cache;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
@@ -27,12 +25,11 @@ public final class EventDispatcher<K, V> {
   private final Executor executor;
   private final Consumer<@Nullable Object> closer;
   private final Warnings failures;
-  private final Lock lock = new ReentrantLock();
 
-  /** Immutable; replaced under the lock. */
+  /** Immutable; replaced under the monitor. */
   private volatile List<ListenerRegistration<K, V>> registrations = List.of();
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private Runnable onChange = () -> {};
 
   /** Set once, before the first registration publishes it. */
@@ -60,14 +57,9 @@ public final class EventDispatcher<K, V> {
    *
    * @param onChange runs after each registration and deregistration, one at a time
    */
-  public void attach(Cache<K, V> source, Runnable onChange) {
-    lock.lock();
-    try {
-      this.source = source;
-      this.onChange = onChange;
-    } finally {
-      lock.unlock();
-    }
+  public synchronized void attach(Cache<K, V> source, Runnable onChange) {
+    this.source = source;
+    this.onChange = onChange;
   }
 
   /** Adds a listener, or throws {@code IllegalArgumentException} if it is there already. */
@@ -213,21 +205,16 @@ public final class EventDispatcher<K, V> {
     return first;
   }
 
-  /** Compares and sets, so that the user's factories and {@code equals} run outside the lock. */
+  /** Compares and sets, so that the user's factories and {@code equals} run outside the monitor. */
   @SuppressWarnings("ReferenceEquality")
-  private boolean replace(
+  private synchronized boolean replace(
       List<ListenerRegistration<K, V>> before, List<ListenerRegistration<K, V>> after) {
-    lock.lock();
-    try {
-      if (registrations != before) {
-        return false;
-      }
-      registrations = List.copyOf(after);
-      onChange.run();
-      return true;
-    } finally {
-      lock.unlock();
+    if (registrations != before) {
+      return false;
     }
+    registrations = List.copyOf(after);
+    onChange.run();
+    return true;
   }
 
   private void retire(ListenerRegistration<K, V> registration) {

@@ -5,9 +5,7 @@ import io.cistern.internal.lock.WaitGraph;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,15 +23,14 @@ final class EventQueue {
   private record Delivery(Runnable task, long bytes) {}
 
   private final Executor executor;
-  private final Lock lock = new ReentrantLock();
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private final Queue<Delivery> queue = new ArrayDeque<>(1);
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private long bytes;
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private boolean draining;
 
   private volatile @Nullable Thread drainer;
@@ -64,22 +61,17 @@ final class EventQueue {
     enqueue(new Delivery(last, 0), true);
   }
 
-  private void enqueue(Delivery delivery, boolean closing) {
-    lock.lock();
-    try {
-      if (closed) {
-        return;
-      }
-      closed = closing;
-      if (!draining) {
-        executor.execute(this::drain);
-        draining = true;
-      }
-      queue.add(delivery);
-      resize(delivery.bytes());
-    } finally {
-      lock.unlock();
+  private synchronized void enqueue(Delivery delivery, boolean closing) {
+    if (closed) {
+      return;
     }
+    closed = closing;
+    if (!draining) {
+      executor.execute(this::drain);
+      draining = true;
+    }
+    queue.add(delivery);
+    resize(delivery.bytes());
   }
 
   private void drain() {
@@ -89,23 +81,18 @@ final class EventQueue {
     }
   }
 
-  private @Nullable Delivery take() {
-    lock.lock();
-    try {
-      Delivery next = queue.poll();
-      if (next == null) {
-        draining = false;
-        drainer = null;
-      } else {
-        resize(-next.bytes());
-      }
-      return next;
-    } finally {
-      lock.unlock();
+  private synchronized @Nullable Delivery take() {
+    Delivery next = queue.poll();
+    if (next == null) {
+      draining = false;
+      drainer = null;
+    } else {
+      resize(-next.bytes());
     }
+    return next;
   }
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private void resize(long change) {
     bytes += change;
     full = queue.size() >= MAX_EVENTS || bytes >= MAX_BYTES;

@@ -1,7 +1,7 @@
 package io.cistern.internal.jcache.management;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.cistern.internal.support.Tally;
+import io.cistern.internal.support.FastCounter;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
@@ -16,11 +16,11 @@ public final class Statistics implements CacheStatisticsMXBean {
   public final Timer putTimer = new Timer();
   public final Timer removeTimer = new Timer();
 
-  private final Tally hits = new Tally();
-  private final Tally misses = new Tally();
-  private final Tally puts = new Tally();
-  private final Tally removals = new Tally();
-  private final Tally drops = new Tally();
+  private final FastCounter hits = new FastCounter();
+  private final FastCounter misses = new FastCounter();
+  private final FastCounter puts = new FastCounter();
+  private final FastCounter removals = new FastCounter();
+  private final FastCounter drops = new FastCounter();
 
   // The store counts evictions always, also where no code of this layer sees them.
   private final LongSupplier storeEvictions;
@@ -137,7 +137,7 @@ public final class Statistics implements CacheStatisticsMXBean {
     return earlierEvictions + (enabled ? storeEvictions.getAsLong() - storeEvictionsAtStart : 0);
   }
 
-  private void count(Tally counter) {
+  private void count(FastCounter counter) {
     if (enabled) {
       counter.increment();
     }

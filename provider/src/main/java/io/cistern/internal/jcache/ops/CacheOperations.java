@@ -46,7 +46,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
       boolean readThrough,
       long refreshAfter,
       @Nullable CacheWriter<K, V> writer,
-      WriteBehind.@Nullable Plan writeBehind,
+      WriteBehind.@Nullable Options writeBehind,
       Executor background) {}
 
   public final CacheParts<K, V> parts;

@@ -2,7 +2,7 @@ package io.cistern.internal.jcache.ops;
 
 import io.cistern.internal.jcache.ops.Change.Intent;
 import io.cistern.internal.jcache.store.CacheEntry;
-import io.cistern.internal.jcache.writebehind.BulkCall;
+import io.cistern.internal.jcache.writebehind.BulkWriterCall;
 import io.cistern.internal.support.Names;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -59,7 +59,7 @@ final class WriteThrough<K, V> {
       }
     }
     try {
-      BulkCall.make(byItem, call, change -> change.written = true);
+      BulkWriterCall.make(byItem, call, change -> change.written = true);
     } catch (Exception e) {
       throw failure(e);
     }

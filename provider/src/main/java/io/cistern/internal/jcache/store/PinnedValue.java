@@ -1,7 +1,7 @@
 package io.cistern.internal.jcache.store;
 
 /**
- * A stored value that stays to hand, for any thread, even if its entry expires, is replaced or is
+ * A stored value that any thread can still read, even if its entry expires, is replaced or is
  * removed. Its entry is not evicted meanwhile.
  */
 public interface PinnedValue<V> {

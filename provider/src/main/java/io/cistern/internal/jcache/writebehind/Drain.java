@@ -2,7 +2,7 @@ package io.cistern.internal.jcache.writebehind;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.cistern.internal.jcache.writebehind.PendingWrites.Mark;
+import io.cistern.internal.jcache.writebehind.PendingWrites.FlushPoint;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -80,8 +80,8 @@ public final class Drain {
     if (!inSteps) {
       inSteps = true;
       long start = clock.getAsLong();
-      Deadline deadline = newDeadline(timeoutMillis());
-      offerAll(deadline, cache -> cache.setHurried(true));
+      FlushDeadline deadline = newDeadline(timeoutMillis());
+      offerAll(deadline, cache -> cache.setEager(true));
       changesSeen = changes();
       retryAll(deadline);
       millisLeft.set(Math.max(GRACE_MILLIS, timeoutMillis() - (clock.getAsLong() - start)));
@@ -94,7 +94,7 @@ public final class Drain {
   public void resume() {
     if (inSteps) {
       inSteps = false;
-      enter(cache -> cache.setHurried(false));
+      enter(cache -> cache.setEager(false));
     }
   }
 
@@ -106,7 +106,7 @@ public final class Drain {
       catchUp();
       return;
     }
-    Deadline deadline = newDeadline(timeoutMillis());
+    FlushDeadline deadline = newDeadline(timeoutMillis());
     offerAll(deadline, seal);
     long before;
     do {
@@ -116,17 +116,17 @@ public final class Drain {
     } while (changes() != before && !deadline.hasPassed());
   }
 
-  private void offerAll(Deadline deadline, Consumer<WriteBehind<?, ?>> nextMode) {
-    try (var marks = new Marks(deadline, /* retry= */ true)) {
-      marks.await(Mark::isAnswered, deadline::isHalfGone);
+  private void offerAll(FlushDeadline deadline, Consumer<WriteBehind<?, ?>> nextMode) {
+    try (var marks = new FlushPoints(deadline, /* retry= */ true)) {
+      marks.await(FlushPoint::isAnswered, deadline::isHalfGone);
       enter(nextMode);
       marks.awaitOffers(deadline);
     }
   }
 
-  private void retryAll(Deadline deadline) {
-    try (var marks = new Marks(deadline, /* retry= */ true)) {
-      marks.await(Mark::isWritten, deadline::hasPassed);
+  private void retryAll(FlushDeadline deadline) {
+    try (var marks = new FlushPoints(deadline, /* retry= */ true)) {
+      marks.await(FlushPoint::isWritten, deadline::hasPassed);
     }
   }
 
@@ -138,12 +138,13 @@ public final class Drain {
     for (int rounds = caches.get().size() + 1; rounds > 0 && changes() != changesSeen; rounds--) {
       changesSeen = changes();
       long start = clock.getAsLong();
-      Deadline deadline = newDeadline(millisLeft.get());
-      try (var marks = new Marks(deadline, /* retry= */ false)) {
+      FlushDeadline deadline = newDeadline(millisLeft.get());
+      try (var marks = new FlushPoints(deadline, /* retry= */ false)) {
         marks.awaitOffers(deadline);
         long retriesBegan = clock.getAsLong();
         millisLeft.addAndGet(start - retriesBegan);
-        marks.await(Mark::isWritten, Deadline.fixed(clock, retryMillisLeft.get())::hasPassed);
+        marks.await(
+            FlushPoint::isWritten, FlushDeadline.fixed(clock, retryMillisLeft.get())::hasPassed);
         retryMillisLeft.addAndGet(retriesBegan - clock.getAsLong());
       }
     }
@@ -153,8 +154,10 @@ public final class Drain {
     return timeout == null ? Long.MAX_VALUE : MILLISECONDS.convert(timeout);
   }
 
-  private Deadline newDeadline(long millisIfFixed) {
-    return timeout == null ? Deadline.patient(clock) : Deadline.fixed(clock, millisIfFixed);
+  private FlushDeadline newDeadline(long millisIfFixed) {
+    return timeout == null
+        ? FlushDeadline.patient(clock)
+        : FlushDeadline.fixed(clock, millisIfFixed);
   }
 
   private void enter(Consumer<WriteBehind<?, ?>> next) {
@@ -167,8 +170,8 @@ public final class Drain {
   }
 
   /** A mark in every cache. All are made before any is waited for, so the writers work at once. */
-  private final class Marks implements AutoCloseable {
-    private final Map<WriteBehind<?, ?>, Mark> marks = new LinkedHashMap<>();
+  private final class FlushPoints implements AutoCloseable {
+    private final Map<WriteBehind<?, ?>, FlushPoint> marks = new LinkedHashMap<>();
 
     /**
      * Marks the changes so far.
@@ -176,7 +179,7 @@ public final class Drain {
      * @param retry whether keys that were rejected before get another turn. If not, a writer that
      *     is still in the call that an earlier wait gave up on is left out too.
      */
-    Marks(Deadline deadline, boolean retry) {
+    FlushPoints(FlushDeadline deadline, boolean retry) {
       for (WriteBehind<?, ?> cache : caches.get()) {
         if (retry || !cache.isStuck()) {
           marks.put(cache, cache.mark(deadline, retry));
@@ -184,12 +187,12 @@ public final class Drain {
       }
     }
 
-    void await(Predicate<Mark> goal, BooleanSupplier timeIsUp) {
+    void await(Predicate<FlushPoint> goal, BooleanSupplier timeIsUp) {
       marks.forEach((cache, mark) -> cache.awaitMark(() -> goal.test(mark), timeIsUp));
     }
 
-    void awaitOffers(Deadline deadline) {
-      await(Mark::isAnswered, deadline::hasPassedForOffers);
+    void awaitOffers(FlushDeadline deadline) {
+      await(FlushPoint::isAnswered, deadline::hasPassedForOffers);
       marks.forEach(WriteBehind::noteIfStuck);
     }
 

@@ -2,7 +2,7 @@ package io.cistern.internal.jcache.writebehind;
 
 import static java.util.stream.Collectors.joining;
 
-import io.cistern.internal.jcache.writebehind.WriterCall.Failure;
+import io.cistern.internal.jcache.writebehind.BatchAttempt.Failure;
 import io.cistern.internal.support.Names;
 import java.lang.System.Logger.Level;
 import java.util.Collection;
@@ -13,8 +13,8 @@ import javax.cache.integration.CacheWriterException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Words what went wrong in one cache's writer. It runs the keys' {@code toString}, so call it under
- * no lock.
+ * Logs the failures of one cache's writer, and builds the exceptions that report them. It runs the
+ * keys' {@code toString}, so call it under no lock.
  *
  * <p>One warning names all the keys that were rejected since the last. Keys that only fail again
  * are logged once a minute. A key that fails for the first time is logged sooner, after a pause
@@ -99,7 +99,7 @@ final class FailureLog {
     return new CacheWriterException(
         ("%s refused a change: its backlog of %d is full, and its writer has taken nothing for %d"
                 + " seconds. Mend the writer, or raise write-behind-backlog.")
-            .formatted(cache, size, Deadline.PATIENCE_MILLIS / 1000),
+            .formatted(cache, size, FlushDeadline.PATIENCE_MILLIS / 1000),
         lastFailure);
   }
 
@@ -113,7 +113,7 @@ final class FailureLog {
         circular
             ? "its writer cannot wait for itself, nor be waited for by a thread that it needs"
             : "its writer has taken none of them for %d seconds"
-                .formatted(Deadline.PATIENCE_MILLIS / 1000);
+                .formatted(FlushDeadline.PATIENCE_MILLIS / 1000);
     return new CacheWriterException(
         "%s has %d unwritten changes, as %s. It keeps trying until it is closed. Their keys: %s"
             .formatted(

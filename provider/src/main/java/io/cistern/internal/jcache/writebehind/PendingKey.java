@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
 final class PendingKey<K, V> {
   final int hash;
   final K key;
-  volatile Write<V> latest;
+  volatile PendingChange<V> latest;
 
   /** Set for good once the writer has caught up. A later change makes a new instance. */
   volatile boolean done;
 
   /** The change that is in the writer's hands, if any. */
-  @Nullable Write<V> sent;
+  @Nullable PendingChange<V> sent;
 
   /** Whether the key has been part of any call to the writer. */
   boolean offered;
@@ -46,7 +46,7 @@ final class PendingKey<K, V> {
   /** What the writer threw when it last rejected the key, quoted for a log. */
   @Nullable String rejection;
 
-  PendingKey(int hash, K key, Write<V> latest) {
+  PendingKey(int hash, K key, PendingChange<V> latest) {
     this.hash = hash;
     this.key = key;
     this.latest = latest;

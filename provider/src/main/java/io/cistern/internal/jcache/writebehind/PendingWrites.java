@@ -16,15 +16,18 @@ import org.jspecify.annotations.Nullable;
  * of the {@link WriteBehind} except {@link #find}, which runs {@code equals}.
  */
 final class PendingWrites<K, V> {
-  /** The changes that one flush waits for. They are counted as they go, as they may be millions. */
-  static final class Mark {
+  /**
+   * Marks the changes that one flush waits for. They are counted as they go, as they may be
+   * millions.
+   */
+  static final class FlushPoint {
     private final long serial;
     private final long rejectionsFrom;
-    private final Deadline deadline;
+    private final FlushDeadline deadline;
     private int unwritten;
     private int unanswered;
 
-    private Mark(long serial, boolean retry, Deadline deadline) {
+    private FlushPoint(long serial, boolean retry, FlushDeadline deadline) {
       this.serial = serial;
       this.rejectionsFrom = retry ? serial : 1;
       this.deadline = deadline;
@@ -60,7 +63,7 @@ final class PendingWrites<K, V> {
     UNDECIDED
   }
 
-  private final List<Mark> marks = new ArrayList<>();
+  private final List<FlushPoint> marks = new ArrayList<>();
   private final KeyMap<PendingKey<K, V>> keys = new KeyMap<>(pending -> pending.key);
   private int size;
   private long heapBytes;
@@ -79,7 +82,7 @@ final class PendingWrites<K, V> {
     size++;
   }
 
-  void supersede(PendingKey<K, V> pending, Write<V> write, long now) {
+  void supersede(PendingKey<K, V> pending, PendingChange<V> write, long now) {
     if (pending.latest == pending.sent) {
       pending.nextSerial = ++lastSerial;
       pending.nextSince = now;
@@ -91,17 +94,17 @@ final class PendingWrites<K, V> {
   }
 
   /** Notes that the key's latest change goes to the writer, and returns that change. */
-  Write<V> send(PendingKey<K, V> pending) {
+  PendingChange<V> send(PendingKey<K, V> pending) {
     pending.sent = pending.latest;
     pending.sentAt = lastSerial;
     return pending.latest;
   }
 
   /** Notes the writer's answer. Unless the key is then done, the caller must queue it again. */
-  void settle(PendingKey<K, V> pending, Write<V> write, Outcome outcome) {
+  void settle(PendingKey<K, V> pending, PendingChange<V> write, Outcome outcome) {
     boolean written = outcome == Outcome.WRITTEN;
     boolean superseded = pending.latest != write;
-    for (Mark mark : marks) {
+    for (FlushPoint mark : marks) {
       if (mark.covers(pending) && (written || pending.rejectedAt < mark.rejectionsFrom)) {
         mark.deadline.noteAnswer(written);
       }
@@ -138,7 +141,7 @@ final class PendingWrites<K, V> {
     size--;
   }
 
-  private void drop(Write<V> write) {
+  private void drop(PendingChange<V> write) {
     heapBytes -= write.heapBytes;
     write.release();
   }
@@ -168,14 +171,14 @@ final class PendingWrites<K, V> {
    *
    * @param retry whether a key that was rejected before the mark needs another answer
    */
-  Mark mark(Deadline deadline, boolean retry) {
-    var mark = new Mark(++lastSerial, retry, deadline);
+  FlushPoint mark(FlushDeadline deadline, boolean retry) {
+    var mark = new FlushPoint(++lastSerial, retry, deadline);
     keys.groups().forEach(alike -> alike.forEach(pending -> mark.count(pending, 1)));
     marks.add(mark);
     return mark;
   }
 
-  void unmark(Mark mark) {
+  void unmark(FlushPoint mark) {
     marks.remove(mark);
   }
 
@@ -189,7 +192,7 @@ final class PendingWrites<K, V> {
   }
 
   /** Returns the keys that have a change from before the mark still to be written. */
-  List<PendingKey<K, V>> coveredBy(Mark mark) {
+  List<PendingKey<K, V>> coveredBy(FlushPoint mark) {
     return mark.isWritten() ? List.of() : oldestFirst().filter(mark::covers).toList();
   }
 

@@ -56,7 +56,7 @@ final class SendQueue<K, V> {
     return fresh.isEmpty() && suspects.isEmpty() && retries.isEmpty();
   }
 
-  /** Returns whether that filled a batch. */
+  /** Queues a key that has not failed, and returns whether that filled a batch. */
   boolean addFresh(PendingKey<K, V> pending) {
     pending.backoff = 0;
     fresh.add(pending);

@@ -2,10 +2,10 @@ package io.cistern.internal.jcache.writebehind;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.cistern.internal.jcache.writebehind.BatchAttempt.Failure;
+import io.cistern.internal.jcache.writebehind.BatchAttempt.Sent;
 import io.cistern.internal.jcache.writebehind.PendingWrites.Outcome;
-import io.cistern.internal.jcache.writebehind.WriteBehind.Plan;
-import io.cistern.internal.jcache.writebehind.WriterCall.Failure;
-import io.cistern.internal.jcache.writebehind.WriterCall.Sent;
+import io.cistern.internal.jcache.writebehind.WriteBehind.Options;
 import java.util.List;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.Lock;
@@ -25,7 +25,7 @@ final class Sender<K, V> {
   private static final long MAX_HEAP_BYTES = 16 << 20;
 
   private final CacheWriter<K, V> writer;
-  private final Plan plan;
+  private final Options options;
   private final PendingWrites<K, V> pending;
   private final SendQueue<K, V> queue;
   private final FailureLog log;
@@ -37,7 +37,7 @@ final class Sender<K, V> {
 
   // These belong to the lock.
   private boolean running;
-  private boolean hurried;
+  private boolean eager;
   private boolean stopped;
   private long written;
   private long calls;
@@ -46,20 +46,20 @@ final class Sender<K, V> {
   /** Creates a sender that signals {@code answered} after each call to the writer. */
   Sender(
       CacheWriter<K, V> writer,
-      Plan plan,
+      Options options,
       PendingWrites<K, V> pending,
       FailureLog log,
       LongSupplier clock,
       Lock lock,
       Condition answered) {
     this.writer = writer;
-    this.plan = plan;
+    this.options = options;
     this.pending = pending;
     this.log = log;
     this.clock = clock;
     this.lock = lock;
     this.answered = answered;
-    queue = new SendQueue<>(plan.delay(), plan.batch());
+    queue = new SendQueue<>(options.delay(), options.batch());
     due = lock.newCondition();
   }
 
@@ -73,12 +73,12 @@ final class Sender<K, V> {
   }
 
   boolean isFull() {
-    return pending.size() >= plan.backlog() || pending.heapBytes() >= MAX_HEAP_BYTES;
+    return pending.size() >= options.backlog() || pending.heapBytes() >= MAX_HEAP_BYTES;
   }
 
   /** Returns whether the backlog will stay full for as long as the writer rejects the same keys. */
   boolean isFullOfRejectedKeys() {
-    return isFull() && rejectedKeys >= Math.min(plan.backlog(), pending.size());
+    return isFull() && rejectedKeys >= Math.min(options.backlog(), pending.size());
   }
 
   /** Returns how many batches the writer has returned from. */
@@ -88,7 +88,7 @@ final class Sender<K, V> {
 
   void add(PendingKey<K, V> key) {
     if (!running) {
-      plan.executor().execute(this::run);
+      options.executor().execute(this::run);
       running = true;
     }
     pending.add(key, clock.getAsLong());
@@ -98,9 +98,9 @@ final class Sender<K, V> {
   }
 
   /** In a shutdown, a new value for a key that was rejected is offered as a new key would be. */
-  void supersede(PendingKey<K, V> key, Write<V> write) {
+  void supersede(PendingKey<K, V> key, PendingChange<V> write) {
     pending.supersede(key, write, clock.getAsLong());
-    if (hurried && !pending.isMarked() && queue.retryNow(key)) {
+    if (eager && !pending.isMarked() && queue.retryNow(key)) {
       key.rejectedAt = 0; // No mark is counting the key, so this upsets none.
     }
     if (isUrgent()) {
@@ -126,9 +126,9 @@ final class Sender<K, V> {
     due.signal();
   }
 
-  /** While hurried, the sender does not wait for the delay or for a batch to fill. */
-  void setHurried(boolean hurried) {
-    this.hurried = hurried;
+  /** While eager, the sender does not wait for the delay or for a batch to fill. */
+  void setEager(boolean eager) {
+    this.eager = eager;
     due.signal();
   }
 
@@ -145,13 +145,13 @@ final class Sender<K, V> {
   }
 
   private boolean isUrgent() {
-    return hurried || pending.isMarked() || isFull();
+    return eager || pending.isMarked() || isFull();
   }
 
   private void run() {
     thread = Thread.currentThread();
     for (List<Sent<K, V>> batch = nextBatch(); !batch.isEmpty(); batch = nextBatch()) {
-      settle(new WriterCall<>(writer, batch));
+      settle(new BatchAttempt<>(writer, batch));
     }
   }
 
@@ -182,7 +182,7 @@ final class Sender<K, V> {
     }
   }
 
-  private void settle(WriterCall<K, V> call) {
+  private void settle(BatchAttempt<K, V> call) {
     long now = clock.getAsLong();
     boolean moreToCome;
     lock.lock();
@@ -224,7 +224,7 @@ final class Sender<K, V> {
       PendingKey<K, V> key = changes.get(0).pending();
       rejectedKeys += key.rejection == null ? 1 : 0;
       key.rejection = failure.description();
-      queue.addRetry(key, now, hurried || pending.isMarked());
+      queue.addRetry(key, now, eager || pending.isMarked());
     } else if (!changes.isEmpty()) {
       queue.addSuspects(changes.stream().map(Sent::pending).toList());
     }

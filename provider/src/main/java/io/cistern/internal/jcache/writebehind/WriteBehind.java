@@ -6,7 +6,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.cistern.internal.jcache.store.PinnedValue;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
-import io.cistern.internal.jcache.writebehind.PendingWrites.Mark;
+import io.cistern.internal.jcache.writebehind.PendingWrites.FlushPoint;
 import io.cistern.internal.lock.WaitGraph;
 import io.cistern.internal.support.Names;
 import java.util.List;
@@ -33,7 +33,8 @@ public final class WriteBehind<K, V> {
   /**
    * The settings, with the delay in milliseconds, where the writer runs, and where its failures go.
    */
-  public record Plan(long delay, int batch, int backlog, Executor executor, System.Logger logger) {}
+  public record Options(
+      long delay, int batch, int backlog, Executor executor, System.Logger logger) {}
 
   /** How a wait for the writer ended. */
   private enum Wait {
@@ -60,11 +61,11 @@ public final class WriteBehind<K, V> {
   private long changes;
   private long stuckInCall = -1;
 
-  public WriteBehind(String cache, Store<K, V> store, CacheWriter<K, V> writer, Plan plan) {
+  public WriteBehind(String cache, Store<K, V> store, CacheWriter<K, V> writer, Options options) {
     this.cache = cache;
     this.store = store;
-    log = new FailureLog(cache, plan.logger());
-    sender = new Sender<>(writer, plan, pending, log, store::now, lock, answered);
+    log = new FailureLog(cache, options.logger());
+    sender = new Sender<>(writer, options, pending, log, store::now, lock, answered);
   }
 
   /** Returns whether the writer is behind on a key whose lock this thread holds. */
@@ -96,7 +97,7 @@ public final class WriteBehind<K, V> {
     lock.lock();
     try {
       enqueue(null, probe);
-      Deadline deadline = Deadline.fixed(store::now, Deadline.PATIENCE_MILLIS);
+      FlushDeadline deadline = FlushDeadline.fixed(store::now, FlushDeadline.PATIENCE_MILLIS);
       await(() -> probe.done || probe.rejection != null, deadline::hasPassed);
       if (probe.done || !sender.withdraw(probe)) {
         return probe.done; // Unless it is done, the writer may yet take it, so the change stands.
@@ -115,7 +116,7 @@ public final class WriteBehind<K, V> {
     try {
       while (sender.isFull() && !blocked.getAsBoolean()) {
         long written = sender.written();
-        Deadline deadline = Deadline.fixed(store::now, Deadline.PATIENCE_MILLIS);
+        FlushDeadline deadline = FlushDeadline.fixed(store::now, FlushDeadline.PATIENCE_MILLIS);
         Wait wait =
             await(
                 () -> !sender.isFull() || sender.written() != written || blocked.getAsBoolean(),
@@ -140,7 +141,7 @@ public final class WriteBehind<K, V> {
    * @param stored whether the store took the value, which it must have done as held
    */
   public void add(Slot<K, V> slot, @Nullable V value, boolean stored) {
-    Write<V> write = writeOf(slot, stored ? slot.pin() : null, value);
+    PendingChange<V> write = writeOf(slot, stored ? slot.pin() : null, value);
     try {
       PendingKey<K, V> known = pending.find(slot);
       enqueue(known, new PendingKey<>(slot.hash(), known != null ? known.key : keyOf(slot), write));
@@ -154,10 +155,11 @@ public final class WriteBehind<K, V> {
     return slot.isUsable() ? slot.copyOfKey() : slot.key();
   }
 
-  private Write<V> writeOf(Slot<K, V> slot, @Nullable PinnedValue<V> pinned, @Nullable V value) {
+  private PendingChange<V> writeOf(
+      Slot<K, V> slot, @Nullable PinnedValue<V> pinned, @Nullable V value) {
     return pinned == null && value != null
-        ? new Write<>(null, slot.copyOf(value), slot.weight())
-        : new Write<>(pinned, null, 0);
+        ? new PendingChange<>(null, slot.copyOf(value), slot.weight())
+        : new PendingChange<>(pinned, null, 0);
   }
 
   private void enqueue(@Nullable PendingKey<K, V> known, PendingKey<K, V> fresh) {
@@ -177,8 +179,8 @@ public final class WriteBehind<K, V> {
 
   /** Waits until every change so far is written, or throws naming what is left. */
   public void flush() {
-    Deadline deadline = Deadline.patient(store::now);
-    Mark mark = mark(deadline, /* retry= */ true);
+    FlushDeadline deadline = FlushDeadline.patient(store::now);
+    FlushPoint mark = mark(deadline, /* retry= */ true);
     List<PendingKey<K, V>> left;
     Wait wait;
     lock.lock();
@@ -219,7 +221,7 @@ public final class WriteBehind<K, V> {
   }
 
   /** Has every change so far sent without delay, until the mark is {@linkplain #unmark removed}. */
-  Mark mark(Deadline deadline, boolean retry) {
+  FlushPoint mark(FlushDeadline deadline, boolean retry) {
     return locked(
         () -> {
           sender.wake(retry);
@@ -227,7 +229,7 @@ public final class WriteBehind<K, V> {
         });
   }
 
-  void unmark(Mark mark) {
+  void unmark(FlushPoint mark) {
     lock.lock();
     try {
       pending.unmark(mark);
@@ -251,24 +253,24 @@ public final class WriteBehind<K, V> {
     lock.lock();
     try {
       admission = sender.isStopped() ? admission : admitted;
-      sender.setHurried(true);
+      sender.setEager(true);
     } finally {
       lock.unlock();
     }
   }
 
-  /** While hurried, the cache sends each change without delay. */
-  void setHurried(boolean hurried) {
+  /** While eager, the cache sends each change without delay. */
+  void setEager(boolean eager) {
     lock.lock();
     try {
-      sender.setHurried(hurried);
+      sender.setEager(eager);
     } finally {
       lock.unlock();
     }
   }
 
   /** Notes that a wait for the mark's answers has ended, perhaps without them. */
-  void noteIfStuck(Mark mark) {
+  void noteIfStuck(FlushPoint mark) {
     locked(() -> stuckInCall = mark.isAnswered() ? -1 : sender.calls());
   }
 

@@ -104,9 +104,7 @@ final class HeapTable<K, V> {
     return node;
   }
 
-  /**
-   * Closing empties the table, so whoever finds nothing must ask afterwards whether that is why.
-   */
+  /** Closing empties the table, so a caller that finds nothing must check this afterwards. */
   void checkOpen() {
     if (closed) {
       throw new IllegalStateException("The cache is closed.");

@@ -6,8 +6,8 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /** The standard's rule for what a writer's {@code writeAll} or {@code deleteAll} has taken. */
-public final class BulkCall {
-  private BulkCall() {}
+public final class BulkWriterCall {
+  private BulkWriterCall() {}
 
   /**
    * Calls the writer with the map's keys, if there are any, and passes the value of each that it

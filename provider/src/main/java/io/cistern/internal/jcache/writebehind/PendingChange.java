@@ -9,13 +9,13 @@ import org.jspecify.annotations.Nullable;
  * <p>A value is {@code pinned} in the store or, if the store did not take it, is a {@code copy} on
  * the heap of about {@code heapBytes}. A removal has neither.
  */
-final class Write<V> {
+final class PendingChange<V> {
   final long heapBytes;
 
   private final @Nullable PinnedValue<V> pinned;
   private final @Nullable V copy;
 
-  Write(@Nullable PinnedValue<V> pinned, @Nullable V copy, long heapBytes) {
+  PendingChange(@Nullable PinnedValue<V> pinned, @Nullable V copy, long heapBytes) {
     this.pinned = pinned;
     this.copy = copy;
     this.heapBytes = heapBytes;

@@ -3,7 +3,7 @@ package io.cistern.internal.jcache.writebehind;
 import java.util.function.LongSupplier;
 
 /** The time at which a caller stops waiting for writers. Several caches may share one. */
-final class Deadline {
+final class FlushDeadline {
   /** How long a caller waits for writers that get no further, unless a setting says otherwise. */
   static final long PATIENCE_MILLIS = 30_000;
 
@@ -16,7 +16,7 @@ final class Deadline {
   private volatile long lastWrite;
   private volatile long lastAnswer;
 
-  private Deadline(LongSupplier clock, long millis, boolean renewable) {
+  private FlushDeadline(LongSupplier clock, long millis, boolean renewable) {
     this.clock = clock;
     this.millis = millis;
     this.renewable = renewable;
@@ -25,13 +25,13 @@ final class Deadline {
   }
 
   /** Returns a deadline that comes after so many milliseconds, whatever the writers do. */
-  static Deadline fixed(LongSupplier clock, long millis) {
-    return new Deadline(clock, millis, /* renewable= */ false);
+  static FlushDeadline fixed(LongSupplier clock, long millis) {
+    return new FlushDeadline(clock, millis, /* renewable= */ false);
   }
 
   /** Returns a deadline that moves on whenever a writer takes a change that is waited for. */
-  static Deadline patient(LongSupplier clock) {
-    return new Deadline(clock, PATIENCE_MILLIS, /* renewable= */ true);
+  static FlushDeadline patient(LongSupplier clock) {
+    return new FlushDeadline(clock, PATIENCE_MILLIS, /* renewable= */ true);
   }
 
   /** Notes that a writer has returned from a call with a change that is waited for. */

@@ -10,11 +10,11 @@ import org.jspecify.annotations.Nullable;
  * An exact counter for the hit path. An atomic add makes the processor finish all earlier loads
  * first, which costs a hit more than the lookup does; here a thread adds with a plain store.
  *
- * <p>Threads fall into lanes by their id. One live thread owns a lane, in every tally at once, and
- * is the only writer of the first word of its cells. The lane's other threads add atomically to the
- * second word, and now and then look whether the owner has ended.
+ * <p>Threads fall into lanes by their id. One live thread owns a lane, in every counter at once,
+ * and is the only writer of the first word of its cells. The lane's other threads add atomically to
+ * the second word, and now and then look whether the owner has ended.
  */
-public final class Tally {
+public final class FastCounter {
   private static final int LANES =
       Integer.highestOneBit(Math.max(16, Runtime.getRuntime().availableProcessors() * 4));
   private static final int OWN = 7;

@@ -13,9 +13,9 @@ import javax.cache.Cache;
 import javax.cache.integration.CacheWriter;
 
 /** Hands one batch to the writer, and notes how each change fared. Runs under no lock. */
-final class WriterCall<K, V> {
+final class BatchAttempt<K, V> {
   /** A change in the hands of the writer. */
-  record Sent<K, V>(PendingKey<K, V> pending, Write<V> write) {}
+  record Sent<K, V>(PendingKey<K, V> pending, PendingChange<V> write) {}
 
   /** What was thrown, and the changes that are unwritten because of it. */
   record Failure<K, V>(Throwable cause, String description, List<Sent<K, V>> changes) {}
@@ -23,7 +23,7 @@ final class WriterCall<K, V> {
   final List<Sent<K, V>> written = new ArrayList<>();
   final List<Failure<K, V>> failures = new ArrayList<>();
 
-  WriterCall(CacheWriter<K, V> writer, List<Sent<K, V>> batch) {
+  BatchAttempt(CacheWriter<K, V> writer, List<Sent<K, V>> batch) {
     var entries = new LinkedHashMap<Cache.Entry<? extends K, ? extends V>, Sent<K, V>>();
     var removals = new LinkedHashMap<K, Sent<K, V>>();
     var removedAgain = new ArrayList<Sent<K, V>>();
@@ -47,7 +47,7 @@ final class WriterCall<K, V> {
   private <T> void call(Map<T, Sent<K, V>> byItem, Consumer<Collection<T>> method) {
     Set<Sent<K, V>> taken = new HashSet<>();
     try {
-      BulkCall.make(byItem, method, taken::add);
+      BulkWriterCall.make(byItem, method, taken::add);
     } catch (Throwable e) {
       fail(e, byItem.values().stream().filter(sent -> !taken.contains(sent)).toList());
     }
