@@ -94,6 +94,20 @@ class KeysAndValuesTest {
   }
 
   @Test
+  void aMissEncodesItsKeyOnceEvenIfItLoads() {
+    var loading = new Backend<Object, Object>().loading(key -> key.equals("known") ? 1 : null);
+    var cache = rig.cache(loading.setKeySerializerFactory(() -> strings));
+    var encoded = new ArrayList<String>();
+    strings.onWrite = encoded::add;
+
+    assertThat(cache.get("known")).isEqualTo(1);
+    assertThat(cache.get("unknown")).isNull();
+
+    assertThat(encoded).containsExactly("known", "unknown");
+    assertThat(cache.stats().misses()).isEqualTo(2);
+  }
+
+  @Test
   void aHitOnEqualBytesDecodesNoKey() {
     var cache = rig.cache(config().setKeySerializerFactory(() -> strings));
     cache.put("k", 1);
