@@ -28,6 +28,8 @@ module io.cistern {
       io.cistern.spring;
   exports io.cistern.internal.codec to
       io.cistern.redis;
+  exports io.cistern.internal.codec.portable to
+      io.cistern.redis;
   exports io.cistern.internal.engine.entry to
       io.cistern.redis;
   exports io.cistern.internal.engine.state to

@@ -1,6 +1,6 @@
 package io.cistern.redis;
 
-import io.cistern.internal.codec.PortableCodecs;
+import io.cistern.internal.codec.portable.PortableCodecs;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.jcache.store.SharedTier;
 import io.cistern.internal.jcache.store.Store;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.codec.Codecs;
 import io.cistern.internal.codec.Output;
+import io.cistern.internal.codec.standard.Codecs;
 import java.util.List;
 import java.util.stream.Stream;
 import org.hibernate.type.BasicType;

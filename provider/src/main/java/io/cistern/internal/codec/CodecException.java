@@ -13,7 +13,7 @@ public final class CodecException extends RuntimeException {
     this(message, cause, null, false);
   }
 
-  CodecException(String message, @Nullable Throwable cause, @Nullable Class<?> culprit) {
+  public CodecException(String message, @Nullable Throwable cause, @Nullable Class<?> culprit) {
     this(message, cause, culprit, false);
   }
 
@@ -28,7 +28,7 @@ public final class CodecException extends RuntimeException {
    * Reports a value that is sound, but that only this process could read, or that only this process
    * cannot.
    */
-  static CodecException localOnly(String message, Class<?> culprit) {
+  public static CodecException localOnly(String message, Class<?> culprit) {
     return new CodecException(message, null, culprit, true);
   }
 
@@ -45,7 +45,7 @@ public final class CodecException extends RuntimeException {
   }
 
   /** Reports bytes that no encoder wrote. */
-  static CodecException damaged(String what) {
+  public static CodecException damaged(String what) {
     return new CodecException("The stored bytes are damaged: " + what + ".", null);
   }
 }

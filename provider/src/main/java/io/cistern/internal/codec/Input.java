@@ -5,7 +5,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 
 /** A cursor over encoded bytes, the mirror of {@link Output}. It never reads past its limit. */
-final class Input {
+public final class Input {
   private static final VarHandle INT =
       MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
   private static final VarHandle LONG =
@@ -15,22 +15,22 @@ final class Input {
   private final int limit;
   private int position;
 
-  Input(byte[] array, int offset, int length) {
+  public Input(byte[] array, int offset, int length) {
     this.array = array;
     this.position = offset;
     this.limit = offset + length;
   }
 
-  byte[] array() {
+  public byte[] array() {
     return array;
   }
 
-  int remaining() {
+  public int remaining() {
     return limit - position;
   }
 
   /** Skips {@code length} bytes, and returns where in the array they start. */
-  int advance(long length) {
+  public int advance(long length) {
     int at = position;
     if (length < 0 || length > limit - at) {
       throw endedTooSoon();
@@ -39,20 +39,20 @@ final class Input {
     return at;
   }
 
-  int readUnsignedByte() {
+  public int readUnsignedByte() {
     int next = peekUnsignedByte();
     position++;
     return next;
   }
 
-  int peekUnsignedByte() {
+  public int peekUnsignedByte() {
     if (position >= limit) {
       throw endedTooSoon();
     }
     return array[position] & 0xFF;
   }
 
-  long readVarLong() {
+  public long readVarLong() {
     int first = readUnsignedByte();
     return first < 0x80 ? first : readRestOfVarLong(first);
   }
@@ -69,21 +69,21 @@ final class Input {
     throw CodecException.damaged("a number has no end");
   }
 
-  long readSigned() {
+  public long readSigned() {
     long folded = readVarLong();
     return (folded >>> 1) ^ -(folded & 1);
   }
 
-  int readSignedInt() {
+  public int readSignedInt() {
     return Math.toIntExact(readSigned());
   }
 
-  int readVarInt() {
+  public int readVarInt() {
     return Math.toIntExact(readVarLong());
   }
 
   /** Reads how many things follow. Each takes a byte at least, which bounds the answer. */
-  int readCount() {
+  public int readCount() {
     long count = readVarLong();
     if (count < 0 || count > remaining()) {
       throw CodecException.damaged("a length exceeds the bytes that are left");
@@ -91,11 +91,11 @@ final class Input {
     return (int) count;
   }
 
-  int readFixedInt() {
+  public int readFixedInt() {
     return (int) INT.get(array, advance(Integer.BYTES));
   }
 
-  long readFixedLong() {
+  public long readFixedLong() {
     return (long) LONG.get(array, advance(Long.BYTES));
   }
 
@@ -109,7 +109,7 @@ final class Input {
     return value;
   }
 
-  void expectEnd() {
+  public void expectEnd() {
     if (position != limit) {
       throw CodecException.damaged("they go on after the value");
     }

@@ -42,7 +42,7 @@ public final class Output extends OutputStream {
     wholeValuesOnly = true;
   }
 
-  boolean takesWholeValuesOnly() {
+  public boolean takesWholeValuesOnly() {
     return wholeValuesOnly;
   }
 
@@ -69,7 +69,7 @@ public final class Output extends OutputStream {
   }
 
   /** Writes seven bits to a byte, so that small non-negative numbers are short. */
-  void writeVarLong(long value) {
+  public void writeVarLong(long value) {
     long rest = value;
     for (; (rest & ~0x7FL) != 0; rest >>>= 7) {
       write((int) rest | 0x80);
@@ -78,28 +78,28 @@ public final class Output extends OutputStream {
   }
 
   /** Writes a number that is short when it is near zero, on either side. */
-  void writeSigned(long value) {
+  public void writeSigned(long value) {
     writeVarLong((value << 1) ^ (value >> 63));
   }
 
-  void writeFixedInt(int value) {
+  public void writeFixedInt(int value) {
     int at = advance(Integer.BYTES);
     INT.set(array, at, value);
   }
 
-  void writeFixedLong(long value) {
+  public void writeFixedLong(long value) {
     writeLowBytes(value, Long.BYTES);
   }
 
   /** Writes the {@code count} least significant bytes of {@code value}. */
-  void writeLowBytes(long value, int count) {
+  public void writeLowBytes(long value, int count) {
     ensure(Long.BYTES);
     LONG.set(array, size, value);
     size += count;
   }
 
   /** Counts {@code length} more bytes as written, and returns where the caller is to put them. */
-  int advance(long length) {
+  public int advance(long length) {
     ensure(length);
     int at = size;
     size += (int) length;
@@ -107,11 +107,11 @@ public final class Output extends OutputStream {
   }
 
   /** Starts a run of bytes whose length {@link #endSection} will put in front of it. */
-  int beginSection() {
+  public int beginSection() {
     return advance(1);
   }
 
-  void endSection(int mark) {
+  public void endSection(int mark) {
     int length = size - mark - 1;
     if (length < 0x80) {
       array[mark] = (byte) length;
@@ -126,13 +126,13 @@ public final class Output extends OutputStream {
   }
 
   /** Puts one byte in front of those from {@code at} on. */
-  void insert(int at, int b) {
+  public void insert(int at, int b) {
     openGap(at, 1);
     array[at] = (byte) b;
   }
 
   /** Puts another buffer's bytes in front of those from {@code at} on. */
-  void insert(int at, Output other) {
+  public void insert(int at, Output other) {
     openGap(at, other.size);
     System.arraycopy(other.array, 0, array, at, other.size);
   }
@@ -143,7 +143,7 @@ public final class Output extends OutputStream {
   }
 
   /** Takes back what was written after the first {@code length} bytes. */
-  void truncate(int length) {
+  public void truncate(int length) {
     size = length;
   }
 

@@ -6,10 +6,10 @@ import java.util.Arrays;
  * Strings, boxed primitives and byte arrays. Each value has exactly one encoding, and writing it
  * allocates nothing.
  */
-final class Scalars {
+public final class Scalars {
   private Scalars() {}
 
-  static boolean isScalar(Class<?> type) {
+  public static boolean isScalar(Class<?> type) {
     return type == String.class
         || type == Long.class
         || type == Integer.class
@@ -22,12 +22,12 @@ final class Scalars {
         || type == Character.class;
   }
 
-  static boolean isScalarTag(int tag) {
+  public static boolean isScalarTag(int tag) {
     return tag < Tag.NULL;
   }
 
   /** Returns whether {@code value} is a box that boxing always takes from the JDK's own cache. */
-  static boolean isCachedBox(Object value) {
+  public static boolean isCachedBox(Object value) {
     if (value instanceof Integer || value instanceof Long || value instanceof Short) {
       long number = ((Number) value).longValue();
       return number == (byte) number;
@@ -36,7 +36,7 @@ final class Scalars {
   }
 
   /** Writes {@code value} if it is a scalar, and returns whether it was. */
-  static boolean write(Object value, Output out) {
+  public static boolean write(Object value, Output out) {
     if (value instanceof String string) {
       writeString(string, out);
     } else if (value instanceof Long number) {
@@ -92,13 +92,13 @@ final class Scalars {
     }
   }
 
-  static void writeBytes(byte[] bytes, Output out) {
+  public static void writeBytes(byte[] bytes, Output out) {
     out.writeVarLong(bytes.length);
     out.write(bytes, 0, bytes.length);
   }
 
   @SuppressWarnings("deprecation") // Dropping each char's high byte is what Latin-1 needs.
-  static void writeString(String string, Output out) {
+  public static void writeString(String string, Output out) {
     int length = string.length();
     if (!isLatin1(string)) {
       writeUtf16(string, out);
@@ -137,7 +137,7 @@ final class Scalars {
   }
 
   /** Reads what follows a {@linkplain #isScalarTag scalar's tag}. */
-  static Object read(int tag, Input in) {
+  public static Object read(int tag, Input in) {
     if (tag >= Tag.SHORT_LATIN1) {
       return readLatin1(tag - Tag.SHORT_LATIN1, in);
     } else if (tag >= Tag.LONG && tag <= Tag.LONG + Long.BYTES) {
@@ -161,7 +161,7 @@ final class Scalars {
   }
 
   /** Reads what {@link #writeString} wrote, tag and all. */
-  static String readString(Input in) {
+  public static String readString(Input in) {
     int tag = in.readUnsignedByte();
     if (isScalarTag(tag) && read(tag, in) instanceof String string) {
       return string;

@@ -1,5 +1,14 @@
 package io.cistern.internal.codec;
 
+import io.cistern.internal.codec.graph.ClassTable;
+import io.cistern.internal.codec.graph.Decoder;
+import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.NestingRules;
+import io.cistern.internal.codec.graph.OmittedFields;
+import io.cistern.internal.codec.graph.RefusingFormat;
+import io.cistern.internal.codec.graph.SerializerFormat;
+import io.cistern.internal.codec.object.RecordFormat;
 import java.io.IOException;
 import java.io.InvalidClassException;
 import java.io.Serializable;
@@ -12,13 +21,14 @@ import org.jspecify.annotations.Nullable;
  * record so that a cycle through it behaves as through any serializable record.
  */
 @SuppressWarnings({"ArrayRecordComponent", "serial"}) // Never compared; the stream vets the parts.
-record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable {
+public record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable {
 
   /** Returns what a Java stream should write for {@code value}, usually the value itself. */
-  static Object replace(Object value, ClassTable classes, Omissions omissions) throws IOException {
+  public static Object replace(Object value, ClassTable classes, OmittedFields omissions)
+      throws IOException {
     Format<?> format = classes.planOf(value.getClass()).format();
-    if (format instanceof Refusal<?> refusal) {
-      throw new Refusal.Raised(refusal, value);
+    if (format instanceof RefusingFormat<?> refusal) {
+      throw new RefusingFormat.Raised(refusal, value);
     } else if (value instanceof Serializable && !(format instanceof SerializerFormat)) {
       return value;
     } else if (format instanceof RecordFormat<?> record) {
@@ -28,11 +38,11 @@ record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable 
     }
     // What is left holds no objects that a stream could see, so it is encoded by itself.
     Output out = new Output(64);
-    Encoder.encode(value, classes, out, omissions, new Vetting(classes));
+    Encoder.encode(value, classes, out, omissions, new NestingRules(classes));
     return new StandIn(byte[].class, new Object[] {Arrays.copyOf(out.array(), out.size())});
   }
 
-  Object resolve(ClassTable classes) throws IOException {
+  public Object resolve(ClassTable classes) throws IOException {
     if (type == Optional.class) {
       return Optional.ofNullable(parts[0]);
     } else if (type == byte[].class && parts[0] instanceof byte[] bytes) {
@@ -40,7 +50,7 @@ record StandIn(Class<?> type, @Nullable Object[] parts) implements Serializable 
     } else if (classes.planOf(type).format() instanceof RecordFormat<?> record) {
       return record.assemble(parts);
     }
-    if (classes.planOf(type).format() instanceof Refusal<?> refusal) {
+    if (classes.planOf(type).format() instanceof RefusingFormat<?> refusal) {
       throw refusal.unreadable();
     }
     throw new InvalidClassException(type.getName(), "is not a record in this class loader");

@@ -1,7 +1,7 @@
 package io.cistern.internal.codec;
 
 /** The first byte of every encoded object. A range of tags holds a small number as well. */
-final class Tag {
+public final class Tag {
   static final int FALSE = 0;
   static final int TRUE = 1;
   static final int BYTE = 2;
@@ -26,25 +26,25 @@ final class Tag {
   static final int SHORT_LATIN1_LENGTHS = 40;
 
   /** The tags below this one belong to {@link Scalars}. */
-  static final int NULL = SHORT_LATIN1 + SHORT_LATIN1_LENGTHS;
+  public static final int NULL = SHORT_LATIN1 + SHORT_LATIN1_LENGTHS;
 
   /** An object met before in this value, by its handle. */
-  static final int REFERENCE = NULL + 1;
+  public static final int REFERENCE = NULL + 1;
 
   /** Precedes a value that holds a {@link #REFERENCE}, so that its reader keeps handles. */
-  static final int SHARED = REFERENCE + 1;
+  public static final int SHARED = REFERENCE + 1;
 
   /** A section of Java serialization that holds one object. */
-  static final int JAVA = SHARED + 1;
+  public static final int JAVA = SHARED + 1;
 
   /** A section of primitive data from {@code writeObject} or {@code writeExternal}. */
-  static final int BLOCK = JAVA + 1;
+  public static final int BLOCK = JAVA + 1;
 
   /** Ends what such a method wrote. */
-  static final int END = BLOCK + 1;
+  public static final int END = BLOCK + 1;
 
-  /** This tag and all above it start a class reference, and belong to {@link ClassTable}. */
-  static final int CLASS = END + 1;
+  /** This tag and all above it start a class reference, and belong to {@code ClassTable}. */
+  public static final int CLASS = END + 1;
 
   private Tag() {}
 }

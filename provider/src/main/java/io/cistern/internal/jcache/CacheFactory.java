@@ -3,7 +3,7 @@ package io.cistern.internal.jcache;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.internal.codec.Codec;
-import io.cistern.internal.codec.Codecs;
+import io.cistern.internal.codec.standard.Codecs;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
 import io.cistern.internal.hibernate.RegionRules;

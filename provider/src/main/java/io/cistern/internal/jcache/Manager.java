@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.Pool;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.codec.Codecs;
+import io.cistern.internal.codec.standard.Codecs;
 import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.host.HostedManager;

@@ -5,6 +5,7 @@ import static io.cistern.internal.codec.RoundTrips.encode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.cistern.internal.codec.portable.PortableCodecs;
 import io.cistern.serial.Serializer;
 import java.io.Serializable;
 import java.lang.reflect.Proxy;

@@ -3,6 +3,7 @@ package io.cistern.internal.codec;
 import static io.cistern.internal.codec.RoundTrips.copy;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.cistern.internal.codec.standard.Codecs;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -4,6 +4,7 @@ import static io.cistern.internal.codec.RoundTrips.copy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.cistern.internal.codec.standard.Codecs;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;

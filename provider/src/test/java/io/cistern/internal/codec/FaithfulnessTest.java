@@ -8,6 +8,7 @@ import static io.cistern.internal.codec.RoundTrips.javaCopy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.internal.codec.Samples.Node;
+import io.cistern.internal.codec.standard.StandardCodec;
 import java.io.File;
 import java.io.IOException;
 import java.io.NotSerializableException;

@@ -7,6 +7,11 @@ import static io.cistern.internal.codec.RoundTrips.isWhollyJava;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.cistern.internal.codec.object.ClassLayer;
+import io.cistern.internal.codec.portable.KeyShape;
+import io.cistern.internal.codec.portable.PortableCodecs;
+import io.cistern.internal.codec.reflect.FieldSetters;
+import io.cistern.internal.codec.standard.StandardCodec;
 import io.cistern.internal.engine.Logs;
 import java.io.Serializable;
 import java.lang.invoke.MethodHandles;
@@ -24,16 +29,16 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** A JDK that denies setters for final fields, as Java 26 may, spoils no entry. */
 @SuppressWarnings("serial")
 class FinalFieldsTest {
-  static final Setters DENYING =
+  static final FieldSetters DENYING =
       field -> {
         if (Modifier.isFinal(field.getModifiers())) {
           throw new IllegalAccessException("cannot mutate final field " + field);
         }
-        return Setters.JDK.of(field);
+        return FieldSetters.JDK.of(field);
       };
 
   /** Gives every setter, but not for free, as Java 26 does by default. */
-  static final Setters WARNING = field -> MethodHandles.lookup().unreflectSetter(field);
+  static final FieldSetters WARNING = field -> MethodHandles.lookup().unreflectSetter(field);
 
   private final ClassLoader loader = getClass().getClassLoader();
   private final Codec denied = new StandardCodec(loader, DENYING);
@@ -54,7 +59,7 @@ class FinalFieldsTest {
   @EnabledForJreRange(minVersion = 24)
   void whereTheJdkSetsThemNoSetterIsAskedForAndTheBytesAreTheSame() {
     List<String> asked = new ArrayList<>();
-    Setters recording =
+    FieldSetters recording =
         field -> {
           asked.add(field.getName());
           return DENYING.of(field);

@@ -7,6 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.codec.Entities.Product;
+import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.portable.PortableCodecs;
+import io.cistern.internal.codec.standard.Codecs;
 import io.cistern.internal.engine.Logs;
 import io.cistern.jcache.CisternCachingProvider;
 import java.io.File;

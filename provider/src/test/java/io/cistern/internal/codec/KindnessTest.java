@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.codec.Samples.Node;
+import io.cistern.internal.codec.graph.Encoder;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.util.ArrayList;

@@ -6,6 +6,10 @@ import static io.cistern.internal.codec.RoundTrips.isWhollyJava;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.cistern.internal.codec.object.PlainFieldTransport;
+import io.cistern.internal.codec.reflect.FieldSetters;
+import io.cistern.internal.codec.standard.ClassPlanner;
+import io.cistern.internal.codec.standard.LocalClassTable;
 import io.cistern.jcache.CisternCachingProvider;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -304,8 +308,9 @@ class PlainClassesTest {
 
   @Test
   void bytesCannotFillAnObjectThatTheyDidNotMake() throws Exception {
-    var classes = new LocalClasses(new Planner(getClass().getClassLoader(), false, Setters.JDK));
-    var unpacker = new Parcels.Unpacker(classes);
+    var classes =
+        new LocalClassTable(new ClassPlanner(getClass().getClassLoader(), false, FieldSetters.JDK));
+    var unpacker = new PlainFieldTransport.Unpacker(classes);
     Object mark = unpacker.resolve(new StandIn(String.class, new Object[0]));
     Object layout = classes.planOf(Bean.class).plainFields().describe().hashCode();
     Bean existing = new Bean("unchanged");

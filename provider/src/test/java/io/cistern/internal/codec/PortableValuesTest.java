@@ -5,6 +5,8 @@ import static io.cistern.internal.codec.RoundTrips.encode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.cistern.internal.codec.portable.PortableCodecs;
+import io.cistern.internal.codec.standard.ClassPlanner;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -121,7 +123,7 @@ class PortableValuesTest {
         UnmodifiableRandomAccessList UnmodifiableList UnmodifiableSet UnmodifiableMap Name
         """;
 
-    assertThat(Planner.BUILT_IN_ORDER)
+    assertThat(ClassPlanner.BUILT_IN_ORDER)
         .map(format -> format.type().getSimpleName())
         .startsWith(order.strip().split("\\s+"));
   }

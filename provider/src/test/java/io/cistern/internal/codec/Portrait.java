@@ -1,5 +1,6 @@
 package io.cistern.internal.codec;
 
+import io.cistern.internal.codec.reflect.SerialReflection;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;

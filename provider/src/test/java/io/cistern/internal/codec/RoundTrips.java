@@ -1,5 +1,6 @@
 package io.cistern.internal.codec;
 
+import io.cistern.internal.codec.standard.Codecs;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -6,6 +6,7 @@ import static io.cistern.internal.codec.RoundTrips.encode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.cistern.internal.codec.standard.Codecs;
 import java.io.IOException;
 import java.net.URLClassLoader;
 import java.nio.file.Path;

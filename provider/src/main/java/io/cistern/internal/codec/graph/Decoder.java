@@ -1,0 +1,218 @@
+package io.cistern.internal.codec.graph;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Input;
+import io.cistern.internal.codec.Scalars;
+import io.cistern.internal.codec.Tag;
+import io.cistern.internal.codec.object.HookInput;
+import io.cistern.internal.codec.object.JavaReader;
+import io.cistern.internal.codec.reflect.DecodeBudget;
+import io.cistern.internal.codec.reflect.FieldSource;
+import io.cistern.internal.codec.reflect.HashCosts;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import java.io.IOException;
+import java.io.InvalidObjectException;
+import java.lang.invoke.MethodHandle;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads one object graph, the mirror of {@link Encoder}.
+ *
+ * <p>It trusts no count in the bytes. Every element of every container has a tag of its own, so all
+ * the counts of a value together cannot exceed its length, which bounds what damage can allocate.
+ */
+public final class Decoder {
+  private final ClassTable classes;
+  private final Input in;
+
+  /** Every object by its handle, kept only if the value holds a reference. */
+  private final @Nullable List<@Nullable Object> objects;
+
+  /** Kept beside the objects if the bytes are not trusted. */
+  private final @Nullable HashCosts weights;
+
+  private int elementsLeft;
+  private int depth;
+  private int currentHandle;
+  private @Nullable HookInput hooks;
+  private @Nullable JavaReader java;
+  private @Nullable FieldSource fieldSource;
+
+  private Decoder(ClassTable classes, Input in) {
+    this.classes = classes;
+    this.in = in;
+    this.elementsLeft = in.remaining();
+    this.objects = skip(Tag.SHARED) ? new ArrayList<>() : null;
+    DecodeBudget allowance = objects == null ? null : classes.allowance();
+    this.weights = allowance == null ? null : new HashCosts(allowance, in);
+  }
+
+  public static Object decode(Input in, ClassTable classes) throws IOException {
+    Decoder decoder = new Decoder(classes, in);
+    Object root = decoder.readObject();
+    in.expectEnd();
+    if (decoder.hooks != null) {
+      decoder.hooks.validate();
+    }
+    if (root == null) {
+      throw new InvalidObjectException("the value was replaced by null");
+    }
+    return root;
+  }
+
+  public Input in() {
+    return in;
+  }
+
+  public ClassTable classes() {
+    return classes;
+  }
+
+  /** Returns the stream to hand to {@code readObject} and {@code readExternal} methods. */
+  public HookInput hooks() throws IOException {
+    if (hooks == null) {
+      hooks = new HookInput(this);
+    }
+    return hooks;
+  }
+
+  public FieldSource fieldSource() throws IOException {
+    if (fieldSource == null) {
+      fieldSource = new FieldSource();
+    }
+    return fieldSource;
+  }
+
+  /** Returns whether the next object may hold one of those that are still being read. */
+  public boolean mayLeadBack() {
+    return objects != null && in.peekUnsignedByte() >= Tag.CLASS;
+  }
+
+  /** Consumes the next byte if it is {@code tag}. */
+  public boolean skip(int tag) {
+    boolean found = in.peekUnsignedByte() == tag;
+    if (found) {
+      in.advance(1);
+    }
+    return found;
+  }
+
+  public @Nullable Object readObject() throws IOException {
+    if (in.peekUnsignedByte() < Tag.CLASS) {
+      return readClassless();
+    }
+    int enclosing = currentHandle;
+    ClassPlan plan = enter();
+    Object value = Objects.requireNonNull(plan.format()).read(this);
+    return leave(plan, value, enclosing);
+  }
+
+  /** Reads an object where null would be damage. */
+  public Object readNonNull() throws IOException {
+    return Objects.requireNonNull(readObject(), "a part is missing");
+  }
+
+  /** Reads how many objects follow. */
+  public int readElementCount() {
+    int count = in.readCount();
+    elementsLeft -= count;
+    if (elementsLeft < 0) {
+      throw CodecException.damaged("they promise more elements than they have bytes");
+    }
+    return count;
+  }
+
+  /** Reads what {@link Encoder#writeElements} wrote. */
+  public @Nullable Object[] readElements() throws IOException {
+    @Nullable Object[] elements = new Object[readElementCount()];
+    for (int i = 0; i < elements.length; i++) {
+      elements[i] = readObject();
+    }
+    return elements;
+  }
+
+  /** Lets the parts of the object being read refer to it, and returns it. */
+  public <T> T created(T object) {
+    if (objects != null) {
+      objects.set(currentHandle, object);
+    }
+    return object;
+  }
+
+  private @Nullable Object readClassless() throws IOException {
+    long start = weights == null ? 0 : weights.total();
+    int tag = in.readUnsignedByte();
+    Object value;
+    if (Scalars.isScalarTag(tag)) {
+      value = Scalars.read(tag, in);
+    } else if (tag == Tag.NULL) {
+      return null;
+    } else if (tag == Tag.REFERENCE && objects != null) {
+      return readReference(objects);
+    } else if (tag == Tag.JAVA) {
+      value = javaReader().readSection();
+    } else {
+      throw CodecException.damaged("an object is missing");
+    }
+    if (objects != null) {
+      if (weights != null) {
+        weights.begin(objects.size(), start);
+        weights.end(objects.size(), value);
+      }
+      objects.add(value);
+    }
+    return value;
+  }
+
+  private @Nullable Object readReference(List<@Nullable Object> byHandle) {
+    int handle = in.readVarInt();
+    Object value = byHandle.get(handle);
+    if (weights != null) {
+      weights.refer(handle, value);
+    }
+    return value;
+  }
+
+  // These two stand apart from readObject to keep its frame small, as it recurs at every level.
+  private ClassPlan enter() {
+    ClassPlan plan = classes.read(in);
+    if (plan.format() == null) {
+      classes.checkCurrent(plan.type());
+      throw CodecException.damaged("a class is out of place");
+    } else if (++depth > Encoder.MAX_DEPTH) {
+      throw CodecException.damaged("they are nested too deeply");
+    }
+    if (objects != null) {
+      currentHandle = objects.size();
+      objects.add(null);
+      if (weights != null) {
+        weights.begin(currentHandle, weights.total());
+      }
+    }
+    return plan;
+  }
+
+  private @Nullable Object leave(ClassPlan plan, Object value, int enclosing) throws IOException {
+    MethodHandle readResolve = plan.readResolve();
+    Object resolved = readResolve == null ? value : SerialReflection.substitute(readResolve, value);
+    if (objects != null) {
+      objects.set(currentHandle, resolved);
+      if (weights != null) {
+        weights.end(currentHandle, resolved);
+      }
+    }
+    currentHandle = enclosing;
+    depth--;
+    return resolved;
+  }
+
+  private JavaReader javaReader() throws IOException {
+    if (java == null) {
+      java = JavaReader.over(in, classes);
+    }
+    return java;
+  }
+}

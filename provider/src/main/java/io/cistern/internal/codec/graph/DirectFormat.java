@@ -1,0 +1,59 @@
+package io.cistern.internal.codec.graph;
+
+import io.cistern.internal.codec.Input;
+import io.cistern.internal.codec.Output;
+import java.io.IOException;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+
+/** A format given as a pair of functions, for a class whose public methods tell its whole state. */
+public record DirectFormat<T>(
+    Class<T> type, Writer<T> writer, Reader<T> reader, boolean isConstant, boolean isCanonical)
+    implements Format<T> {
+
+  public interface Writer<T> {
+    void write(T value, Encoder encoder) throws IOException;
+  }
+
+  public interface Reader<T> {
+    T read(Decoder decoder) throws IOException;
+  }
+
+  /** For objects that hold others. The type is loose because most are generic or not public. */
+  @SuppressWarnings("unchecked")
+  public static <T> DirectFormat<T> container(Class<?> type, Writer<T> writer, Reader<T> reader) {
+    return new DirectFormat<>((Class<T>) type, writer, reader, false, false);
+  }
+
+  /** For objects that are only bytes. */
+  public static <T> DirectFormat<T> leaf(
+      Class<? extends T> type, BiConsumer<T, Output> writer, Function<Input, T> reader) {
+    return container(
+        type,
+        (value, encoder) -> writer.accept(value, encoder.out()),
+        decoder -> reader.apply(decoder.in()));
+  }
+
+  /** For a class with one instance. */
+  public static DirectFormat<Object> singleton(Object instance) {
+    return container(instance.getClass(), (value, encoder) -> {}, decoder -> instance).constant();
+  }
+
+  public DirectFormat<T> constant() {
+    return new DirectFormat<>(type, writer, reader, true, isCanonical);
+  }
+
+  public DirectFormat<T> canonical() {
+    return new DirectFormat<>(type, writer, reader, isConstant, true);
+  }
+
+  @Override
+  public void write(T value, Encoder encoder) throws IOException {
+    writer.write(value, encoder);
+  }
+
+  @Override
+  public T read(Decoder decoder) throws IOException {
+    return reader.read(decoder);
+  }
+}

@@ -1,0 +1,79 @@
+package io.cistern.internal.codec.graph;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.reflect.FieldPath;
+import java.io.IOException;
+import java.io.NotSerializableException;
+
+/** The format of a class that has none: it says what is wrong and how to put it right. */
+public record RefusingFormat<T>(Class<T> type, String fault, String cure) implements Format<T> {
+  static final String LEAVE_IT_OUT =
+      "Cache a record of the data in its place, mark its field transient in a Serializable class";
+
+  /** Ends the fault of a class whose bytes are sound, but which this JVM may not rebuild. */
+  private static final String DENIED = "has final fields that this JVM does not let Cistern set";
+
+  public static <T> RefusingFormat<T> notSerializable(Class<T> type) {
+    return new RefusingFormat<>(
+        type,
+        "is not Serializable",
+        "Use a serializable type in its place, mark its field transient in a Serializable class");
+  }
+
+  public static <T> RefusingFormat<T> notData(Class<T> type, String why) {
+    return new RefusingFormat<>(type, "is not Serializable, and " + why, LEAVE_IT_OUT);
+  }
+
+  public static <T> RefusingFormat<T> finalFieldsDenied(Class<T> type) {
+    return new RefusingFormat<>(
+        type,
+        "is not Serializable, and " + DENIED,
+        "Make it Serializable or a record, run with --enable-final-field-mutation");
+  }
+
+  /** Returns what to throw for bytes that hold an instance of the class. */
+  public CodecException unreadable() {
+    String name = type.getTypeName();
+    return fault.endsWith(DENIED)
+        ? CodecException.localOnly(
+            "Cannot deserialize a %s: it %s. %s.".formatted(name, fault, cure), type)
+        : CodecException.damaged("they hold a %s, which %s".formatted(name, fault));
+  }
+
+  @Override
+  public void write(T value, Encoder encoder) throws IOException {
+    throw new Raised(this, value);
+  }
+
+  @Override
+  public T read(Decoder decoder) {
+    throw unreadable();
+  }
+
+  /** Carries the refused object up, as the exception that a {@code writeObject} would expect. */
+  public static final class Raised extends NotSerializableException {
+    private static final long serialVersionUID = 1L;
+
+    private final transient RefusingFormat<?> refusal;
+    private final transient Object culprit;
+
+    public Raised(RefusingFormat<?> refusal, Object culprit) {
+      super(culprit.getClass().getName());
+      this.refusal = refusal;
+      this.culprit = culprit;
+    }
+
+    public CodecException explain(Object root) {
+      String subject =
+          culprit == root
+              ? "it"
+              : "%s, at %s,"
+                  .formatted(culprit.getClass().getTypeName(), FieldPath.between(root, culprit));
+      return new CodecException(
+          "Cannot serialize a %s: %s %s. %s, give the cache or the type a Serializer, or store by reference."
+              .formatted(root.getClass().getTypeName(), subject, refusal.fault(), refusal.cure()),
+          this,
+          culprit.getClass());
+    }
+  }
+}

@@ -1,0 +1,87 @@
+package io.cistern.internal.codec.graph;
+
+import io.cistern.internal.codec.Codec;
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Output;
+import io.cistern.serial.Serializer;
+import java.io.IOException;
+import java.lang.invoke.MethodType;
+import java.nio.ByteBuffer;
+
+/** A user's {@link Serializer} as a codec. Whatever it does wrong is reported under its name. */
+public final class SerializerCodec<T> implements Codec {
+  private final Serializer<T> serializer;
+  private final ClassLoader loader;
+  private final Class<T> type;
+  private final boolean canonical;
+
+  public SerializerCodec(Serializer<T> serializer, ClassLoader loader) {
+    this.serializer = serializer;
+    this.loader = loader;
+    this.type = boxed(serializer.type());
+    this.canonical = serializer.isCanonical();
+  }
+
+  @SuppressWarnings("unchecked") // long.class and Long.class are both a Class<Long>.
+  private static <T> Class<T> boxed(Class<T> type) {
+    return (Class<T>) MethodType.methodType(type).wrap().returnType();
+  }
+
+  public Class<T> type() {
+    return type;
+  }
+
+  public boolean isCanonical() {
+    return canonical;
+  }
+
+  public String name() {
+    return serializer.getClass().getName();
+  }
+
+  @Override
+  public void encode(Object value, Output out) {
+    if (!type.isInstance(value)) {
+      throw new CodecException(
+          "The serializer %s handles %s, not %s. Give this cache a serializer of a wider type."
+              .formatted(name(), type.getTypeName(), value.getClass().getTypeName()),
+          null,
+          value.getClass());
+    }
+    try {
+      serializer.write(type.cast(value), out);
+    } catch (IOException | RuntimeException | StackOverflowError e) {
+      throw new CodecException(
+          "The serializer %s failed to write a %s: %s"
+              .formatted(name(), value.getClass().getTypeName(), e),
+          e,
+          value.getClass());
+    }
+  }
+
+  @Override
+  public Object decode(byte[] bytes, int offset, int length) {
+    T value;
+    try {
+      value = serializer.read(ByteBuffer.wrap(bytes, offset, length), loader);
+    } catch (IOException | RuntimeException | StackOverflowError e) {
+      throw new CodecException(
+          "The serializer %s failed to read a %s: %s".formatted(name(), type.getTypeName(), e), e);
+    }
+    if (value == null) {
+      throw new CodecException(
+          "The serializer %s read null. It must return a value or throw.".formatted(name()), null);
+    }
+    return value;
+  }
+
+  @Override
+  public boolean isCanonical(Object key) {
+    return canonical;
+  }
+
+  @Override
+  public boolean passesBytesThrough() {
+    return false;
+  }
+}

@@ -1,0 +1,98 @@
+package io.cistern.internal.codec.jdk;
+
+import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import io.cistern.internal.codec.reflect.ViewSnapshots;
+import java.io.IOException;
+import java.io.ObjectOutputStream;
+import java.io.ObjectStreamClass;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * {@code Arrays.asList} and the unmodifiable wrappers, as the array or collection behind them.
+ *
+ * <p>No method reveals that, but it is the first thing that serializing the view asks to write. So
+ * writing costs a brief Java stream, and reading, which is what hits do, costs none.
+ */
+public final class WrapperFormats {
+  private WrapperFormats() {}
+
+  @SuppressWarnings("JdkObsolete")
+  public static List<Format<?>> all() {
+    return List.of(
+        view(new Object[0], Arrays::asList),
+        WrapperFormats.<Collection<?>>view(new ArrayList<>(), Collections::unmodifiableCollection),
+        WrapperFormats.<List<?>>view(new ArrayList<>(), Collections::unmodifiableList),
+        WrapperFormats.<List<?>>view(new LinkedList<>(), Collections::unmodifiableList),
+        WrapperFormats.<Set<?>>view(new HashSet<>(), Collections::unmodifiableSet),
+        WrapperFormats.<Map<?, ?>>view(new HashMap<>(), Collections::unmodifiableMap));
+  }
+
+  @SuppressWarnings("unchecked") // The factory's own cast catches a damaged type.
+  private static <B> Format<?> view(B sample, Function<B, Object> factory) {
+    return DirectFormat.container(
+        factory.apply(sample).getClass(),
+        WrapperFormats::write,
+        decoder -> factory.apply((B) decoder.readNonNull()));
+  }
+
+  private static void write(Object view, Encoder encoder) throws IOException {
+    Object backing = BackingFinder.find(view);
+    if (backing != null && isOriginal(backing)) {
+      encoder.writeObject(backing);
+    } else {
+      encoder.leaveToJava(view);
+    }
+  }
+
+  /** A stream shows an object only after its {@code writeReplace}, which these do not have. */
+  private static boolean isOriginal(Object backing) {
+    Class<?> type = backing.getClass();
+    return backing instanceof Object[]
+        || ViewSnapshots.isView(type)
+        || ((backing instanceof Collection || backing instanceof Map)
+            && SerialReflection.isJdk(type)
+            && !type.getName().contains("$"));
+  }
+
+  private static final class BackingFinder extends ObjectOutputStream {
+    private int objectsSeen;
+    private @Nullable Object backing;
+
+    private BackingFinder() throws IOException {
+      super(OutputStream.nullOutputStream());
+      enableReplaceObject(true);
+    }
+
+    static @Nullable Object find(Object view) throws IOException {
+      BackingFinder finder = new BackingFinder();
+      finder.writeObject(view);
+      return finder.backing;
+    }
+
+    @Override
+    protected @Nullable Object replaceObject(@Nullable Object value) {
+      if (++objectsSeen == 2) {
+        backing = value;
+      }
+      return objectsSeen == 1 ? value : null;
+    }
+
+    @Override
+    protected void writeClassDescriptor(ObjectStreamClass descriptor) {}
+  }
+}

@@ -1,0 +1,183 @@
+package io.cistern.internal.codec.object;
+
+import io.cistern.internal.codec.graph.Decoder;
+import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.graph.SerialField;
+import io.cistern.internal.codec.reflect.FieldSetters;
+import io.cistern.internal.codec.reflect.FieldSource;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import java.io.IOException;
+import java.io.ObjectStreamClass;
+import java.io.ObjectStreamField;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** What one class of a serializable hierarchy adds: its fields, in Java's order, and its hooks. */
+public final class ClassLayer {
+  private final ObjectStreamClass descriptor;
+  private final SerialField[] fields;
+  private final @Nullable MethodHandle writeObject;
+  private final @Nullable MethodHandle readObject;
+
+  /** Sets all the fields at once. Null if they are set one by one, which is faster. */
+  private final @Nullable MethodHandle defaultReadObject;
+
+  private ClassLayer(
+      Class<?> type,
+      ObjectStreamClass descriptor,
+      SerialField[] fields,
+      @Nullable MethodHandle defaultReadObject) {
+    this.descriptor = descriptor;
+    this.fields = fields;
+    this.writeObject = SerialReflection.writeObject(type);
+    this.readObject = SerialReflection.readObject(type);
+    this.defaultReadObject = defaultReadObject;
+  }
+
+  /** Returns null if the layer needs what only Java serialization may do. */
+  public static @Nullable ClassLayer of(Class<?> type, FieldSetters setters) {
+    ObjectStreamClass descriptor = ObjectStreamClass.lookup(type);
+    ObjectStreamField[] declared = descriptor.getFields();
+    boolean hasFinal =
+        Arrays.stream(declared)
+            .map(field -> backing(type, field))
+            .anyMatch(field -> field != null && Modifier.isFinal(field.getModifiers()));
+    MethodHandle defaultReadObject =
+        hasFinal && !setters.areFreeForFinalFields()
+            ? SerialReflection.defaultReadObject(type)
+            : null;
+    SerialField[] fields = new SerialField[declared.length];
+    for (int i = 0; i < fields.length; i++) {
+      SerialField field = bind(type, declared[i], defaultReadObject == null ? setters : null);
+      if (field == null) {
+        return null;
+      }
+      fields[i] = field;
+    }
+    ClassLayer layer = new ClassLayer(type, descriptor, fields, defaultReadObject);
+    // The JDK's own hooks reach into the stream's private state.
+    return SerialReflection.isJdk(type) && !layer.isEmpty() ? null : layer;
+  }
+
+  /** Returns null for an entry of {@code serialPersistentFields} that no real field backs. */
+  private static @Nullable Field backing(Class<?> type, ObjectStreamField declared) {
+    try {
+      Field field = type.getDeclaredField(declared.getName());
+      boolean fits =
+          field.getType() == declared.getType() && !Modifier.isStatic(field.getModifiers());
+      return fits ? field : null;
+    } catch (NoSuchFieldException e) {
+      return null;
+    }
+  }
+
+  private static @Nullable SerialField bind(
+      Class<?> type, ObjectStreamField declared, @Nullable FieldSetters setters) {
+    Field field = backing(type, declared);
+    if (declared.isUnshared() || (field != null && !field.trySetAccessible())) {
+      return null;
+    } else if (field == null) {
+      return SerialField.of(declared.getName(), declared.getType(), null, null);
+    }
+    try {
+      return SerialField.of(
+          field.getName(),
+          field.getType(),
+          MethodHandles.lookup().unreflectGetter(field),
+          setters == null ? null : setters.of(field));
+    } catch (IllegalAccessException e) {
+      return null;
+    }
+  }
+
+  boolean hasHooks() {
+    return writeObject != null || readObject != null;
+  }
+
+  private boolean isEmpty() {
+    return fields.length == 0 && !hasHooks();
+  }
+
+  ObjectStreamClass descriptor() {
+    return descriptor;
+  }
+
+  public SerialField[] fields() {
+    return fields;
+  }
+
+  /** Returns whether the layer's bytes come from a {@code writeObject}, and so have an end mark. */
+  boolean isCustom() {
+    return writeObject != null;
+  }
+
+  void write(Object owner, Encoder encoder) throws IOException {
+    if (writeObject == null) {
+      writeFields(owner, encoder);
+    } else {
+      encoder.hooks().run(writeObject, owner, this);
+    }
+  }
+
+  void read(Object owner, Decoder decoder) throws IOException {
+    if (readObject != null) {
+      decoder.hooks().run(readObject, owner, this);
+      return;
+    }
+    readFields(owner, decoder);
+    if (isCustom()) {
+      HookInput.skipToEnd(decoder);
+    }
+  }
+
+  void writeFields(Object owner, Encoder encoder) throws IOException {
+    for (SerialField field : fields) {
+      field.write(field.get(owner), encoder);
+    }
+  }
+
+  void readFields(Object owner, Decoder decoder) throws IOException {
+    if (defaultReadObject == null) {
+      for (SerialField field : fields) {
+        field.set(owner, field.read(decoder));
+      }
+      return;
+    }
+    @Nullable Object[] values = new Object[fields.length];
+    var source = new FieldsToGet(this, values);
+    for (int i = 0; i < values.length; i++) {
+      // What comes next may hash the owner, which must show the fields that have been read.
+      if (i > 0 && fields[i].kind() == SerialField.REFERENCE && decoder.mayLeadBack()) {
+        decoder.fieldSource().assign(defaultReadObject, owner, source);
+      }
+      values[i] = fields[i].read(decoder);
+    }
+    decoder.fieldSource().assign(defaultReadObject, owner, source);
+  }
+
+  /** Sets every field, to the value at its place. */
+  public void assign(Object owner, @Nullable Object[] values) throws IOException {
+    if (defaultReadObject != null) {
+      new FieldSource().assign(defaultReadObject, owner, new FieldsToGet(this, values));
+      return;
+    }
+    for (int i = 0; i < fields.length; i++) {
+      fields[i].set(owner, values[i]);
+    }
+  }
+
+  /** Returns the place of a field of this kind, or of any kind if that is null. */
+  public int indexOf(String name, @Nullable Character kind) {
+    for (int i = 0; i < fields.length; i++) {
+      if (fields[i].name().equals(name) && (kind == null || fields[i].kind() == kind)) {
+        return i;
+      }
+    }
+    throw new IllegalArgumentException(
+        descriptor.getName() + " has no serializable field " + name + " of that type");
+  }
+}

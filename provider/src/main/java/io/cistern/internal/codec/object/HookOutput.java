@@ -1,0 +1,223 @@
+package io.cistern.internal.codec.object;
+
+import io.cistern.internal.codec.Output;
+import io.cistern.internal.codec.Tag;
+import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.NotActiveException;
+import java.io.ObjectOutputStream;
+import java.lang.invoke.MethodHandle;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stream that {@code writeObject} and {@code writeExternal} methods write to.
+ *
+ * <p>It has a real stream's grammar, since the matching read methods depend on it: primitives
+ * gather big-endian in blocks, objects and fields stand between the blocks, and a mark ends it all.
+ * A reader can therefore take less than was written, or learn that there is no more.
+ */
+public final class HookOutput extends ObjectOutputStream {
+  private static final int NO_BLOCK = -1;
+
+  private final Encoder encoder;
+  private final Output out;
+  private int blockMark = NO_BLOCK;
+  private @Nullable Object owner;
+  private @Nullable ClassLayer layer;
+  private @Nullable FieldsToPut fieldsToPut;
+
+  public HookOutput(Encoder encoder) throws IOException {
+    this.encoder = encoder;
+    this.out = encoder.out();
+  }
+
+  /** Runs a hook of {@code value}. An {@code Externalizable} has no layer. */
+  void run(MethodHandle hook, Object value, @Nullable ClassLayer valueLayer) throws IOException {
+    Object outerOwner = owner;
+    ClassLayer outerLayer = layer;
+    FieldsToPut outerFields = fieldsToPut;
+    owner = value;
+    layer = valueLayer;
+    fieldsToPut = null;
+    try {
+      hook.invokeExact(value, (ObjectOutputStream) this);
+    } catch (Throwable e) {
+      throw SerialReflection.rethrow(e);
+    } finally {
+      endBlock();
+      owner = outerOwner;
+      layer = outerLayer;
+      fieldsToPut = outerFields;
+    }
+    out.write(Tag.END);
+  }
+
+  @Override
+  protected void writeObjectOverride(@Nullable Object value) throws IOException {
+    endBlock();
+    try {
+      encoder.writeObject(value);
+    } catch (IOException | RuntimeException e) {
+      throw spoiled(e);
+    }
+  }
+
+  @Override
+  public void writeUnshared(@Nullable Object value) {
+    encoder.markInexact();
+  }
+
+  @Override
+  public void defaultWriteObject() throws IOException {
+    endBlock();
+    try {
+      activeLayer().writeFields(Objects.requireNonNull(owner), encoder);
+    } catch (IOException | RuntimeException e) {
+      throw spoiled(e);
+    }
+  }
+
+  @Override
+  public PutField putFields() throws IOException {
+    if (fieldsToPut == null) {
+      fieldsToPut = new FieldsToPut(activeLayer(), encoder);
+    }
+    return fieldsToPut;
+  }
+
+  @Override
+  public void writeFields() throws IOException {
+    if (fieldsToPut == null) {
+      throw new NotActiveException("putFields was not called");
+    }
+    endBlock();
+    try {
+      fieldsToPut.writeAll();
+    } catch (IOException | RuntimeException e) {
+      throw spoiled(e);
+    }
+  }
+
+  /** The hook may catch this and carry on, after half an object has been written. */
+  private IOException spoiled(Exception failure) {
+    encoder.markInexact();
+    return SerialReflection.rethrow(failure);
+  }
+
+  private ClassLayer activeLayer() throws NotActiveException {
+    if (layer == null) {
+      throw new NotActiveException("not in a call to writeObject");
+    }
+    return layer;
+  }
+
+  private Output block() {
+    if (blockMark == NO_BLOCK) {
+      out.write(Tag.BLOCK);
+      blockMark = out.beginSection();
+    }
+    return out;
+  }
+
+  private void endBlock() {
+    if (blockMark != NO_BLOCK) {
+      out.endSection(blockMark);
+      blockMark = NO_BLOCK;
+    }
+  }
+
+  private void writeBigEndian(long value, int count) {
+    block().writeLowBytes(Long.reverseBytes(value << (Long.SIZE - Byte.SIZE * count)), count);
+  }
+
+  @Override
+  public void write(int value) {
+    block().write(value);
+  }
+
+  @Override
+  public void write(byte[] bytes) {
+    write(bytes, 0, bytes.length);
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int length) {
+    if (length != 0) {
+      block().write(bytes, offset, length);
+    }
+  }
+
+  @Override
+  public void writeBoolean(boolean value) {
+    write(value ? 1 : 0);
+  }
+
+  @Override
+  public void writeByte(int value) {
+    write(value);
+  }
+
+  @Override
+  public void writeShort(int value) {
+    writeBigEndian(value, Short.BYTES);
+  }
+
+  @Override
+  public void writeChar(int value) {
+    writeBigEndian(value, Character.BYTES);
+  }
+
+  @Override
+  public void writeInt(int value) {
+    writeBigEndian(value, Integer.BYTES);
+  }
+
+  @Override
+  public void writeLong(long value) {
+    writeBigEndian(value, Long.BYTES);
+  }
+
+  @Override
+  public void writeFloat(float value) {
+    writeInt(Float.floatToIntBits(value));
+  }
+
+  @Override
+  public void writeDouble(double value) {
+    writeLong(Double.doubleToLongBits(value));
+  }
+
+  @Override
+  public void writeBytes(String string) throws IOException {
+    new DataOutputStream(this).writeBytes(string);
+  }
+
+  @Override
+  public void writeChars(String string) throws IOException {
+    new DataOutputStream(this).writeChars(string);
+  }
+
+  @Override
+  public void writeUTF(String string) throws IOException {
+    new DataOutputStream(this).writeUTF(string);
+  }
+
+  @Override
+  public void reset() throws IOException {
+    throw new IOException("A stream cannot be reset while it writes an object");
+  }
+
+  @Override
+  public void useProtocolVersion(int version) {
+    throw new IllegalStateException("A stream cannot change protocol while it writes an object");
+  }
+
+  @Override
+  public void flush() {}
+
+  @Override
+  public void close() {}
+}

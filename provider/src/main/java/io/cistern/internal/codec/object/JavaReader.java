@@ -1,0 +1,215 @@
+package io.cistern.internal.codec.object;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Input;
+import io.cistern.internal.codec.StandIn;
+import io.cistern.internal.codec.graph.ClassTable;
+import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.portable.AllowList;
+import io.cistern.internal.codec.reflect.DecodeBudget;
+import io.cistern.internal.codec.standard.ClassPlanner;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InvalidClassException;
+import java.io.ObjectInputFilter;
+import java.io.ObjectInputStream;
+import java.io.ObjectStreamClass;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
+import java.util.AbstractMap;
+import java.util.Collections;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the sections that one {@link JavaWriter} wrote. */
+public final class JavaReader extends ObjectInputStream {
+  /** A sparse hash table asks for several slots per entry, and an entry can be a single byte. */
+  private static final int SLOTS_PER_BYTE = 16;
+
+  /**
+   * Has two fields and no methods, so it reads the bytes of a {@link StandIn}. It serves where a
+   * filter factory admits only the application's classes and the JDK's.
+   */
+  private static final Class<?> PAIR = AbstractMap.SimpleImmutableEntry.class;
+
+  private final ClassTable classes;
+  private final Section section;
+  private final @Nullable DecodeBudget allowance;
+  private final PlainFieldTransport.Unpacker unpacker;
+  private final ObjectInputFilter ownFilter;
+  private long slotsLeft;
+  private boolean readsStandInsAsPairs;
+  private boolean hasRealPairs;
+
+  private JavaReader(Section section, ClassTable classes) throws IOException {
+    super(section);
+    this.section = section;
+    this.classes = classes;
+    this.allowance = classes.allowance();
+    enableResolveObject(true);
+    this.unpacker = new PlainFieldTransport.Unpacker(classes);
+    ObjectInputFilter given = getObjectInputFilter();
+    this.ownFilter =
+        ObjectInputFilter.merge(this::limitArrays, given == null ? null : new CarrierFilter(given));
+    setObjectInputFilter(ownFilter);
+  }
+
+  public static JavaReader over(Input in, ClassTable classes) throws IOException {
+    return new JavaReader(new Section(in), classes);
+  }
+
+  public @Nullable Object readSection() throws IOException {
+    section.left = section.in.readCount();
+    if (allowance != null) {
+      allowance.checkAllocation();
+    }
+    slotsLeft += (long) SLOTS_PER_BYTE * section.left;
+    try {
+      Object value = readObject();
+      // A readObject that ignores its fields leaves bytes behind.
+      section.in.advance(section.left);
+      return value;
+    } catch (ClassNotFoundException e) {
+      throw new CodecException(
+          "Cannot deserialize the stored bytes: the cache manager's class loader lacks "
+              + e.getMessage(),
+          e);
+    } catch (InternalError e) {
+      // That is how the JDK's immutable maps report a key without a value.
+      throw new IOException(e);
+    }
+  }
+
+  /** Keeps a damaged length from allocating more than the bytes at hand could fill. */
+  private ObjectInputFilter.Status limitArrays(ObjectInputFilter.FilterInfo info) {
+    if (allowance != null && info.depth() > 2L * Encoder.MAX_DEPTH) {
+      return ObjectInputFilter.Status.REJECTED; // Descriptors count too, which a writer's do not.
+    }
+    long length = Math.max(0, info.arrayLength());
+    if (length <= slotsLeft / 2 || !isReadingCopies()) {
+      slotsLeft -= length;
+    }
+    return slotsLeft < 0 ? ObjectInputFilter.Status.REJECTED : ObjectInputFilter.Status.UNDECIDED;
+  }
+
+  /** {@code Collections.nCopies} announces an array of its size that it never allocates. */
+  private static boolean isReadingCopies() {
+    String copies = Collections.nCopies(1, "").getClass().getName();
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames
+                    .dropWhile(frame -> !frame.getMethodName().equals("checkArray"))
+                    .filter(frame -> !frame.getClassName().startsWith("java.io."))
+                    .limit(1)
+                    .anyMatch(frame -> frame.getClassName().equals(copies)));
+  }
+
+  @Override
+  protected void readStreamHeader() {}
+
+  @Override
+  protected ObjectStreamClass readClassDescriptor() throws IOException, ClassNotFoundException {
+    ObjectStreamClass descriptor = readDescriptorAsWritten();
+    if (descriptor.forClass() == StandIn.class && factoryRejectsStandIns()) {
+      readsStandInsAsPairs = true;
+      descriptor = ObjectStreamClass.lookup(PAIR);
+    } else if (descriptor.getName().equals(PAIR.getName())) {
+      hasRealPairs = true;
+    }
+    if (readsStandInsAsPairs && hasRealPairs) {
+      throw new InvalidClassException(
+          StandIn.class.getName(), "is rejected by the serial filter factory. Allow it there");
+    }
+    return descriptor;
+  }
+
+  /** A filter factory may keep the application's filter in force beside the one that is set. */
+  @SuppressWarnings("ReferenceEquality") // The default factory returns the very filter.
+  private boolean factoryRejectsStandIns() {
+    ObjectInputFilter inForce = getObjectInputFilter();
+    return inForce != null && inForce != ownFilter && CarrierFilter.rejectsStandIns(inForce);
+  }
+
+  private ObjectStreamClass readDescriptorAsWritten() throws IOException, ClassNotFoundException {
+    int length = readUnsignedShort();
+    if (length == JavaWriter.FULL_DESCRIPTOR) {
+      return super.readClassDescriptor();
+    }
+    byte[] reference = new byte[length];
+    readFully(reference);
+    return ObjectStreamClass.lookupAny(classes.read(new Input(reference, 0, length)).type());
+  }
+
+  @Override
+  protected Class<?> resolveClass(ObjectStreamClass descriptor) throws ClassNotFoundException {
+    Class<?> known = descriptor.forClass();
+    return known != null ? known : classes.resolve(descriptor.getName());
+  }
+
+  @Override
+  @SuppressWarnings("deprecation") // The stream asks for a class, not an instance.
+  protected Class<?> resolveProxyClass(String[] names) throws IOException, ClassNotFoundException {
+    if (allowance != null) {
+      throw AllowList.noProxies(null);
+    }
+    ClassLoader home = classes.loader();
+    Class<?>[] interfaces = new Class<?>[names.length];
+    for (int i = 0; i < names.length; i++) {
+      interfaces[i] = (Class<?>) readObject();
+      if (!Modifier.isPublic(interfaces[i].getModifiers())
+          || ClassPlanner.find(interfaces[i].getName(), home) == null) {
+        home = interfaces[i].getClassLoader();
+      }
+    }
+    return Proxy.getProxyClass(home, interfaces);
+  }
+
+  @Override
+  protected @Nullable Object resolveObject(@Nullable Object value) throws IOException {
+    Object resolved =
+        unpacker.resolve(
+            readsStandInsAsPairs
+                    && value instanceof AbstractMap.SimpleImmutableEntry<?, ?> pair
+                    && pair.getClass() == PAIR
+                ? new StandIn((Class<?>) pair.getValue(), (Object[]) pair.getKey())
+                : value);
+    if (allowance != null && resolved != null) {
+      classes.checkCurrent(resolved.getClass());
+      allowance.weigh(resolved);
+      allowance.checkAllocation();
+    }
+    return resolved;
+  }
+
+  /** Shows the stream one section at a time, so that it cannot read ahead into other bytes. */
+  private static final class Section extends InputStream {
+    final Input in;
+    int left;
+
+    Section(Input in) {
+      this.in = in;
+    }
+
+    @Override
+    public int read() {
+      if (left == 0) {
+        return -1;
+      }
+      left--;
+      return in.readUnsignedByte();
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int length) {
+      int count = Math.min(length, left);
+      System.arraycopy(in.array(), in.advance(count), into, offset, count);
+      left -= count;
+      return count == 0 && length > 0 ? -1 : count;
+    }
+
+    @Override
+    public int available() {
+      return left;
+    }
+  }
+}

@@ -1,0 +1,201 @@
+package io.cistern.internal.codec.object;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Scalars;
+import io.cistern.internal.codec.StandIn;
+import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.graph.ClassTable;
+import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.NestingRules;
+import io.cistern.internal.codec.graph.OmittedFields;
+import io.cistern.internal.codec.graph.PlainFields;
+import io.cistern.internal.codec.graph.SerializerFormat;
+import io.cistern.internal.codec.graph.StaticConstants;
+import java.io.IOException;
+import java.io.InvalidClassException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes objects with {@link PlainFields} through a Java stream, which would drop those fields.
+ *
+ * <pre>
+ *   parcel = Object[] { MARK, shell, layout, value..., reference }
+ *   shell  = StandIn(class, { layout, value... })
+ * </pre>
+ *
+ * <p>A {@link StandIn} alone would break cycles, since it becomes its object only after its parts
+ * have been read. So the <i>shell</i> holds just the values that cannot lead back to the object,
+ * such as its identifier, and every reference to the object is written as one to the shell. The
+ * <i>parcel</i> holds the other values. {@link #MARK} stands for a value that is not there.
+ *
+ * <p>If the class's own fields need Java serialization, the object itself is the shell.
+ */
+public final class PlainFieldTransport {
+  private static final StandIn MARK = new StandIn(String.class, new Object[0]);
+
+  /** How deep a value such as a composite identifier may be, and still go in the shell. */
+  private static final int MAX_SHELL_DEPTH = 3;
+
+  private static final int FIRST_VALUE = 3;
+
+  private PlainFieldTransport() {}
+
+  /** Tells one version of a class from another that a second class loader has by the same name. */
+  private static int layoutOf(ClassPlan plan) {
+    String own = plan.format() instanceof ObjectFormat<?> format ? format.describeLayers() : "";
+    return (Objects.requireNonNull(plan.plainFields()).describe() + own).hashCode();
+  }
+
+  /** The writing side, for one stream. */
+  static final class Packer {
+    private final ClassTable classes;
+    private final OmittedFields omissions;
+    private final NestingRules vetting;
+    private final IdentityHashMap<Object, Object> shells = new IdentityHashMap<>();
+    private final Map<Class<?>, Integer> layouts = new HashMap<>();
+
+    Packer(ClassTable classes, OmittedFields omissions, NestingRules vetting) {
+      this.vetting = vetting;
+      this.classes = classes;
+      this.omissions = omissions;
+    }
+
+    /** Returns null unless the object has been packed. */
+    @Nullable Object shellOf(Object object) {
+      return shells.get(object);
+    }
+
+    /** Returns the object's parcel, which ends in null where the stream will put the reference. */
+    @Nullable Object[] pack(Object object, ClassPlan plan) throws IOException {
+      PlainFields plain = Objects.requireNonNull(plan.plainFields());
+      List<@Nullable Object> late = new ArrayList<>();
+      if (plan.format() instanceof ObjectFormat<?> format) {
+        format.takeApart(object, late);
+      } else {
+        plain.takeApart(object, late);
+      }
+      late.replaceAll(vetting::nameOrSelf);
+      plain.omit(late, MARK, omissions, classes);
+      Integer layout = layouts.computeIfAbsent(plan.type(), type -> layoutOf(plan));
+      Object shell = object;
+      if (plan.format() instanceof ObjectFormat) {
+        List<@Nullable Object> early = new ArrayList<>(List.of(layout));
+        for (int i = 0; i < late.size(); i++) {
+          early.add(isSelfContained(late.get(i), MAX_SHELL_DEPTH) ? late.set(i, MARK) : MARK);
+        }
+        shell = new StandIn(plan.type(), early.toArray());
+      }
+      shells.put(object, shell);
+      late.addAll(0, List.of(MARK, shell, layout));
+      late.add(null);
+      return late.toArray();
+    }
+
+    private boolean isSelfContained(@Nullable Object value, int depth) throws IOException {
+      if (value == null || Scalars.isScalar(value.getClass())) {
+        return true;
+      }
+      ClassPlan plan = classes.planOf(value.getClass());
+      List<@Nullable Object> parts = new ArrayList<>();
+      if (depth == 0 || plan.writeReplace() != null) {
+        return false;
+      } else if (plan.format() instanceof RecordFormat<?> record) {
+        Collections.addAll(parts, record.takeApart(value));
+      } else if (plan.format() instanceof ObjectFormat<?> format && !format.hasHooks()) {
+        format.takeApart(value, parts);
+      } else {
+        return plan.format() instanceof SerializerFormat
+            || (plan.format() instanceof DirectFormat && !isContainer(value));
+      }
+      for (Object part : parts) {
+        if (!isSelfContained(part, depth - 1)) {
+          return false;
+        }
+      }
+      return true;
+    }
+
+    private static boolean isContainer(Object value) {
+      return value instanceof Iterable
+          || value instanceof Map
+          || value instanceof Map.Entry
+          || value instanceof Optional
+          || value instanceof Object[];
+    }
+  }
+
+  /** The reading side, for one stream. */
+  public static final class Unpacker {
+    private final ClassTable classes;
+
+    /** What {@link #MARK} becomes. It is a string because every serial filter admits those. */
+    private final Object mark = new String(new char[] {'-'});
+
+    /** A parcel may fill only these, so that foreign bytes cannot change any other object. */
+    private final Set<Object> unfilled = Collections.newSetFromMap(new IdentityHashMap<>(4));
+
+    private final Map<Class<?>, Integer> layouts = new HashMap<>();
+
+    public Unpacker(ClassTable classes) {
+      this.classes = classes;
+    }
+
+    /** Returns what a stand-in, a shell or a parcel stands for, and any other object as it is. */
+    public @Nullable Object resolve(@Nullable Object value) throws IOException {
+      if (value instanceof Object[] array && array.length > FIRST_VALUE && array[0] == mark) {
+        return fill(array);
+      } else if (!(value instanceof StandIn standIn)) {
+        return value;
+      } else if (standIn.type() == MARK.type()) {
+        return mark;
+      } else if (classes.planOf(standIn.type()).format() instanceof ObjectFormat<?> format) {
+        List<@Nullable Object> parts = Arrays.asList(standIn.parts());
+        checkedPlan(standIn.type(), parts.get(0));
+        Object shell = format.instantiate();
+        format.assign(shell, parts.subList(1, parts.size()), mark);
+        unfilled.add(shell);
+        return shell;
+      } else {
+        return standIn.resolve(classes);
+      }
+    }
+
+    private Object fill(Object[] parcel) throws IOException {
+      Object object = parcel[1];
+      ClassPlan plan = checkedPlan(object.getClass(), parcel[2]);
+      List<@Nullable Object> values = Arrays.asList(parcel).subList(FIRST_VALUE, parcel.length - 1);
+      if (!(plan.format() instanceof ObjectFormat<?> format)) {
+        StaticConstants constants = plan.traits().constants();
+        if (constants != null && constants.nameOf(object) != null) {
+          throw CodecException.damaged("they fill a constant");
+        }
+        Objects.requireNonNull(plan.plainFields()).assign(object, values, mark);
+      } else if (unfilled.remove(object)) {
+        format.assign(object, values, mark);
+      } else {
+        throw CodecException.damaged("they fill an object that they did not make");
+      }
+      return object;
+    }
+
+    private ClassPlan checkedPlan(Class<?> type, @Nullable Object layout)
+        throws InvalidClassException {
+      ClassPlan plan = classes.planOf(type);
+      if (!plan.needsParcel()
+          || !layouts.computeIfAbsent(type, same -> layoutOf(plan)).equals(layout)) {
+        throw new InvalidClassException(type.getName(), "was stored with other fields");
+      }
+      return plan;
+    }
+  }
+}

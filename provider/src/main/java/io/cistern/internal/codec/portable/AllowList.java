@@ -1,0 +1,92 @@
+package io.cistern.internal.codec.portable;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import io.cistern.internal.codec.standard.FrameworkTypeTable;
+import java.lang.reflect.Proxy;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The classes that bytes from outside the process may name. */
+public final class AllowList {
+  /** What holds data and does nothing else: no URL, proxy, lambda, exception or reflection. */
+  private static final Pattern JDK_VALUES =
+      Pattern.compile(
+          """
+          java\\.lang\\.(Boolean|Byte|Character|Short|Integer|Long|Float|Double|Number|Enum|Object
+              |String|StringBuilder|StringBuffer)
+          | java\\.(math|time)\\..*
+          | java\\.sql\\.(Date|Time|Timestamp)
+          | java\\.util\\.(Vector|Stack|PriorityQueue|Hashtable|Properties|IdentityHashMap|BitSet
+              |Calendar|GregorianCalendar|TimeZone|SimpleTimeZone|CollSer
+              |(Collections|Comparators|AbstractMap|EnumSet)\\$.*)
+          | java\\.util\\.concurrent\\.(Concurrent(SkipList(Map|Set)|Linked(Queue|Deque)|HashMap\\$.*)
+              |CopyOnWriteArraySet|atomic\\.Atomic(Boolean|Integer|Long|Reference))
+          | sun\\.util\\.calendar\\.ZoneInfo
+          # A ConcurrentHashMap still writes the locks that it had in Java 7.
+          | java\\.util\\.concurrent\\.locks\\.(ReentrantLock.*|Abstract(Queued|Ownable)Synchronizer)
+          """,
+          Pattern.COMMENTS);
+
+  private static final Pattern FRAMEWORK_VALUES =
+      Pattern.compile(
+          """
+          org\\.springframework\\.cache\\.(support\\.NullValue|interceptor\\.SimpleKey)
+          | kotlin\\.collections\\.(Empty(List|Set|Map)|builders\\.Serialized(Collection|Map))
+          | org\\.hibernate\\.(cache\\.(spi\\.(entry\\.\\w+|QueryKey|support\\.AbstractReadWriteAccess\\$\\w+)
+              |internal\\.(\\w*CacheKey\\w*|QueryResultsCacheImpl\\$CacheItem))
+            | query\\.internal\\.QueryParameterBindingsImpl\\$ParameterBindingsMementoImpl
+            | sql\\.results\\.jdbc\\.internal\\.CachedJdbcValuesMetadata
+            | bytecode\\.enhance\\.spi\\.LazyPropertyInitializer\\$1
+            | property\\.access\\.internal\\.PropertyAccessStrategyBackRefImpl\\$1)
+          """,
+          Pattern.COMMENTS);
+
+  private final List<String> prefixes;
+
+  /** Allows the JDK's values, the frameworks' and these packages with those below them. */
+  AllowList(List<String> packages) {
+    prefixes = packages.stream().map(name -> name + ".").toList();
+  }
+
+  public static CodecException noProxies(@Nullable Class<?> proxy) {
+    return new CodecException(
+        "A shared cache holds no dynamic proxies. Cache the data that is behind it.", null, proxy);
+  }
+
+  void check(Class<?> type) {
+    Class<?> element = type;
+    while (element.isArray()) {
+      element = element.getComponentType();
+    }
+    if (Proxy.isProxyClass(element)) {
+      throw noProxies(element);
+    } else if (!isAllowed(element)) {
+      String cure =
+          SerialReflection.isJdk(element)
+              ? "Cache plain data in its place, or give the cache a Serializer."
+              : "Add its package, %s, to cistern.redis.allowed-packages on every node."
+                  .formatted(element.getPackageName());
+      throw new CodecException(
+          "The class %s is not allowed in a shared cache. %s".formatted(element.getName(), cure),
+          null,
+          element);
+    }
+  }
+
+  private boolean isAllowed(Class<?> type) {
+    String name = type.getName();
+    if (prefixes.stream().anyMatch(name::startsWith)) {
+      return true;
+    } else if (SerialReflection.isJdk(type)) {
+      // An interface has no instances; it turns up as the type of an array.
+      return type.isPrimitive()
+          || type.isInterface()
+          || Enum.class.isAssignableFrom(type)
+          || FixedClasses.contains(type)
+          || JDK_VALUES.matcher(name).matches();
+    }
+    return FRAMEWORK_VALUES.matcher(name).matches() || FrameworkTypeTable.isColumnType(type);
+  }
+}

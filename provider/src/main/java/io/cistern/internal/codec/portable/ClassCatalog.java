@@ -1,0 +1,124 @@
+package io.cistern.internal.codec.portable;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Input;
+import io.cistern.internal.codec.Output;
+import io.cistern.internal.codec.Scalars;
+import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.reflect.FieldSetters;
+import io.cistern.internal.codec.reflect.Fingerprint;
+import io.cistern.internal.codec.standard.ClassPlanner;
+import io.cistern.internal.codec.standard.LocalClassTable;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The classes that one cache manager has admitted, by class and by fingerprint. */
+public final class ClassCatalog {
+  /**
+   * How another process is told of a class.
+   *
+   * @param nameOnly whether the writer left out the class's {@code PlainFields}. Its bytes may then
+   *     name the class, as a superclass or a {@code Class}, but hold no instance of it.
+   */
+  record Listing(ClassPlan plan, long fingerprint, boolean nameOnly) {
+    void write(Output out) {
+      out.writeFixedLong(fingerprint);
+      int mark = out.beginSection();
+      Scalars.writeString(plan.type().getName(), out);
+      out.endSection(mark);
+    }
+  }
+
+  private static final Map<String, Class<?>> PRIMITIVES =
+      Stream.<Class<?>>of(
+              boolean.class,
+              byte.class,
+              char.class,
+              short.class,
+              int.class,
+              long.class,
+              float.class,
+              double.class,
+              void.class)
+          .collect(Collectors.toUnmodifiableMap(Class::getName, type -> type));
+
+  private final LocalClassTable plans;
+  private final AllowList allowed;
+  private final FieldSetters setters;
+  private final Map<Class<?>, Listing> byClass = new ConcurrentHashMap<>();
+  private final Map<Long, Listing> byFingerprint = new ConcurrentHashMap<>();
+
+  ClassCatalog(ClassLoader loader, AllowList allowed, FieldSetters setters) {
+    this.setters = setters;
+    this.plans = new LocalClassTable(new ClassPlanner(loader, /* portable= */ true, setters));
+    this.allowed = allowed;
+  }
+
+  ClassLoader loader() {
+    return plans.loader();
+  }
+
+  FieldSetters setters() {
+    return setters;
+  }
+
+  ClassPlan planOf(Class<?> type) {
+    return plans.planOf(type);
+  }
+
+  /** Throws unless the class is allowed, so that nothing is written that no node would read. */
+  Listing listingOf(Class<?> type) {
+    Listing listing = byClass.get(type);
+    if (listing == null) {
+      allowed.check(type);
+      ClassPlan plan = planOf(type);
+      listing = new Listing(plan, Fingerprint.of(plan), false);
+      byClass.put(type, listing);
+    }
+    return listing;
+  }
+
+  /** Reads what {@link Listing#write} wrote. The name is looked at only the first time. */
+  Listing read(Input in) {
+    long fingerprint = in.readFixedLong();
+    int length = in.readCount();
+    int at = in.advance(length);
+    Listing listing = byFingerprint.get(fingerprint);
+    if (listing == null) {
+      listing = listingOf(admit(Scalars.readString(new Input(in.array(), at, length))));
+      if (listing.fingerprint() != fingerprint) {
+        ClassPlan plan = listing.plan();
+        if (Fingerprint.withoutPlainFields(plan) != fingerprint) {
+          throw anotherVersion(plan.type());
+        }
+        listing = new Listing(ClassPlan.of(plan.type(), null, false), fingerprint, true);
+      }
+      byFingerprint.put(fingerprint, listing);
+    }
+    return listing;
+  }
+
+  public static CodecException anotherVersion(Class<?> type) {
+    return new CodecException(
+        "The stored bytes were written with another version of %s.".formatted(type.getTypeName()),
+        null);
+  }
+
+  /** Returns the class of a name from outside. None of its code runs unless it is allowed. */
+  Class<?> admit(String name) {
+    Class<?> type = PRIMITIVES.get(name);
+    if (type == null) {
+      type = ClassPlanner.find(name, loader());
+    }
+    if (type == null) {
+      String shown = name.substring(0, Math.min(name.length(), 200)).replaceAll("[^!-~]", "?");
+      throw new CodecException(
+          "Cannot deserialize the stored bytes: the cache manager's class loader lacks " + shown,
+          null);
+    }
+    allowed.check(type);
+    return type;
+  }
+}

@@ -1,0 +1,56 @@
+package io.cistern.internal.codec.portable;
+
+import io.cistern.internal.codec.Codec;
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Input;
+import io.cistern.internal.codec.Output;
+import io.cistern.internal.codec.graph.SerializerCodec;
+import io.cistern.internal.codec.reflect.DecodeBudget;
+import io.cistern.internal.codec.reflect.Fingerprint;
+
+/**
+ * A user's serializer for bytes that travel. They start with a fingerprint of its name, so that a
+ * node with another serializer misses instead of misreading them.
+ */
+final class FingerprintedCodec implements Codec {
+  private static final int SIGNED = 0xFE;
+
+  private final SerializerCodec<?> serializer;
+  private final long signature;
+
+  FingerprintedCodec(SerializerCodec<?> serializer) {
+    this.serializer = serializer;
+    this.signature = Fingerprint.of(serializer.name() + " for " + serializer.type().getName());
+  }
+
+  @Override
+  public void encode(Object value, Output out) {
+    out.write(SIGNED);
+    out.writeFixedLong(signature);
+    serializer.encode(value, out);
+  }
+
+  @Override
+  public Object decode(byte[] bytes, int offset, int length) {
+    Input in = new Input(bytes, offset, length);
+    if (in.readUnsignedByte() != SIGNED || in.readFixedLong() != signature) {
+      throw new CodecException("The stored bytes were written by another serializer.", null);
+    }
+    int rest = in.remaining();
+    try {
+      return serializer.decode(bytes, in.advance(rest), rest);
+    } catch (OutOfMemoryError e) {
+      throw DecodeBudget.tooLarge();
+    }
+  }
+
+  @Override
+  public boolean isCanonical(Object key) {
+    return serializer.isCanonical();
+  }
+
+  @Override
+  public boolean passesBytesThrough() {
+    return false;
+  }
+}

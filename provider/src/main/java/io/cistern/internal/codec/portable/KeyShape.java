@@ -1,0 +1,79 @@
+package io.cistern.internal.codec.portable;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.object.ClassLayer;
+import io.cistern.internal.codec.object.RecordFormat;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import java.io.IOException;
+import java.lang.reflect.Field;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** What decides whether two keys of one class are equal. */
+public sealed interface KeyShape {
+  /** The value as a whole, which has one encoding. */
+  record OfValue() implements KeyShape {}
+
+  /** The components of a record. */
+  record OfRecord(RecordFormat<?> format, List<Class<?>> types) implements KeyShape {
+    @Nullable Object[] takeApart(Object key) throws IOException {
+      @Nullable Object[] parts = format.takeApart(key);
+      for (int i = 0; i < parts.length; i++) {
+        KeyShapes.checkRebuildable(parts[i], types.get(i));
+      }
+      return parts;
+    }
+
+    Object assemble(List<@Nullable Object> parts) throws IOException, ReflectiveOperationException {
+      @Nullable Object[] fitted = new Object[parts.size()];
+      for (int i = 0; i < fitted.length; i++) {
+        fitted[i] = KeyShapes.fit(parts.get(i), types.get(i));
+      }
+      return format.assemble(fitted);
+    }
+  }
+
+  /**
+   * The fields of a framework's key, apart from the hash code that it stores. Hibernate derives
+   * that from its mapping, so its keys come back without one; they still find their entries.
+   *
+   * @param layer sets the fields, which are final. Null for a key that its constructor makes.
+   */
+  record OfFields(Class<?> type, List<Field> fields, @Nullable ClassLayer layer)
+      implements KeyShape {
+    @Nullable Object[] takeApart(Object key) throws IOException {
+      @Nullable Object[] parts = new Object[fields.size()];
+      try {
+        for (int i = 0; i < parts.length; i++) {
+          parts[i] = fields.get(i).get(key);
+        }
+      } catch (IllegalAccessException e) {
+        throw new IOException(e);
+      }
+      return parts;
+    }
+
+    public Object assemble(List<@Nullable Object> parts)
+        throws IOException, ReflectiveOperationException {
+      if (parts.size() != fields.size()) {
+        throw CodecException.damaged("a key has another version's fields");
+      } else if (layer == null) {
+        return type.getConstructor(Object[].class).newInstance(parts.toArray());
+      }
+      Object key =
+          SerialReflection.instantiate(
+              Objects.requireNonNull(SerialReflection.serializationConstructor(type)));
+      @Nullable Object[] values = new Object[layer.fields().length];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = layer.fields()[i].get(key);
+      }
+      for (int i = 0; i < parts.size(); i++) {
+        Field field = fields.get(i);
+        values[layer.indexOf(field.getName(), null)] = KeyShapes.fit(parts.get(i), field.getType());
+      }
+      layer.assign(key, values);
+      return key;
+    }
+  }
+}

@@ -1,0 +1,223 @@
+package io.cistern.internal.codec.portable;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.SerializerFormat;
+import io.cistern.internal.codec.object.ClassLayer;
+import io.cistern.internal.codec.object.RecordFormat;
+import java.io.ByteArrayOutputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.RecordComponent;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Currency;
+import java.util.Date;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Knows which classes can be keys in a shared cache, and the {@link KeyShape} of each. */
+final class KeyShapes {
+  private static final String SIMPLE_KEY = "org.springframework.cache.interceptor.SimpleKey";
+
+  private static final Set<String> FRAMEWORK_KEYS =
+      Set.of(
+          SIMPLE_KEY,
+          "org.hibernate.cache.internal.BasicCacheKeyImplementation",
+          "org.hibernate.cache.internal.CacheKeyImplementation",
+          "org.hibernate.cache.internal.NaturalIdCacheKey",
+          "org.hibernate.cache.spi.QueryKey",
+          "org.hibernate.query.internal.QueryParameterBindingsImpl$ParameterBindingsMementoImpl");
+
+  /** With those of java.time. A URI is not one: it ignores the case of some of its parts. */
+  private static final Set<Class<?>> VALUES =
+      Set.of(
+          BigInteger.class,
+          BigDecimal.class,
+          UUID.class,
+          Currency.class,
+          Locale.class,
+          Date.class,
+          OptionalInt.class,
+          OptionalLong.class,
+          OptionalDouble.class,
+          boolean[].class,
+          char[].class,
+          short[].class,
+          int[].class,
+          long[].class);
+
+  /** These equal a {@link Date} of the same instant. A timestamp does not. */
+  private static final Set<String> SQL_DATES = Set.of("java.sql.Date", "java.sql.Time");
+
+  private final ClassCatalog catalog;
+  private final Map<Class<?>, KeyShape> known = new ConcurrentHashMap<>();
+
+  KeyShapes(ClassCatalog catalog) {
+    this.catalog = catalog;
+  }
+
+  KeyShape of(Object key) {
+    if (key instanceof Locale locale
+        && !Locale.forLanguageTag(locale.toLanguageTag()).equals(locale)) {
+      throw refusal(key, "has no language tag");
+    }
+    return of(key.getClass());
+  }
+
+  KeyShape of(Class<?> type) {
+    KeyShape shape = known.get(type);
+    if (shape == null) {
+      shape = find(type);
+      known.put(type, shape);
+    }
+    return shape;
+  }
+
+  private KeyShape find(Class<?> type) {
+    Format<?> format = catalog.planOf(type).format();
+    if (format instanceof SerializerFormat) {
+      if (!format.isCanonical()) {
+        throw refusal(type, "has a registered serializer that is not canonical");
+      }
+      return new KeyShape.OfValue();
+    } else if (FRAMEWORK_KEYS.contains(type.getName())) {
+      return ofFields(type);
+    } else if (format instanceof RecordFormat<?> record && hasImplicitEquals(type)) {
+      return new KeyShape.OfRecord(
+          record,
+          Arrays.stream(type.getRecordComponents())
+              .<Class<?>>map(RecordComponent::getType)
+              .toList());
+    } else if (VALUES.contains(type)
+        || (format instanceof DirectFormat && type.getName().matches("java\\.(time|sql)\\..*"))) {
+      return new KeyShape.OfValue();
+    }
+    throw refusal(type, "has an equals method that its bytes might not agree with");
+  }
+
+  /** Refuses a key that could be written but not rebuilt, since its entry would be deleted. */
+  private KeyShape ofFields(Class<?> type) {
+    List<Field> fields = fieldsOf(type);
+    if (type.getName().equals(SIMPLE_KEY)) {
+      return new KeyShape.OfFields(type, fields, null);
+    }
+    boolean serializable =
+        Serializable.class.isAssignableFrom(type)
+            && fields.stream().noneMatch(field -> Modifier.isTransient(field.getModifiers()));
+    ClassLayer layer = serializable ? ClassLayer.of(type, catalog.setters()) : null;
+    if (layer == null) {
+      throw refusal(type, "has fields that Cistern may not set");
+    }
+    return new KeyShape.OfFields(type, fields, layer);
+  }
+
+  /** The compiler makes the method final, which one that is written by hand seldom is. */
+  private static boolean hasImplicitEquals(Class<?> record) {
+    try {
+      return Modifier.isFinal(record.getMethod("equals", Object.class).getModifiers())
+          && mayLinkEquals(record);
+    } catch (NoSuchMethodException e) {
+      return false;
+    }
+  }
+
+  /**
+   * Reflection cannot tell the compiler's method from a final one that is declared. But only the
+   * compiler's has a call site that takes the record and an object, and the class file shows its
+   * descriptor. A class with no file to read has the benefit of the doubt.
+   */
+  private static boolean mayLinkEquals(Class<?> record) {
+    String path = record.getName().replace('.', '/');
+    try (InputStream file = record.getResourceAsStream("/" + path + ".class")) {
+      if (file == null) {
+        return true;
+      }
+      var constant = new ByteArrayOutputStream();
+      new DataOutputStream(constant).writeUTF("(L" + path + ";Ljava/lang/Object;)Z");
+      return new String(file.readAllBytes(), ISO_8859_1).contains(constant.toString(ISO_8859_1));
+    } catch (IOException e) {
+      return true;
+    }
+  }
+
+  private static List<Field> fieldsOf(Class<?> type) {
+    List<Field> fields =
+        Arrays.stream(type.getDeclaredFields())
+            .filter(field -> !Modifier.isStatic(field.getModifiers()) && !field.isSynthetic())
+            .filter(field -> !field.getName().equals("hashCode"))
+            .sorted(Comparator.comparing(Field::getName))
+            .toList();
+    if (!fields.stream().allMatch(Field::trySetAccessible)) {
+      throw refusal(type, "is in a package that is not open to Cistern");
+    }
+    return fields;
+  }
+
+  /** Returns the one of several equal values that is written for them all. */
+  @SuppressWarnings("JavaUtilDate")
+  static Object plainest(Object value) {
+    return value instanceof Date date && SQL_DATES.contains(value.getClass().getName())
+        ? new Date(date.getTime())
+        : value;
+  }
+
+  /** A collection comes back as the plainest of its kind, which must fit where it came from. */
+  static void checkRebuildable(@Nullable Object value, Class<?> place) {
+    Class<?> rebuilt =
+        value instanceof List
+            ? ArrayList.class
+            : value instanceof Set
+                ? LinkedHashSet.class
+                : value instanceof Map ? LinkedHashMap.class : place;
+    if (place.isInstance(value) && !place.isAssignableFrom(rebuilt)) {
+      throw refusal(place, "is declared where only List, Set or Map can be");
+    }
+  }
+
+  /** Gives a decoded part back the class that its place demands, where writing took that away. */
+  @SuppressWarnings("JavaUtilDate")
+  static @Nullable Object fit(@Nullable Object value, Class<?> place)
+      throws ReflectiveOperationException {
+    if (value instanceof Date date && SQL_DATES.contains(place.getName())) {
+      return place.getConstructor(long.class).newInstance(date.getTime());
+    } else if (value instanceof Object[] array && place.isArray()) {
+      return Arrays.copyOf(array, array.length, place.asSubclass(Object[].class));
+    }
+    return value;
+  }
+
+  static CodecException refusal(Object part, String why) {
+    return refusal(part.getClass(), why);
+  }
+
+  private static CodecException refusal(Class<?> type, String why) {
+    return new CodecException(
+        ("Equal keys of a shared cache must have the same bytes on every node, and %s %s. Build the"
+                + " key from strings, numbers, enums, records and collections, or give the cache a"
+                + " key serializer whose isCanonical returns true.")
+            .formatted(type.getTypeName(), why),
+        null,
+        type);
+  }
+}

@@ -1,0 +1,148 @@
+package io.cistern.internal.codec.portable;
+
+import io.cistern.internal.codec.Input;
+import io.cistern.internal.codec.Output;
+import io.cistern.internal.codec.StandIn;
+import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.graph.ClassTable;
+import io.cistern.internal.codec.reflect.DecodeBudget;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The classes of one value that travels. Those with a built-in format have fixed numbers. The rest
+ * are listed in front of the value, so a reader has admitted and compared every one of them before
+ * it makes the first object.
+ *
+ * <pre>
+ *   list = count { fingerprint name }
+ * </pre>
+ */
+public final class PortableClassTable extends ClassTable {
+  /** The number of the first listed class. Those below it are fixed, or free to become so. */
+  private static final int FIRST_LISTED = 96;
+
+  private final ClassCatalog catalog;
+  private final List<ClassPlan> listed;
+  private final @Nullable DecodeBudget allowance;
+
+  /**
+   * The fingerprints of the classes that are listed by {@link ClassCatalog.Listing#nameOnly name
+   * only}.
+   */
+  private @Nullable Map<Class<?>, Long> nameOnly;
+
+  private PortableClassTable(
+      ClassCatalog catalog, List<ClassPlan> listed, @Nullable DecodeBudget allowance) {
+    this.catalog = catalog;
+    this.listed = listed;
+    this.allowance = allowance;
+  }
+
+  /** Returns a table that lists classes as they are written. */
+  static PortableClassTable forWriting(ClassCatalog catalog) {
+    return new PortableClassTable(catalog, new ArrayList<>(), null);
+  }
+
+  static PortableClassTable readList(ClassCatalog catalog, Input in) {
+    var allowance = new DecodeBudget(in.remaining());
+    int count = in.readCount();
+    List<ClassPlan> listed = new ArrayList<>(Math.min(count, 16));
+    var classes = new PortableClassTable(catalog, listed, allowance);
+    for (int i = 0; i < count; i++) {
+      classes.add(catalog.read(in));
+    }
+    return classes;
+  }
+
+  private void add(ClassCatalog.Listing listing) {
+    listed.add(listing.plan());
+    if (listing.nameOnly()) {
+      if (nameOnly == null) {
+        nameOnly = new HashMap<>();
+      }
+      nameOnly.put(listing.plan().type(), listing.fingerprint());
+    }
+  }
+
+  @Override
+  public void checkCurrent(Class<?> type) {
+    if (nameOnly != null && nameOnly.containsKey(type)) {
+      throw ClassCatalog.anotherVersion(type);
+    }
+  }
+
+  /** Throws if a class is not allowed. By now any that has no encoding has said so. */
+  void writeList(Output out) {
+    out.writeVarLong(listed.size());
+    for (ClassPlan plan : listed) {
+      catalog.listingOf(plan.type()).write(out);
+    }
+  }
+
+  /** Writes the list with empty names, for a catalog that has read it before. */
+  void writeFingerprints(Output out) {
+    out.writeVarLong(listed.size());
+    for (ClassPlan plan : listed) {
+      long current = catalog.listingOf(plan.type()).fingerprint();
+      out.writeFixedLong(nameOnly == null ? current : nameOnly.getOrDefault(plan.type(), current));
+      out.writeVarLong(0);
+    }
+  }
+
+  @Override
+  public ClassLoader loader() {
+    return catalog.loader();
+  }
+
+  @Override
+  public ClassPlan planOf(Class<?> type) {
+    return catalog.planOf(type);
+  }
+
+  @Override
+  @SuppressWarnings("ReferenceEquality") // A class has one plan.
+  public int numberOf(ClassPlan plan) {
+    int fixed = FixedClasses.numberOf(plan);
+    if (fixed >= 0) {
+      return fixed;
+    }
+    for (int i = 0; i < listed.size(); i++) {
+      if (listed.get(i) == plan) {
+        return FIRST_LISTED + i;
+      }
+    }
+    listed.add(plan);
+    return FIRST_LISTED + listed.size() - 1;
+  }
+
+  @Override
+  public @Nullable ClassPlan planAt(long number) {
+    if (number < FIRST_LISTED) {
+      return FixedClasses.planAt((int) number);
+    }
+    long index = number - FIRST_LISTED;
+    return index < listed.size() ? listed.get((int) index) : null;
+  }
+
+  /** Another release of Java may have other fields, and only full descriptors bridge that. */
+  @Override
+  public boolean needsDescriptor(ClassPlan plan) {
+    numberOf(plan); // Spelt out or not, the class is admitted and compared.
+    return plan.type() != StandIn.class && (plan.shadowed() || SerialReflection.isJdk(plan.type()));
+  }
+
+  @Override
+  public Class<?> resolve(String name) {
+    return catalog.admit(name);
+  }
+
+  @Override
+  public @Nullable DecodeBudget allowance() {
+    return allowance;
+  }
+}

@@ -1,0 +1,96 @@
+package io.cistern.internal.codec.reflect;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.graph.PlainFields;
+import io.cistern.internal.codec.graph.SerializerFormat;
+import java.io.ObjectStreamClass;
+import java.io.ObjectStreamField;
+import java.io.Serializable;
+import java.lang.reflect.RecordComponent;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+
+/**
+ * Eight bytes that change whenever a class changes in a way that gives its bytes another meaning.
+ * They are the start of the SHA-256 of a description that is the same in every JVM.
+ */
+public final class Fingerprint {
+  private Fingerprint() {}
+
+  public static long of(ClassPlan plan) {
+    PlainFields plain = plan.plainFields();
+    return plain != null && plain.addsToJava()
+        ? of(describe(plan) + " with" + plain.describe())
+        : withoutPlainFields(plan);
+  }
+
+  /** Returns the fingerprint from a writer that copies only what Java serialization does. */
+  public static long withoutPlainFields(ClassPlan plan) {
+    return of(describe(plan));
+  }
+
+  private static String describe(ClassPlan plan) {
+    Class<?> type = plan.type();
+    var text = new StringBuilder(type.getName());
+    if (plan.format() instanceof SerializerFormat<?> format) {
+      text.append(" by ").append(format.codec().name());
+    } else if (type.isEnum()) {
+      for (Object constant : type.getEnumConstants()) {
+        text.append(' ').append(((Enum<?>) constant).name());
+      }
+    } else if (type.isRecord()) {
+      describeRecord(type, text);
+    } else if (!type.isArray() && !type.isInterface()) {
+      describeLayers(type, text);
+    }
+    return text.toString();
+  }
+
+  public static long of(String description) {
+    try {
+      byte[] digest = MessageDigest.getInstance("SHA-256").digest(description.getBytes(UTF_8));
+      return ByteBuffer.wrap(digest).getLong();
+    } catch (NoSuchAlgorithmException e) {
+      throw new LinkageError("Every Java has SHA-256", e);
+    }
+  }
+
+  private static void describeRecord(Class<?> type, StringBuilder text) {
+    ObjectStreamClass descriptor = ObjectStreamClass.lookup(type);
+    text.append(" record ").append(descriptor == null ? 0 : descriptor.getSerialVersionUID());
+    for (RecordComponent component : type.getRecordComponents()) {
+      text.append(' ').append(component.getName());
+      text.append(':').append(component.getGenericType().getTypeName());
+    }
+  }
+
+  /** The JDK's layers are left out: it keeps them compatible from release to release. */
+  private static void describeLayers(Class<?> type, StringBuilder text) {
+    Class<?> level = type;
+    for (; isDescribed(level); level = level.getSuperclass()) {
+      ObjectStreamClass descriptor = ObjectStreamClass.lookup(level);
+      text.append(" class ").append(level.getName());
+      text.append(' ').append(descriptor.getSerialVersionUID());
+      text.append(SerialReflection.writeObject(level) == null ? "" : " custom");
+      for (ObjectStreamField field : descriptor.getFields()) {
+        text.append(' ').append(field.getName()).append(':').append(typeOf(level, field));
+      }
+    }
+  }
+
+  private static boolean isDescribed(Class<?> level) {
+    return !SerialReflection.isJdk(level) && Serializable.class.isAssignableFrom(level);
+  }
+
+  /** With its type arguments, since a list of something else would decode without complaint. */
+  private static String typeOf(Class<?> level, ObjectStreamField field) {
+    try {
+      return level.getDeclaredField(field.getName()).getGenericType().getTypeName();
+    } catch (NoSuchFieldException e) {
+      return field.getType().getTypeName();
+    }
+  }
+}

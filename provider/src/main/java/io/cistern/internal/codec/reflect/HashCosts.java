@@ -1,0 +1,66 @@
+package io.cistern.internal.codec.reflect;
+
+import io.cistern.internal.codec.Input;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The weight of each object that a {@code Decoder} may be referred back to: the bytes that it
+ * spans, plus the weights of what it refers to. Each reference is charged to the {@link
+ * DecodeBudget}.
+ */
+public final class HashCosts {
+  private final DecodeBudget allowance;
+  private final Input in;
+
+  /** By handle: the weight, or while the object is being read the complement of its start. */
+  private long[] marks = new long[16];
+
+  /** What references have added to the bytes read so far, and identity hashes have taken off. */
+  private long correction;
+
+  public HashCosts(DecodeBudget allowance, Input in) {
+    this.allowance = allowance;
+    this.in = in;
+    this.correction = in.remaining();
+  }
+
+  /** Returns the weight of all that has been read. */
+  public long total() {
+    return correction - in.remaining();
+  }
+
+  public void begin(int handle, long start) {
+    if (handle >= marks.length) {
+      marks = Arrays.copyOf(marks, 2 * handle);
+    }
+    marks[handle] = ~start;
+  }
+
+  public void end(int handle, @Nullable Object object) {
+    long start = ~marks[handle];
+    if (object == null || object instanceof String || !DecodeBudget.hashesParts(object)) {
+      correction += start + 1 - total(); // A string hashes once, and the others never.
+    } else {
+      correction += allowance.weightOf(object) - 1;
+    }
+    marks[handle] = total() - start;
+    if (object instanceof Set || object instanceof Map) {
+      allowance.spend(marks[handle]);
+    }
+  }
+
+  public void refer(int handle, @Nullable Object object) {
+    long mark = marks[handle];
+    if (mark >= 0) {
+      correction += mark;
+      allowance.spend(mark);
+    } else if (object instanceof Collection || object instanceof Map) {
+      // A cycle. Other classes that lie on one cannot hash through it, or they would never return.
+      allowance.spend(total() - ~mark);
+    }
+  }
+}

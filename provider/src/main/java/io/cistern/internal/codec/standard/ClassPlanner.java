@@ -1,0 +1,207 @@
+package io.cistern.internal.codec.standard;
+
+import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.PlainFields;
+import io.cistern.internal.codec.graph.RefusingFormat;
+import io.cistern.internal.codec.graph.StaticConstants;
+import io.cistern.internal.codec.graph.Traits;
+import io.cistern.internal.codec.jdk.ArrayFormats;
+import io.cistern.internal.codec.jdk.CollectionFormats;
+import io.cistern.internal.codec.jdk.MapFormats;
+import io.cistern.internal.codec.jdk.SqlFormats;
+import io.cistern.internal.codec.jdk.TimeFormats;
+import io.cistern.internal.codec.jdk.ValueFormats;
+import io.cistern.internal.codec.jdk.WrapperFormats;
+import io.cistern.internal.codec.object.ExternalizableFormat;
+import io.cistern.internal.codec.object.ObjectFormat;
+import io.cistern.internal.codec.object.PlainClasses;
+import io.cistern.internal.codec.object.RecordFormat;
+import io.cistern.internal.codec.reflect.FieldSetters;
+import io.cistern.internal.codec.reflect.NonDataClasses;
+import io.cistern.internal.codec.reflect.SerialReflection;
+import io.cistern.internal.codec.reflect.ViewSnapshots;
+import java.io.Externalizable;
+import java.io.Serializable;
+import java.lang.invoke.MethodHandle;
+import java.lang.reflect.Modifier;
+import java.util.AbstractMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses the format of each class. */
+public final class ClassPlanner {
+  /** The order numbers them in bytes that travel, so a new format goes at the very end. */
+  public static final List<Format<?>> BUILT_IN_ORDER =
+      Stream.of(
+              ValueFormats.all(),
+              TimeFormats.all(),
+              ArrayFormats.ofPrimitives(),
+              CollectionFormats.all(),
+              MapFormats.all(),
+              WrapperFormats.all(),
+              List.<Format<?>>of(StaticConstants.FORMAT))
+          .flatMap(List::stream)
+          .toList();
+
+  private static final Map<Class<?>, Format<?>> BUILT_IN =
+      BUILT_IN_ORDER.stream().collect(Collectors.toUnmodifiableMap(Format::type, format -> format));
+
+  private final ClassLoader loader;
+  private final RegisteredSerializers serializers;
+  private final FrameworkTypeTable hibernateTypes;
+  private final FieldSetters setters;
+  private final boolean portable;
+  private final Set<String> warnedFields = ConcurrentHashMap.newKeySet();
+
+  /** Creates a planner for bytes that stay in this process or, if portable, that leave it. */
+  public ClassPlanner(ClassLoader loader, boolean portable, FieldSetters setters) {
+    this.setters = setters;
+    this.portable = portable;
+    this.hibernateTypes = new FrameworkTypeTable(portable);
+    this.loader = loader;
+    this.serializers = new RegisteredSerializers(loader);
+  }
+
+  ClassLoader loader() {
+    return loader;
+  }
+
+  /** Returns a plan that has no id yet. */
+  ClassPlan plan(Class<?> type) {
+    Class<?> namesake = find(type.getName(), loader);
+    boolean shadowed = namesake != null && namesake != type;
+    Format<?> format = serializers.formatFor(type);
+    if (format == null) {
+      format = directFormat(type);
+    }
+    if (format != null) {
+      Traits traits = type.isArray() ? Traits.ARRAY : Traits.NONE;
+      return new ClassPlan(-1, type, format, shadowed, null, null, null, traits);
+    } else if (ViewSnapshots.isView(type)) {
+      var traits = new Traits(Traits.Kind.VIEW, null, Traits.comparesByIdentity(type), null);
+      return new ClassPlan(-1, type, null, false, ViewSnapshots.REPLACE, null, null, traits);
+    }
+    return type.isRecord() || Serializable.class.isAssignableFrom(type)
+        ? planSerializable(type, shadowed)
+        : planPlain(type, shadowed);
+  }
+
+  private ClassPlan planSerializable(Class<?> type, boolean shadowed) {
+    PlainFields plain =
+        isOrdinary(type) ? PlainFields.inheritedBy(type, setters, warnedFields) : null;
+    Format<?> format = reflectiveFormat(type, plain);
+    MethodHandle writeReplace =
+        !portable && isJsonNode(type) ? null : SerialReflection.writeReplace(type);
+    MethodHandle readResolve = SerialReflection.readResolve(type);
+    boolean byIdentity = Traits.comparesByIdentity(type);
+    // Other nodes may know no constants, and an equal copy does for a class that has equals.
+    boolean keepsInstances =
+        writeReplace == null && readResolve == null && (byIdentity || !portable);
+    var traits =
+        new Traits(
+            Traits.Kind.OTHER,
+            NonDataClasses.kindOf(type),
+            byIdentity,
+            constantsOf(type, keepsInstances));
+    boolean leftToJava = format == null || shadowed;
+    return new ClassPlan(
+        -1,
+        type,
+        format,
+        shadowed,
+        leftToJava ? null : writeReplace,
+        leftToJava ? null : readResolve,
+        format instanceof RefusingFormat ? null : plain,
+        traits);
+  }
+
+  /**
+   * Jackson's nodes replace themselves with JSON text, which rounds decimals and forgets the type
+   * of numbers and binary data. Their fields are copied instead, except in bytes that other nodes
+   * read.
+   */
+  private static boolean isJsonNode(Class<?> type) {
+    String name = type.getPackageName();
+    return name.equals("com.fasterxml.jackson.databind.node")
+        || name.equals("tools.jackson.databind.node");
+  }
+
+  private <T> ClassPlan planPlain(Class<T> type, boolean shadowed) {
+    Format<T> format = PlainClasses.refusalOf(type, portable);
+    PlainFields fields = null;
+    if (format == null) {
+      fields = PlainFields.allOf(type, setters);
+      format =
+          fields.canAllBeSet()
+              ? ObjectFormat.ofPlain(type, fields)
+              : RefusingFormat.finalFieldsDenied(type);
+    }
+    var traits =
+        new Traits(
+            format instanceof RefusingFormat ? Traits.Kind.OTHER : Traits.Kind.PLAIN,
+            null,
+            Traits.comparesByIdentity(type),
+            constantsOf(type, /* keepsInstances= */ true));
+    return new ClassPlan(-1, type, format, shadowed, null, null, fields, traits);
+  }
+
+  /** No other process knows a lambda's class by its name. */
+  private @Nullable StaticConstants constantsOf(Class<?> type, boolean keepsInstances) {
+    return SerialReflection.isJdk(type) || (portable && type.isHidden())
+        ? null
+        : StaticConstants.of(type, keepsInstances && NonDataClasses.kindOf(type) == null);
+  }
+
+  /** Returns whether Java serialization writes the class's instances field by field. */
+  private static boolean isOrdinary(Class<?> type) {
+    return Serializable.class.isAssignableFrom(type)
+        && !Externalizable.class.isAssignableFrom(type)
+        && !SerialReflection.isJdk(type)
+        && !type.isHidden()
+        && !Modifier.isAbstract(type.getModifiers());
+  }
+
+  /** Returns the class that {@code loader} knows by a name, if any. */
+  public static @Nullable Class<?> find(String name, ClassLoader loader) {
+    try {
+      return Class.forName(name, false, loader);
+    } catch (ClassNotFoundException | NoClassDefFoundError e) {
+      return null;
+    }
+  }
+
+  private @Nullable Format<?> directFormat(Class<?> type) {
+    if (BUILT_IN.containsKey(type)) {
+      return BUILT_IN.get(type);
+    } else if (type == AbstractMap.SimpleEntry.class && !portable) {
+      return ViewSnapshots.entryFormat();
+    } else if (Object[].class.isAssignableFrom(type)) {
+      return ArrayFormats.ofObjects(type);
+    } else if (Enum.class.isAssignableFrom(type) && type != Enum.class) {
+      return ValueFormats.ofEnum(type);
+    } else if ("java.sql".equals(type.getModule().getName())) {
+      return SqlFormats.of(type);
+    }
+    return hibernateTypes.formatFor(type);
+  }
+
+  private @Nullable Format<?> reflectiveFormat(Class<?> type, @Nullable PlainFields plain) {
+    if (type.isRecord()) {
+      return RecordFormat.of(type);
+
+    } else if (SerialReflection.isJdk(type)
+        || type.isHidden()
+        || Modifier.isAbstract(type.getModifiers())) {
+      return null;
+    } else if (Externalizable.class.isAssignableFrom(type)) {
+      return ExternalizableFormat.of(type);
+    }
+    return ObjectFormat.of(type, plain, setters);
+  }
+}
