@@ -28,7 +28,7 @@ public record StandIn(Class<?> type, @Nullable Object[] parts) implements Serial
       throws IOException {
     Format<?> format = classes.planOf(value.getClass()).format();
     if (format instanceof RefusingFormat<?> refusal) {
-      throw new RefusingFormat.Raised(refusal, value);
+      throw new RefusingFormat.RefusedException(refusal, value);
     } else if (value instanceof Serializable && !(format instanceof SerializerFormat)) {
       return value;
     } else if (format instanceof RecordFormat<?> record) {

@@ -41,7 +41,7 @@ public abstract class ClassTable {
   public void checkCurrent(Class<?> type) {}
 
   /** Returns what decoding may cost, or null if the bytes are this process's own. */
-  public abstract @Nullable DecodeBudget allowance();
+  public abstract @Nullable DecodeBudget budget();
 
   /** Writes a reference, whose first byte is {@link Tag#CLASS} or above. */
   public final void write(ClassPlan plan, Output out) {

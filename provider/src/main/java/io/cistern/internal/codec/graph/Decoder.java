@@ -32,7 +32,7 @@ public final class Decoder {
   private final @Nullable List<@Nullable Object> objects;
 
   /** Kept beside the objects if the bytes are not trusted. */
-  private final @Nullable HashCosts weights;
+  private final @Nullable HashCosts hashCosts;
 
   private int elementsLeft;
   private int depth;
@@ -46,8 +46,8 @@ public final class Decoder {
     this.in = in;
     this.elementsLeft = in.remaining();
     this.objects = skip(Tag.SHARED) ? new ArrayList<>() : null;
-    DecodeBudget allowance = objects == null ? null : classes.allowance();
-    this.weights = allowance == null ? null : new HashCosts(allowance, in);
+    DecodeBudget budget = objects == null ? null : classes.budget();
+    this.hashCosts = budget == null ? null : new HashCosts(budget, in);
   }
 
   public static Object decode(Input in, ClassTable classes) throws IOException {
@@ -143,7 +143,7 @@ public final class Decoder {
   }
 
   private @Nullable Object readClassless() throws IOException {
-    long start = weights == null ? 0 : weights.total();
+    long start = hashCosts == null ? 0 : hashCosts.total();
     int tag = in.readUnsignedByte();
     Object value;
     if (Scalars.isScalarTag(tag)) {
@@ -158,9 +158,9 @@ public final class Decoder {
       throw CodecException.damaged("an object is missing");
     }
     if (objects != null) {
-      if (weights != null) {
-        weights.begin(objects.size(), start);
-        weights.end(objects.size(), value);
+      if (hashCosts != null) {
+        hashCosts.begin(objects.size(), start);
+        hashCosts.end(objects.size(), value);
       }
       objects.add(value);
     }
@@ -170,8 +170,8 @@ public final class Decoder {
   private @Nullable Object readReference(List<@Nullable Object> byHandle) {
     int handle = in.readVarInt();
     Object value = byHandle.get(handle);
-    if (weights != null) {
-      weights.refer(handle, value);
+    if (hashCosts != null) {
+      hashCosts.refer(handle, value);
     }
     return value;
   }
@@ -188,8 +188,8 @@ public final class Decoder {
     if (objects != null) {
       currentHandle = objects.size();
       objects.add(null);
-      if (weights != null) {
-        weights.begin(currentHandle, weights.total());
+      if (hashCosts != null) {
+        hashCosts.begin(currentHandle, hashCosts.total());
       }
     }
     return plan;
@@ -200,8 +200,8 @@ public final class Decoder {
     Object resolved = readResolve == null ? value : SerialReflection.substitute(readResolve, value);
     if (objects != null) {
       objects.set(currentHandle, resolved);
-      if (weights != null) {
-        weights.end(currentHandle, resolved);
+      if (hashCosts != null) {
+        hashCosts.end(currentHandle, resolved);
       }
     }
     currentHandle = enclosing;

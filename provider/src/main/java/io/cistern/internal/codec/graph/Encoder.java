@@ -1,6 +1,7 @@
 package io.cistern.internal.codec.graph;
 
 import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.HandleTable;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.Tag;
@@ -42,7 +43,7 @@ public final class Encoder {
   private final ClassTable classes;
   private final Output out;
   private final OmittedFields omissions;
-  private final NestingRules vetting;
+  private final NestingRules nesting;
   private final HandleTable handles = new HandleTable();
 
   /** The ascending handles of the enclosing objects that the reader will not have created yet. */
@@ -57,22 +58,22 @@ public final class Encoder {
   private @Nullable HookOutput hooks;
   private @Nullable JavaWriter java;
 
-  private Encoder(ClassTable classes, Output out, OmittedFields omissions, NestingRules vetting) {
-    this.vetting = vetting;
+  private Encoder(ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
+    this.nesting = nesting;
     this.omissions = omissions;
     this.classes = classes;
     this.out = out;
   }
 
   public static void encode(
-      Object root, ClassTable classes, Output out, OmittedFields omissions, NestingRules vetting)
+      Object root, ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting)
       throws IOException {
     int start = out.size();
-    Encoder encoder = new Encoder(classes, out, omissions, vetting);
+    Encoder encoder = new Encoder(classes, out, omissions, nesting);
     encoder.writeObject(root);
     if (encoder.inexact || encoder.sharesWithJava()) {
       out.truncate(start);
-      new JavaWriter(classes, out, omissions, vetting).writeSection(root, 0);
+      new JavaWriter(classes, out, omissions, nesting).writeSection(root, 0);
     } else if (encoder.shared) {
       out.insert(start, Tag.SHARED);
     }
@@ -94,8 +95,8 @@ public final class Encoder {
     return classes;
   }
 
-  NestingRules vetting() {
-    return vetting;
+  NestingRules nesting() {
+    return nesting;
   }
 
   OmittedFields omissions() {
@@ -116,31 +117,31 @@ public final class Encoder {
       return;
     }
     ClassPlan plan = classes.planOf(original.getClass());
-    Object value = vetting.nameOrSelf(original, plan);
+    Object value = nesting.nameOrSelf(original, plan);
     if (value != original) {
       plan = classes.planOf(value.getClass());
     }
-    NestingRules.Scope outerScope = vetting.scope();
+    NestingRules.Scope outerScope = nesting.scope();
     int outerUncreated = uncreatedCount;
     int outerDepth = depth;
     try {
-      vetting.enter(value, plan);
+      nesting.enter(value, plan);
       if (plan.writeReplace() != null) {
         value = replacementOf(original, plan);
         if (value == null || Scalars.isScalar(value.getClass())) {
           writeScalar(value);
           return;
         }
-        value = vetting.nameOrSelf(value, classes.planOf(value.getClass()));
+        value = nesting.nameOrSelf(value, classes.planOf(value.getClass()));
         plan = classes.planOf(value.getClass());
-        vetting.enter(value, plan);
+        nesting.enter(value, plan);
       }
       Format<Object> format = enter(value, plan);
       if (format != null) {
         format.write(value, this);
       }
     } finally {
-      vetting.restore(outerScope);
+      nesting.restore(outerScope);
       uncreatedCount = outerUncreated;
       depth = outerDepth;
     }
@@ -153,7 +154,7 @@ public final class Encoder {
     writeObject(
         comparator == null || first == null
             ? comparator
-            : vetting.nameOrComparator(comparator, first));
+            : nesting.nameOrComparator(comparator, first));
   }
 
   /** Writes a count and that many objects. */
@@ -264,7 +265,7 @@ public final class Encoder {
 
   private JavaWriter javaWriter() throws IOException {
     if (java == null) {
-      java = new JavaWriter(classes, out, omissions, vetting);
+      java = new JavaWriter(classes, out, omissions, nesting);
     }
     return java;
   }

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class NestingRules {
   /** What the objects around the current one are. */
   public record Scope(
-      boolean inPlain, @Nullable String inMachinery, @Nullable StaticConstants constants) {}
+      boolean inPlain, @Nullable String inNonData, @Nullable StaticConstants constants) {}
 
   private static final Scope ROOT = new Scope(false, null, null);
   private static final Scope IN_PLAIN = new Scope(true, null, null);
@@ -54,22 +54,22 @@ public final class NestingRules {
         && comparedByIdentity == null) {
       comparedByIdentity = plan.type();
     }
-    if (!serializableOrRecord && scope.inMachinery() != null) {
-      throw new RefusingFormat.Raised(
-          RefusingFormat.notData(plan.type(), "lies inside " + scope.inMachinery()), value);
-    } else if (traits.machinery() != null && scope.inPlain()) {
+    if (!serializableOrRecord && scope.inNonData() != null) {
+      throw new RefusingFormat.RefusedException(
+          RefusingFormat.notData(plan.type(), "lies inside " + scope.inNonData()), value);
+    } else if (traits.nonDataKind() != null && scope.inPlain()) {
       String fault = "is %s inside an object that is not Serializable";
-      throw new RefusingFormat.Raised(
+      throw new RefusingFormat.RefusedException(
           new RefusingFormat<>(
-              plan.type(), fault.formatted(traits.machinery()), RefusingFormat.LEAVE_IT_OUT),
+              plan.type(), fault.formatted(traits.nonDataKind()), RefusingFormat.LEAVE_IT_OUT),
           value);
     }
     boolean inPlain = scope.inPlain() || traits.kind() == Traits.Kind.PLAIN;
-    if (traits.machinery() != null || traits.constants() != null || inPlain != scope.inPlain()) {
-      String machinery = traits.machinery() != null ? traits.machinery() : scope.inMachinery();
+    if (traits.nonDataKind() != null || traits.constants() != null || inPlain != scope.inPlain()) {
+      String nonDataKind = traits.nonDataKind() != null ? traits.nonDataKind() : scope.inNonData();
       StaticConstants constants =
           traits.constants() != null ? traits.constants() : scope.constants();
-      scope = inPlain && constants == null ? IN_PLAIN : new Scope(inPlain, machinery, constants);
+      scope = inPlain && constants == null ? IN_PLAIN : new Scope(inPlain, nonDataKind, constants);
     }
   }
 

@@ -42,7 +42,7 @@ public record RefusingFormat<T>(Class<T> type, String fault, String cure) implem
 
   @Override
   public void write(T value, Encoder encoder) throws IOException {
-    throw new Raised(this, value);
+    throw new RefusedException(this, value);
   }
 
   @Override
@@ -51,13 +51,13 @@ public record RefusingFormat<T>(Class<T> type, String fault, String cure) implem
   }
 
   /** Carries the refused object up, as the exception that a {@code writeObject} would expect. */
-  public static final class Raised extends NotSerializableException {
+  public static final class RefusedException extends NotSerializableException {
     private static final long serialVersionUID = 1L;
 
     private final transient RefusingFormat<?> refusal;
     private final transient Object culprit;
 
-    public Raised(RefusingFormat<?> refusal, Object culprit) {
+    public RefusedException(RefusingFormat<?> refusal, Object culprit) {
       super(culprit.getClass().getName());
       this.refusal = refusal;
       this.culprit = culprit;

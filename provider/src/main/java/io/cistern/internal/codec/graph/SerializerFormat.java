@@ -1,7 +1,6 @@
 package io.cistern.internal.codec.graph;
 
 import io.cistern.internal.codec.Input;
-import io.cistern.serial.Serializer;
 
 /** A registered {@link Serializer}, used wherever in a value its type turns up. */
 public record SerializerFormat<T>(SerializerCodec<T> codec) implements Format<T> {

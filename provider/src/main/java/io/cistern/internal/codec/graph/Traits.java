@@ -5,13 +5,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * What {@link NestingRules} needs to know of a class.
  *
- * @param machinery what the class is if it is not data, in the words of {@code NonDataClasses}
+ * @param nonDataKind what the class is if it is not data, in the words of {@code NonDataClasses}
  * @param comparedByIdentity whether it keeps {@code Object}'s {@code equals}
  * @param constants null if it has no static field that could hold one
  */
 public record Traits(
     Kind kind,
-    @Nullable String machinery,
+    @Nullable String nonDataKind,
     boolean comparedByIdentity,
     @Nullable StaticConstants constants) {
   public static final Traits NONE = new Traits(Kind.OTHER, null, false, null);

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * {@code Arrays.asList} and the unmodifiable wrappers, as the array or collection behind them.
  *
- * <p>No method reveals that, but it is the first thing that serializing the view asks to write. So
- * writing costs a brief Java stream, and reading, which is what hits do, costs none.
+ * <p>No method reveals that, but it is the first thing that serializing the wrapper asks to write.
+ * So writing costs a brief Java stream, and reading, which is what hits do, costs none.
  */
 public final class WrapperFormats {
   private WrapperFormats() {}
@@ -34,28 +34,29 @@ public final class WrapperFormats {
   @SuppressWarnings("JdkObsolete")
   public static List<Format<?>> all() {
     return List.of(
-        view(new Object[0], Arrays::asList),
-        WrapperFormats.<Collection<?>>view(new ArrayList<>(), Collections::unmodifiableCollection),
-        WrapperFormats.<List<?>>view(new ArrayList<>(), Collections::unmodifiableList),
-        WrapperFormats.<List<?>>view(new LinkedList<>(), Collections::unmodifiableList),
-        WrapperFormats.<Set<?>>view(new HashSet<>(), Collections::unmodifiableSet),
-        WrapperFormats.<Map<?, ?>>view(new HashMap<>(), Collections::unmodifiableMap));
+        wrapper(new Object[0], Arrays::asList),
+        WrapperFormats.<Collection<?>>wrapper(
+            new ArrayList<>(), Collections::unmodifiableCollection),
+        WrapperFormats.<List<?>>wrapper(new ArrayList<>(), Collections::unmodifiableList),
+        WrapperFormats.<List<?>>wrapper(new LinkedList<>(), Collections::unmodifiableList),
+        WrapperFormats.<Set<?>>wrapper(new HashSet<>(), Collections::unmodifiableSet),
+        WrapperFormats.<Map<?, ?>>wrapper(new HashMap<>(), Collections::unmodifiableMap));
   }
 
   @SuppressWarnings("unchecked") // The factory's own cast catches a damaged type.
-  private static <B> Format<?> view(B sample, Function<B, Object> factory) {
+  private static <B> Format<?> wrapper(B sample, Function<B, Object> factory) {
     return DirectFormat.container(
         factory.apply(sample).getClass(),
         WrapperFormats::write,
         decoder -> factory.apply((B) decoder.readNonNull()));
   }
 
-  private static void write(Object view, Encoder encoder) throws IOException {
-    Object backing = BackingFinder.find(view);
+  private static void write(Object wrapper, Encoder encoder) throws IOException {
+    Object backing = BackingFinder.find(wrapper);
     if (backing != null && isOriginal(backing)) {
       encoder.writeObject(backing);
     } else {
-      encoder.leaveToJava(view);
+      encoder.leaveToJava(wrapper);
     }
   }
 
@@ -78,9 +79,9 @@ public final class WrapperFormats {
       enableReplaceObject(true);
     }
 
-    static @Nullable Object find(Object view) throws IOException {
+    static @Nullable Object find(Object wrapper) throws IOException {
       BackingFinder finder = new BackingFinder();
-      finder.writeObject(view);
+      finder.writeObject(wrapper);
       return finder.backing;
     }
 

@@ -27,7 +27,7 @@ public final class HookInput extends ObjectInputStream {
 
   private final Decoder decoder;
   private final Input in;
-  private final @Nullable DecodeBudget allowance;
+  private final @Nullable DecodeBudget budget;
   private @Nullable List<Validation> validations;
   private @Nullable Object owner;
   private @Nullable ClassLayer layer;
@@ -37,7 +37,7 @@ public final class HookInput extends ObjectInputStream {
   public HookInput(Decoder decoder) throws IOException {
     this.decoder = decoder;
     this.in = decoder.in();
-    this.allowance = decoder.classes().allowance();
+    this.budget = decoder.classes().budget();
   }
 
   /** Runs a hook of {@code value}, and passes over what it leaves unread. */
@@ -63,8 +63,8 @@ public final class HookInput extends ObjectInputStream {
   }
 
   private void checkAllocation() {
-    if (allowance != null) {
-      allowance.checkAllocation();
+    if (budget != null) {
+      budget.checkAllocation();
     }
   }
 

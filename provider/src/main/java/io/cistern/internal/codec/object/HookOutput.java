@@ -61,7 +61,7 @@ public final class HookOutput extends ObjectOutputStream {
     try {
       encoder.writeObject(value);
     } catch (IOException | RuntimeException e) {
-      throw spoiled(e);
+      throw abandonAttempt(e);
     }
   }
 
@@ -76,7 +76,7 @@ public final class HookOutput extends ObjectOutputStream {
     try {
       activeLayer().writeFields(Objects.requireNonNull(owner), encoder);
     } catch (IOException | RuntimeException e) {
-      throw spoiled(e);
+      throw abandonAttempt(e);
     }
   }
 
@@ -97,12 +97,12 @@ public final class HookOutput extends ObjectOutputStream {
     try {
       fieldsToPut.writeAll();
     } catch (IOException | RuntimeException e) {
-      throw spoiled(e);
+      throw abandonAttempt(e);
     }
   }
 
   /** The hook may catch this and carry on, after half an object has been written. */
-  private IOException spoiled(Exception failure) {
+  private IOException abandonAttempt(Exception failure) {
     encoder.markInexact();
     return SerialReflection.rethrow(failure);
   }

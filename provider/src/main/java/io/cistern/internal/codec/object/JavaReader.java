@@ -33,7 +33,7 @@ public final class JavaReader extends ObjectInputStream {
 
   private final ClassTable classes;
   private final Section section;
-  private final @Nullable DecodeBudget allowance;
+  private final @Nullable DecodeBudget budget;
   private final PlainFieldTransport.Unpacker unpacker;
   private final ObjectInputFilter ownFilter;
   private long slotsLeft;
@@ -44,7 +44,7 @@ public final class JavaReader extends ObjectInputStream {
     super(section);
     this.section = section;
     this.classes = classes;
-    this.allowance = classes.allowance();
+    this.budget = classes.budget();
     enableResolveObject(true);
     this.unpacker = new PlainFieldTransport.Unpacker(classes);
     ObjectInputFilter given = getObjectInputFilter();
@@ -59,8 +59,8 @@ public final class JavaReader extends ObjectInputStream {
 
   public @Nullable Object readSection() throws IOException {
     section.left = section.in.readCount();
-    if (allowance != null) {
-      allowance.checkAllocation();
+    if (budget != null) {
+      budget.checkAllocation();
     }
     slotsLeft += (long) SLOTS_PER_BYTE * section.left;
     try {
@@ -81,7 +81,7 @@ public final class JavaReader extends ObjectInputStream {
 
   /** Keeps a damaged length from allocating more than the bytes at hand could fill. */
   private ObjectInputFilter.Status limitArrays(ObjectInputFilter.FilterInfo info) {
-    if (allowance != null && info.depth() > 2L * Encoder.MAX_DEPTH) {
+    if (budget != null && info.depth() > 2L * Encoder.MAX_DEPTH) {
       return ObjectInputFilter.Status.REJECTED; // Descriptors count too, which a writer's do not.
     }
     long length = Math.max(0, info.arrayLength());
@@ -149,7 +149,7 @@ public final class JavaReader extends ObjectInputStream {
   @Override
   @SuppressWarnings("deprecation") // The stream asks for a class, not an instance.
   protected Class<?> resolveProxyClass(String[] names) throws IOException, ClassNotFoundException {
-    if (allowance != null) {
+    if (budget != null) {
       throw AllowList.noProxies(null);
     }
     ClassLoader home = classes.loader();
@@ -173,10 +173,10 @@ public final class JavaReader extends ObjectInputStream {
                     && pair.getClass() == PAIR
                 ? new StandIn((Class<?>) pair.getValue(), (Object[]) pair.getKey())
                 : value);
-    if (allowance != null && resolved != null) {
+    if (budget != null && resolved != null) {
       classes.checkCurrent(resolved.getClass());
-      allowance.weigh(resolved);
-      allowance.checkAllocation();
+      budget.weigh(resolved);
+      budget.checkAllocation();
     }
     return resolved;
   }

@@ -40,20 +40,20 @@ public final class JavaWriter extends ObjectOutputStream {
   private final Output out;
   private final Output reference = new Output(16);
   private final OmittedFields omissions;
-  private final NestingRules vetting;
+  private final NestingRules nesting;
   private PlainFieldTransport.@Nullable Packer packer;
   private int depthAllowed;
   private long objectsUntilCheck;
   private boolean probing;
   private boolean probeWasNew;
 
-  public JavaWriter(ClassTable classes, Output out, OmittedFields omissions, NestingRules vetting)
+  public JavaWriter(ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting)
       throws IOException {
     super(out);
     this.classes = classes;
     this.out = out;
     this.omissions = omissions;
-    this.vetting = vetting;
+    this.nesting = nesting;
     enableReplaceObject(true);
   }
 
@@ -63,11 +63,11 @@ public final class JavaWriter extends ObjectOutputStream {
     objectsUntilCheck = depthAllowed;
     out.write(Tag.JAVA);
     int mark = out.beginSection();
-    NestingRules.Scope outer = vetting.scope();
+    NestingRules.Scope outer = nesting.scope();
     try {
       writeObject(value);
     } finally {
-      vetting.restore(outer);
+      nesting.restore(outer);
     }
     flush();
     out.endSection(mark);
@@ -105,14 +105,14 @@ public final class JavaWriter extends ObjectOutputStream {
       checkDepth(value);
     }
     ClassPlan plan = classes.planOf(value.getClass());
-    if (vetting.nameOrSelf(value, plan) instanceof StaticConstants.Name name) {
+    if (nesting.nameOrSelf(value, plan) instanceof StaticConstants.Name name) {
       return StandIn.replace(name, classes, omissions);
     } else if (plan.needsParcel()) {
       return replaceWithParcel(value, plan);
     }
     // The stream does not say where an object ends, so its scope lasts as long as the one around
     // it.
-    vetting.enter(value, plan);
+    nesting.enter(value, plan);
     if (plan.traits().kind() == Traits.Kind.VIEW) {
       return ViewSnapshots.of(value);
     } else if (plan.plainFields() != null) {
@@ -131,20 +131,20 @@ public final class JavaWriter extends ObjectOutputStream {
    */
   private Object replaceWithParcel(Object value, ClassPlan plan) throws IOException {
     if (packer == null) {
-      packer = new PlainFieldTransport.Packer(classes, omissions, vetting);
+      packer = new PlainFieldTransport.Packer(classes, omissions, nesting);
     }
     Object shell = packer.shellOf(value);
     if (shell != null) {
       return shell;
     }
-    NestingRules.Scope outer = vetting.scope();
+    NestingRules.Scope outer = nesting.scope();
     @Nullable Object[] parcel;
     try {
-      vetting.enter(value, plan);
+      nesting.enter(value, plan);
       parcel = packer.pack(value, plan);
       writeObject(parcel);
     } finally {
-      vetting.restore(outer);
+      nesting.restore(outer);
     }
     flush();
     out.truncate(out.size() - 1);

@@ -37,9 +37,9 @@ public final class PlainClasses {
 
   /** Returns null if the class is plain data. */
   public static <T> @Nullable RefusingFormat<T> refusalOf(Class<T> type, boolean portable) {
-    String machinery = NonDataClasses.kindOf(type);
-    if (machinery != null) {
-      return RefusingFormat.notData(type, "is " + machinery);
+    String nonDataKind = NonDataClasses.kindOf(type);
+    if (nonDataKind != null) {
+      return RefusingFormat.notData(type, "is " + nonDataKind);
     } else if (SerialReflection.isJdk(type) || Modifier.isAbstract(type.getModifiers())) {
       return RefusingFormat.notSerializable(type);
     }

@@ -29,19 +29,19 @@ import org.jspecify.annotations.Nullable;
  * Takes objects with {@link PlainFields} through a Java stream, which would drop those fields.
  *
  * <pre>
- *   parcel = Object[] { MARK, shell, layout, value..., reference }
+ *   parcel = Object[] { ABSENT, shell, layout, value..., reference }
  *   shell  = StandIn(class, { layout, value... })
  * </pre>
  *
  * <p>A {@link StandIn} alone would break cycles, since it becomes its object only after its parts
  * have been read. So the <i>shell</i> holds just the values that cannot lead back to the object,
  * such as its identifier, and every reference to the object is written as one to the shell. The
- * <i>parcel</i> holds the other values. {@link #MARK} stands for a value that is not there.
+ * <i>parcel</i> holds the other values. {@link #ABSENT} stands for a value that is not there.
  *
  * <p>If the class's own fields need Java serialization, the object itself is the shell.
  */
 public final class PlainFieldTransport {
-  private static final StandIn MARK = new StandIn(String.class, new Object[0]);
+  private static final StandIn ABSENT = new StandIn(String.class, new Object[0]);
 
   /** How deep a value such as a composite identifier may be, and still go in the shell. */
   private static final int MAX_SHELL_DEPTH = 3;
@@ -60,12 +60,12 @@ public final class PlainFieldTransport {
   static final class Packer {
     private final ClassTable classes;
     private final OmittedFields omissions;
-    private final NestingRules vetting;
+    private final NestingRules nesting;
     private final IdentityHashMap<Object, Object> shells = new IdentityHashMap<>();
     private final Map<Class<?>, Integer> layouts = new HashMap<>();
 
-    Packer(ClassTable classes, OmittedFields omissions, NestingRules vetting) {
-      this.vetting = vetting;
+    Packer(ClassTable classes, OmittedFields omissions, NestingRules nesting) {
+      this.nesting = nesting;
       this.classes = classes;
       this.omissions = omissions;
     }
@@ -84,19 +84,19 @@ public final class PlainFieldTransport {
       } else {
         plain.takeApart(object, late);
       }
-      late.replaceAll(vetting::nameOrSelf);
-      plain.omit(late, MARK, omissions, classes);
+      late.replaceAll(nesting::nameOrSelf);
+      plain.omit(late, ABSENT, omissions, classes);
       Integer layout = layouts.computeIfAbsent(plan.type(), type -> layoutOf(plan));
       Object shell = object;
       if (plan.format() instanceof ObjectFormat) {
         List<@Nullable Object> early = new ArrayList<>(List.of(layout));
         for (int i = 0; i < late.size(); i++) {
-          early.add(isSelfContained(late.get(i), MAX_SHELL_DEPTH) ? late.set(i, MARK) : MARK);
+          early.add(isSelfContained(late.get(i), MAX_SHELL_DEPTH) ? late.set(i, ABSENT) : ABSENT);
         }
         shell = new StandIn(plan.type(), early.toArray());
       }
       shells.put(object, shell);
-      late.addAll(0, List.of(MARK, shell, layout));
+      late.addAll(0, List.of(ABSENT, shell, layout));
       late.add(null);
       return late.toArray();
     }
@@ -138,8 +138,8 @@ public final class PlainFieldTransport {
   public static final class Unpacker {
     private final ClassTable classes;
 
-    /** What {@link #MARK} becomes. It is a string because every serial filter admits those. */
-    private final Object mark = new String(new char[] {'-'});
+    /** What {@link #ABSENT} becomes. It is a string because every serial filter admits those. */
+    private final Object absent = new String(new char[] {'-'});
 
     /** A parcel may fill only these, so that foreign bytes cannot change any other object. */
     private final Set<Object> unfilled = Collections.newSetFromMap(new IdentityHashMap<>(4));
@@ -152,17 +152,17 @@ public final class PlainFieldTransport {
 
     /** Returns what a stand-in, a shell or a parcel stands for, and any other object as it is. */
     public @Nullable Object resolve(@Nullable Object value) throws IOException {
-      if (value instanceof Object[] array && array.length > FIRST_VALUE && array[0] == mark) {
+      if (value instanceof Object[] array && array.length > FIRST_VALUE && array[0] == absent) {
         return fill(array);
       } else if (!(value instanceof StandIn standIn)) {
         return value;
-      } else if (standIn.type() == MARK.type()) {
-        return mark;
+      } else if (standIn.type() == ABSENT.type()) {
+        return absent;
       } else if (classes.planOf(standIn.type()).format() instanceof ObjectFormat<?> format) {
         List<@Nullable Object> parts = Arrays.asList(standIn.parts());
         checkedPlan(standIn.type(), parts.get(0));
         Object shell = format.instantiate();
-        format.assign(shell, parts.subList(1, parts.size()), mark);
+        format.assign(shell, parts.subList(1, parts.size()), absent);
         unfilled.add(shell);
         return shell;
       } else {
@@ -179,9 +179,9 @@ public final class PlainFieldTransport {
         if (constants != null && constants.nameOf(object) != null) {
           throw CodecException.damaged("they fill a constant");
         }
-        Objects.requireNonNull(plan.plainFields()).assign(object, values, mark);
+        Objects.requireNonNull(plan.plainFields()).assign(object, values, absent);
       } else if (unfilled.remove(object)) {
-        format.assign(object, values, mark);
+        format.assign(object, values, absent);
       } else {
         throw CodecException.damaged("they fill an object that they did not make");
       }

@@ -2,7 +2,7 @@ package io.cistern.internal.codec.portable;
 
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.reflect.SerialReflection;
-import io.cistern.internal.codec.standard.FrameworkTypeTable;
+import io.cistern.internal.codec.standard.ColumnTypeTable;
 import java.lang.reflect.Proxy;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -87,6 +87,6 @@ public final class AllowList {
           || FixedClasses.contains(type)
           || JDK_VALUES.matcher(name).matches();
     }
-    return FRAMEWORK_VALUES.matcher(name).matches() || FrameworkTypeTable.isColumnType(type);
+    return FRAMEWORK_VALUES.matcher(name).matches() || ColumnTypeTable.isColumnType(type);
   }
 }

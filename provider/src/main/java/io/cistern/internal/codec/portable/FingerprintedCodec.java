@@ -13,27 +13,27 @@ import io.cistern.internal.codec.reflect.Fingerprint;
  * node with another serializer misses instead of misreading them.
  */
 final class FingerprintedCodec implements Codec {
-  private static final int SIGNED = 0xFE;
+  private static final int FINGERPRINTED = 0xFE;
 
   private final SerializerCodec<?> serializer;
-  private final long signature;
+  private final long fingerprint;
 
   FingerprintedCodec(SerializerCodec<?> serializer) {
     this.serializer = serializer;
-    this.signature = Fingerprint.of(serializer.name() + " for " + serializer.type().getName());
+    this.fingerprint = Fingerprint.of(serializer.name() + " for " + serializer.type().getName());
   }
 
   @Override
   public void encode(Object value, Output out) {
-    out.write(SIGNED);
-    out.writeFixedLong(signature);
+    out.write(FINGERPRINTED);
+    out.writeFixedLong(fingerprint);
     serializer.encode(value, out);
   }
 
   @Override
   public Object decode(byte[] bytes, int offset, int length) {
     Input in = new Input(bytes, offset, length);
-    if (in.readUnsignedByte() != SIGNED || in.readFixedLong() != signature) {
+    if (in.readUnsignedByte() != FINGERPRINTED || in.readFixedLong() != fingerprint) {
       throw new CodecException("The stored bytes were written by another serializer.", null);
     }
     int rest = in.remaining();

@@ -133,7 +133,7 @@ final class KeyCodec implements Codec {
     } else {
       out.write(VALUE);
       int mark = out.beginSection();
-      values.encode(KeyShapes.plainest(key), out);
+      values.encode(KeyShapes.normalize(key), out);
       out.endSection(mark);
     }
   }

@@ -176,7 +176,7 @@ final class KeyShapes {
 
   /** Returns the one of several equal values that is written for them all. */
   @SuppressWarnings("JavaUtilDate")
-  static Object plainest(Object value) {
+  static Object normalize(Object value) {
     return value instanceof Date date && SQL_DATES.contains(value.getClass().getName())
         ? new Date(date.getTime())
         : value;

@@ -28,7 +28,7 @@ public final class PortableClassTable extends ClassTable {
 
   private final ClassCatalog catalog;
   private final List<ClassPlan> listed;
-  private final @Nullable DecodeBudget allowance;
+  private final @Nullable DecodeBudget budget;
 
   /**
    * The fingerprints of the classes that are listed by {@link ClassCatalog.Listing#nameOnly name
@@ -37,10 +37,10 @@ public final class PortableClassTable extends ClassTable {
   private @Nullable Map<Class<?>, Long> nameOnly;
 
   private PortableClassTable(
-      ClassCatalog catalog, List<ClassPlan> listed, @Nullable DecodeBudget allowance) {
+      ClassCatalog catalog, List<ClassPlan> listed, @Nullable DecodeBudget budget) {
     this.catalog = catalog;
     this.listed = listed;
-    this.allowance = allowance;
+    this.budget = budget;
   }
 
   /** Returns a table that lists classes as they are written. */
@@ -49,10 +49,10 @@ public final class PortableClassTable extends ClassTable {
   }
 
   static PortableClassTable readList(ClassCatalog catalog, Input in) {
-    var allowance = new DecodeBudget(in.remaining());
+    var budget = new DecodeBudget(in.remaining());
     int count = in.readCount();
     List<ClassPlan> listed = new ArrayList<>(Math.min(count, 16));
-    var classes = new PortableClassTable(catalog, listed, allowance);
+    var classes = new PortableClassTable(catalog, listed, budget);
     for (int i = 0; i < count; i++) {
       classes.add(catalog.read(in));
     }
@@ -142,7 +142,7 @@ public final class PortableClassTable extends ClassTable {
   }
 
   @Override
-  public @Nullable DecodeBudget allowance() {
-    return allowance;
+  public @Nullable DecodeBudget budget() {
+    return budget;
   }
 }

@@ -26,7 +26,7 @@ public final class PortableCodecs {
 
   /** Returns a codec of values: the serializer's, or without one the built-in one. */
   public Codec values(@Nullable Serializer<?> serializer) {
-    return serializer == null ? values : signed(serializer);
+    return serializer == null ? values : fingerprinted(serializer);
   }
 
   /**
@@ -43,7 +43,7 @@ public final class PortableCodecs {
               .formatted(serializer.getClass().getName()),
           null);
     }
-    return signed(serializer);
+    return fingerprinted(serializer);
   }
 
   /**
@@ -55,7 +55,7 @@ public final class PortableCodecs {
   }
 
   /** The name of the serializer's class goes into the bytes, so every process must agree on it. */
-  private Codec signed(Serializer<?> serializer) {
+  private Codec fingerprinted(Serializer<?> serializer) {
     Class<?> type = serializer.getClass();
     if (Proxy.isProxyClass(type) || type.isHidden()) {
       throw new CodecException(

@@ -13,17 +13,17 @@ import org.jspecify.annotations.Nullable;
  * DecodeBudget}.
  */
 public final class HashCosts {
-  private final DecodeBudget allowance;
+  private final DecodeBudget budget;
   private final Input in;
 
   /** By handle: the weight, or while the object is being read the complement of its start. */
-  private long[] marks = new long[16];
+  private long[] weights = new long[16];
 
   /** What references have added to the bytes read so far, and identity hashes have taken off. */
   private long correction;
 
-  public HashCosts(DecodeBudget allowance, Input in) {
-    this.allowance = allowance;
+  public HashCosts(DecodeBudget budget, Input in) {
+    this.budget = budget;
     this.in = in;
     this.correction = in.remaining();
   }
@@ -34,33 +34,33 @@ public final class HashCosts {
   }
 
   public void begin(int handle, long start) {
-    if (handle >= marks.length) {
-      marks = Arrays.copyOf(marks, 2 * handle);
+    if (handle >= weights.length) {
+      weights = Arrays.copyOf(weights, 2 * handle);
     }
-    marks[handle] = ~start;
+    weights[handle] = ~start;
   }
 
   public void end(int handle, @Nullable Object object) {
-    long start = ~marks[handle];
+    long start = ~weights[handle];
     if (object == null || object instanceof String || !DecodeBudget.hashesParts(object)) {
       correction += start + 1 - total(); // A string hashes once, and the others never.
     } else {
-      correction += allowance.weightOf(object) - 1;
+      correction += budget.weightOf(object) - 1;
     }
-    marks[handle] = total() - start;
+    weights[handle] = total() - start;
     if (object instanceof Set || object instanceof Map) {
-      allowance.spend(marks[handle]);
+      budget.spend(weights[handle]);
     }
   }
 
   public void refer(int handle, @Nullable Object object) {
-    long mark = marks[handle];
-    if (mark >= 0) {
-      correction += mark;
-      allowance.spend(mark);
+    long weight = weights[handle];
+    if (weight >= 0) {
+      correction += weight;
+      budget.spend(weight);
     } else if (object instanceof Collection || object instanceof Map) {
       // A cycle. Other classes that lie on one cannot hash through it, or they would never return.
-      allowance.spend(total() - ~mark);
+      budget.spend(total() - ~weight);
     }
   }
 }

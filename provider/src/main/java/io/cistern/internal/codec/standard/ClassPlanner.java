@@ -54,7 +54,7 @@ public final class ClassPlanner {
 
   private final ClassLoader loader;
   private final RegisteredSerializers serializers;
-  private final FrameworkTypeTable hibernateTypes;
+  private final ColumnTypeTable columnTypes;
   private final FieldSetters setters;
   private final boolean portable;
   private final Set<String> warnedFields = ConcurrentHashMap.newKeySet();
@@ -63,7 +63,7 @@ public final class ClassPlanner {
   public ClassPlanner(ClassLoader loader, boolean portable, FieldSetters setters) {
     this.setters = setters;
     this.portable = portable;
-    this.hibernateTypes = new FrameworkTypeTable(portable);
+    this.columnTypes = new ColumnTypeTable(portable);
     this.loader = loader;
     this.serializers = new RegisteredSerializers(loader);
   }
@@ -188,7 +188,7 @@ public final class ClassPlanner {
     } else if ("java.sql".equals(type.getModule().getName())) {
       return SqlFormats.of(type);
     }
-    return hibernateTypes.formatFor(type);
+    return columnTypes.formatFor(type);
   }
 
   private @Nullable Format<?> reflectiveFormat(Class<?> type, @Nullable PlainFields plain) {

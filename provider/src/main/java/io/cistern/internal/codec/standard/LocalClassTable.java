@@ -68,7 +68,7 @@ public final class LocalClassTable extends ClassTable {
   }
 
   @Override
-  public @Nullable DecodeBudget allowance() {
+  public @Nullable DecodeBudget budget() {
     return null;
   }
 }

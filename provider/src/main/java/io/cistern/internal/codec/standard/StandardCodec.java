@@ -68,10 +68,10 @@ public final class StandardCodec implements Codec {
   /** Only a trial tells whether the key's {@code equals} looks at a part that has none. */
   private void encodeKey(Object key, Output out) {
     int start = out.size();
-    var vetting = new NestingRules(classes);
+    var nesting = new NestingRules(classes);
     OmittedFields.encode(
-        key, out, (value, to, omissions) -> encodeGraph(value, classes, to, omissions, vetting));
-    Class<?> doubtful = vetting.comparedByIdentity();
+        key, out, (value, to, omissions) -> encodeGraph(value, classes, to, omissions, nesting));
+    Class<?> doubtful = nesting.comparedByIdentity();
     if (doubtful != null && !key.equals(decode(out.array(), start, out.size() - start))) {
       throw new CodecException(
           "Cannot use a %s as a key: %s has no equals method, so a copy of the key would never be found. Give it equals and hashCode, use a record or a List, or store by reference."
@@ -82,10 +82,10 @@ public final class StandardCodec implements Codec {
   }
 
   public static void encodeGraph(
-      Object value, ClassTable classes, Output out, OmittedFields omissions, NestingRules vetting) {
+      Object value, ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
     try {
-      Encoder.encode(value, classes, out, omissions, vetting);
-    } catch (RefusingFormat.Raised e) {
+      Encoder.encode(value, classes, out, omissions, nesting);
+    } catch (RefusingFormat.RefusedException e) {
       throw e.explain(value);
     } catch (CodecException e) {
       throw e;

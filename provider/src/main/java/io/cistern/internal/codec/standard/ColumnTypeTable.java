@@ -18,16 +18,16 @@ import org.jspecify.annotations.Nullable;
  * a native query. They call themselves serializable, but some hold a comparator or an attribute
  * converter that is not. They are immutable parts of the mapping, so sharing them is exact.
  *
- * <p>The numbers mean something to this table alone. They go with its random mark, so that any
+ * <p>The numbers mean something to this table alone. They go with its random tableId, so that any
  * other table refuses them, and a table for bytes that travel gives out none.
  */
-public final class FrameworkTypeTable {
+public final class ColumnTypeTable {
   private static final String BASIC_TYPE = "org.hibernate.type.BasicType";
 
   /** A query may make a type of its own on every run; past this many, they are serialized. */
-  private static final int MOST = 4096;
+  private static final int MAX_TYPES = 4096;
 
-  private final long mark = ThreadLocalRandom.current().nextLong(Long.MAX_VALUE);
+  private final long tableId = ThreadLocalRandom.current().nextLong(Long.MAX_VALUE);
   private final List<Object> byNumber = new CopyOnWriteArrayList<>();
 
   @GuardedBy("this")
@@ -35,7 +35,7 @@ public final class FrameworkTypeTable {
 
   private final boolean portable;
 
-  FrameworkTypeTable(boolean portable) {
+  ColumnTypeTable(boolean portable) {
     this.portable = portable;
   }
 
@@ -63,7 +63,7 @@ public final class FrameworkTypeTable {
     if (number < 0) {
       encoder.leaveToJava(type);
     } else {
-      encoder.out().writeVarLong(mark);
+      encoder.out().writeVarLong(tableId);
       encoder.out().writeVarLong(number);
     }
   }
@@ -71,14 +71,14 @@ public final class FrameworkTypeTable {
   private Object read(Decoder decoder) {
     long writer = decoder.in().readVarLong();
     int number = decoder.in().readVarInt();
-    if (writer != mark || number >= byNumber.size()) {
+    if (writer != tableId || number >= byNumber.size()) {
       throw CodecException.damaged("they name a Hibernate type that another cache manager wrote");
     }
     return byNumber.get(number);
   }
 
   private synchronized int numberOf(Object type) {
-    if (!numbers.containsKey(type) && numbers.size() < MOST) {
+    if (!numbers.containsKey(type) && numbers.size() < MAX_TYPES) {
       numbers.put(type, byNumber.size());
       byNumber.add(type);
     }

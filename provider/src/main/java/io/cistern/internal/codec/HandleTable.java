@@ -1,4 +1,4 @@
-package io.cistern.internal.codec.graph;
+package io.cistern.internal.codec;
 
 import java.util.Arrays;
 import java.util.IdentityHashMap;
@@ -9,23 +9,23 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A small graph is scanned, because an object's first identity hash costs more than the scan.
  */
-final class HandleTable {
+public final class HandleTable {
   private static final int SCAN_LIMIT = 48;
 
   private @Nullable Object[] objects = new Object[16];
   private @Nullable IdentityHashMap<Object, Integer> index;
   private int size;
 
-  int size() {
+  public int size() {
     return size;
   }
 
-  @Nullable Object get(int handle) {
+  public @Nullable Object get(int handle) {
     return objects[handle];
   }
 
   /** Returns the handle of {@code object}, or -1. */
-  int find(Object object) {
+  public int find(Object object) {
     if (index != null) {
       return index.getOrDefault(object, -1);
     }
@@ -38,7 +38,7 @@ final class HandleTable {
   }
 
   /** Takes the next handle. Null takes one for an object that will never be referred to. */
-  int add(@Nullable Object object) {
+  public int add(@Nullable Object object) {
     if (size == objects.length) {
       objects = Arrays.copyOf(objects, 2 * size);
     }
@@ -56,7 +56,7 @@ final class HandleTable {
   }
 
   /** Keeps a handle taken, but no longer for its object. */
-  void forget(int handle) {
+  public void forget(int handle) {
     if (index != null) {
       index.remove(objects[handle]);
     }
