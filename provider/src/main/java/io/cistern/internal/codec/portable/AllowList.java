@@ -2,7 +2,7 @@ package io.cistern.internal.codec.portable;
 
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.reflect.SerialReflection;
-import io.cistern.internal.codec.standard.ColumnTypeTable;
+import io.cistern.internal.hibernate.HibernateClasses;
 import java.lang.reflect.Proxy;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -34,12 +34,6 @@ public final class AllowList {
           """
           org\\.springframework\\.cache\\.(support\\.NullValue|interceptor\\.SimpleKey)
           | kotlin\\.collections\\.(Empty(List|Set|Map)|builders\\.Serialized(Collection|Map))
-          | org\\.hibernate\\.(cache\\.(spi\\.(entry\\.\\w+|QueryKey|support\\.AbstractReadWriteAccess\\$\\w+)
-              |internal\\.(\\w*CacheKey\\w*|QueryResultsCacheImpl\\$CacheItem))
-            | query\\.internal\\.QueryParameterBindingsImpl\\$ParameterBindingsMementoImpl
-            | sql\\.results\\.jdbc\\.internal\\.CachedJdbcValuesMetadata
-            | bytecode\\.enhance\\.spi\\.LazyPropertyInitializer\\$1
-            | property\\.access\\.internal\\.PropertyAccessStrategyBackRefImpl\\$1)
           """,
           Pattern.COMMENTS);
 
@@ -87,6 +81,6 @@ public final class AllowList {
           || FixedClasses.contains(type)
           || JDK_VALUES.matcher(name).matches();
     }
-    return FRAMEWORK_VALUES.matcher(name).matches() || ColumnTypeTable.isColumnType(type);
+    return FRAMEWORK_VALUES.matcher(name).matches() || HibernateClasses.isCachedData(type);
   }
 }

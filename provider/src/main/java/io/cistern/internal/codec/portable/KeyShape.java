@@ -35,8 +35,8 @@ public sealed interface KeyShape {
   }
 
   /**
-   * The fields of a framework's key, apart from the hash code that it stores. Hibernate derives
-   * that from its mapping, so its keys come back without one; they still find their entries.
+   * The fields of a framework's key, without the hash code that it stores. A key whose framework
+   * derives that from its mapping is decoded without a hash code, but still finds its entry.
    *
    * @param layer sets the fields, which are final. Null for a key that its constructor makes.
    */

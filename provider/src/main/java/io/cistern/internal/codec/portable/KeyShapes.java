@@ -8,6 +8,7 @@ import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.SerializerFormat;
 import io.cistern.internal.codec.object.ClassLayer;
 import io.cistern.internal.codec.object.RecordFormat;
+import io.cistern.internal.hibernate.HibernateClasses;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
@@ -39,15 +40,6 @@ import org.jspecify.annotations.Nullable;
 /** Knows which classes can be keys in a shared cache, and the {@link KeyShape} of each. */
 final class KeyShapes {
   private static final String SIMPLE_KEY = "org.springframework.cache.interceptor.SimpleKey";
-
-  private static final Set<String> FRAMEWORK_KEYS =
-      Set.of(
-          SIMPLE_KEY,
-          "org.hibernate.cache.internal.BasicCacheKeyImplementation",
-          "org.hibernate.cache.internal.CacheKeyImplementation",
-          "org.hibernate.cache.internal.NaturalIdCacheKey",
-          "org.hibernate.cache.spi.QueryKey",
-          "org.hibernate.query.internal.QueryParameterBindingsImpl$ParameterBindingsMementoImpl");
 
   /** With those of java.time. A URI is not one: it ignores the case of some of its parts. */
   private static final Set<Class<?>> VALUES =
@@ -101,7 +93,7 @@ final class KeyShapes {
         throw refusal(type, "has a registered serializer that is not canonical");
       }
       return new KeyShape.OfValue();
-    } else if (FRAMEWORK_KEYS.contains(type.getName())) {
+    } else if (type.getName().equals(SIMPLE_KEY) || HibernateClasses.isKey(type)) {
       return ofFields(type);
     } else if (format instanceof RecordFormat<?> record && hasImplicitEquals(type)) {
       return new KeyShape.OfRecord(

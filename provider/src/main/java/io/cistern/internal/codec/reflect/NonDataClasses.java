@@ -2,6 +2,7 @@ package io.cistern.internal.codec.reflect;
 
 import static java.util.stream.Collectors.toUnmodifiableMap;
 
+import io.cistern.internal.hibernate.HibernateClasses;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
@@ -32,10 +33,6 @@ public final class NonDataClasses {
                   java.lang.reflect.InvocationHandler
                   javassist.util.proxy.Proxy
                   net.sf.cglib.proxy.Factory
-                  org.hibernate.proxy.AbstractSerializableProxy
-                  org.hibernate.proxy.HibernateProxy
-                  org.hibernate.proxy.LazyInitializer
-                  org.hibernate.proxy.ProxyConfiguration
                   org.springframework.aop.SpringProxy
                   org.springframework.aop.TargetClassAware
                   org.springframework.cglib.proxy.Factory
@@ -117,8 +114,6 @@ public final class NonDataClasses {
                   javax.servlet.ServletRequest
                   javax.servlet.ServletResponse
                   javax.servlet.http.HttpSession
-                  org.hibernate.SessionFactory
-                  org.hibernate.SharedSessionContract
                   org.springframework.beans.factory.Aware
                   org.springframework.beans.factory.BeanFactory
                   org.springframework.beans.factory.DisposableBean
@@ -150,7 +145,7 @@ public final class NonDataClasses {
 
   /** The names that CGLIB, Javassist, Weld, Byte Buddy and their users give to what they make. */
   private static final Pattern GENERATED =
-      Pattern.compile(".*(\\$\\$|\\$(ByteBuddy|HibernateProxy|MockitoMock)|_ClientProxy$).*");
+      Pattern.compile(".*(\\$\\$|\\$(ByteBuddy|MockitoMock)|_ClientProxy$).*");
 
   private static final Pattern STEREOTYPES =
       Pattern.compile(
@@ -174,7 +169,9 @@ public final class NonDataClasses {
   public static @Nullable String kindOf(Class<?> type) {
     if (type.isHidden()) {
       return FUNCTION;
-    } else if (Proxy.isProxyClass(type) || GENERATED.matcher(type.getName()).matches()) {
+    } else if (Proxy.isProxyClass(type)
+        || GENERATED.matcher(type.getName()).matches()
+        || HibernateClasses.isGeneratedProxy(type)) {
       return PROXY;
     } else if (type.getName().equals(MAP_SEGMENT)) {
       return null;
@@ -183,6 +180,10 @@ public final class NonDataClasses {
       String kind = BY_SUPERTYPE.get(supertype.getName());
       if (kind != null) {
         return kind;
+      } else if (HibernateClasses.isProxyType(supertype)) {
+        return PROXY;
+      } else if (HibernateClasses.isSessionType(supertype)) {
+        return COMPONENT;
       } else if (supertype.getPackageName().equals("java.util.function")
           && type.isAnonymousClass()) {
         return FUNCTION;

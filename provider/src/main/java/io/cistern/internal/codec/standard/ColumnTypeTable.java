@@ -6,6 +6,7 @@ import io.cistern.internal.codec.graph.Decoder;
 import io.cistern.internal.codec.graph.DirectFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.hibernate.HibernateClasses;
 import java.io.IOException;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -14,16 +15,13 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands a number in for each of Hibernate's column types, which it puts into the cached results of
- * a native query. They call themselves serializable, but some hold a comparator or an attribute
- * converter that is not. They are immutable parts of the mapping, so sharing them is exact.
+ * Writes each {@linkplain HibernateClasses#isColumnType column type} as a number, and reads it back
+ * as the same instance.
  *
- * <p>The numbers mean something to this table alone. They go with its random tableId, so that any
- * other table refuses them, and a table for bytes that travel gives out none.
+ * <p>The numbers mean something only to this table. Each is written with the table's random id, so
+ * that any other table refuses it. A table for portable bytes gives out no numbers.
  */
-public final class ColumnTypeTable {
-  private static final String BASIC_TYPE = "org.hibernate.type.BasicType";
-
+final class ColumnTypeTable {
   /** A query may make a type of its own on every run; past this many, they are serialized. */
   private static final int MAX_TYPES = 4096;
 
@@ -39,25 +37,16 @@ public final class ColumnTypeTable {
     this.portable = portable;
   }
 
-  /** Returns null unless the class is one of Hibernate's own column types. */
+  /** Returns null unless the class is a column type. */
   @Nullable Format<?> formatFor(Class<?> type) {
-    return isColumnType(type) ? DirectFormat.container(type, this::write, this::read) : null;
-  }
-
-  public static boolean isColumnType(Class<?> type) {
-    if (!type.getName().startsWith("org.hibernate.type.")) {
-      return false;
-    }
-    Class<?> basicType = ClassPlanner.find(BASIC_TYPE, type.getClassLoader());
-    return basicType != null && basicType.isAssignableFrom(type);
+    return HibernateClasses.isColumnType(type)
+        ? DirectFormat.container(type, this::write, this::read)
+        : null;
   }
 
   private void write(Object type, Encoder encoder) throws IOException {
     if (portable) {
-      throw CodecException.localOnly(
-          "The result of a native query refers to this node's own column types, so it cannot be"
-              + " shared. Give such queries a region that is not shared.",
-          type.getClass());
+      throw CodecException.localOnly(HibernateClasses.UNSHAREABLE_COLUMN_TYPE, type.getClass());
     }
     int number = numberOf(type);
     if (number < 0) {
@@ -72,7 +61,7 @@ public final class ColumnTypeTable {
     long writer = decoder.in().readVarLong();
     int number = decoder.in().readVarInt();
     if (writer != tableId || number >= byNumber.size()) {
-      throw CodecException.damaged("they name a Hibernate type that another cache manager wrote");
+      throw CodecException.damaged(HibernateClasses.FOREIGN_COLUMN_TYPE);
     }
     return byNumber.get(number);
   }
