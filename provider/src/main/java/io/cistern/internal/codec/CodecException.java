@@ -48,4 +48,10 @@ public final class CodecException extends RuntimeException {
   public static CodecException damaged(String what) {
     return new CodecException("The stored bytes are damaged: " + what + ".", null);
   }
+
+  public static CodecException anotherVersion(Class<?> type) {
+    return new CodecException(
+        "The stored bytes were written with another version of %s.".formatted(type.getTypeName()),
+        null);
+  }
 }

@@ -1,4 +1,8 @@
-/** The default serializer, and the bridge to those that users supply. */
+/**
+ * Turns keys and values into bytes and back. This package holds the {@code Codec} interface, the
+ * buffers and the encoding of scalars, and uses no other package of Cistern. The codecs themselves
+ * are in {@code standard} and {@code portable}.
+ */
 @NullMarked
 package io.cistern.internal.codec;
 

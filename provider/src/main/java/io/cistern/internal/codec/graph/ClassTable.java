@@ -40,6 +40,9 @@ public abstract class ClassTable {
   /** Throws if the writer's instances of the class lack fields that this process expects. */
   public void checkCurrent(Class<?> type) {}
 
+  /** Throws if dynamic proxies are not allowed. A reader has no class yet, and passes null. */
+  public void checkProxy(@Nullable Class<?> proxy) {}
+
   /** Returns what decoding may cost, or null if the bytes are this process's own. */
   public abstract @Nullable DecodeBudget budget();
 

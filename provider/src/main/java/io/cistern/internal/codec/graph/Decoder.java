@@ -4,14 +4,10 @@ import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.Tag;
-import io.cistern.internal.codec.object.HookInput;
-import io.cistern.internal.codec.object.JavaReader;
 import io.cistern.internal.codec.reflect.DecodeBudget;
-import io.cistern.internal.codec.reflect.FieldSource;
 import io.cistern.internal.codec.reflect.HashCosts;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.IOException;
-import java.io.InvalidObjectException;
 import java.lang.invoke.MethodHandle;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It trusts no count in the bytes. Every element of every container has a tag of its own, so all
  * the counts of a value together cannot exceed its length, which bounds what damage can allocate.
  */
-public final class Decoder {
+public abstract class Decoder {
   private final ClassTable classes;
   private final Input in;
 
@@ -37,11 +33,8 @@ public final class Decoder {
   private int elementsLeft;
   private int depth;
   private int currentHandle;
-  private @Nullable HookInput hooks;
-  private @Nullable JavaReader java;
-  private @Nullable FieldSource fieldSource;
 
-  private Decoder(ClassTable classes, Input in) {
+  protected Decoder(ClassTable classes, Input in) {
     this.classes = classes;
     this.in = in;
     this.elementsLeft = in.remaining();
@@ -50,18 +43,8 @@ public final class Decoder {
     this.hashCosts = budget == null ? null : new HashCosts(budget, in);
   }
 
-  public static Object decode(Input in, ClassTable classes) throws IOException {
-    Decoder decoder = new Decoder(classes, in);
-    Object root = decoder.readObject();
-    in.expectEnd();
-    if (decoder.hooks != null) {
-      decoder.hooks.validate();
-    }
-    if (root == null) {
-      throw new InvalidObjectException("the value was replaced by null");
-    }
-    return root;
-  }
+  /** Reads the Java section that follows a {@link Tag#JAVA}. */
+  protected abstract @Nullable Object readWithJava() throws IOException;
 
   public Input in() {
     return in;
@@ -71,28 +54,13 @@ public final class Decoder {
     return classes;
   }
 
-  /** Returns the stream to hand to {@code readObject} and {@code readExternal} methods. */
-  public HookInput hooks() throws IOException {
-    if (hooks == null) {
-      hooks = new HookInput(this);
-    }
-    return hooks;
-  }
-
-  public FieldSource fieldSource() throws IOException {
-    if (fieldSource == null) {
-      fieldSource = new FieldSource();
-    }
-    return fieldSource;
-  }
-
   /** Returns whether the next object may hold one of those that are still being read. */
   public boolean mayLeadBack() {
     return objects != null && in.peekUnsignedByte() >= Tag.CLASS;
   }
 
   /** Consumes the next byte if it is {@code tag}. */
-  public boolean skip(int tag) {
+  public final boolean skip(int tag) {
     boolean found = in.peekUnsignedByte() == tag;
     if (found) {
       in.advance(1);
@@ -153,7 +121,7 @@ public final class Decoder {
     } else if (tag == Tag.REFERENCE && objects != null) {
       return readReference(objects);
     } else if (tag == Tag.JAVA) {
-      value = javaReader().readSection();
+      value = readWithJava();
     } else {
       throw CodecException.damaged("an object is missing");
     }
@@ -207,12 +175,5 @@ public final class Decoder {
     currentHandle = enclosing;
     depth--;
     return resolved;
-  }
-
-  private JavaReader javaReader() throws IOException {
-    if (java == null) {
-      java = JavaReader.over(in, classes);
-    }
-    return java;
   }
 }

@@ -5,8 +5,6 @@ import io.cistern.internal.codec.HandleTable;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.Tag;
-import io.cistern.internal.codec.object.HookOutput;
-import io.cistern.internal.codec.object.JavaWriter;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.IOException;
 import java.io.InvalidClassException;
@@ -33,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  *
  * Then the attempt is dropped and the whole graph goes to Java serialization.
  */
-public final class Encoder {
+public abstract class Encoder {
   /**
    * How many objects may be nested in one another, strings and boxes aside. Twice as many overflow
    * a default stack where they have hooks or go to Java serialization.
@@ -55,28 +53,31 @@ public final class Encoder {
   private boolean shared;
   private boolean inexact;
   private @Nullable IdentityHashMap<Object, @Nullable Object> replacements;
-  private @Nullable HookOutput hooks;
-  private @Nullable JavaWriter java;
 
-  private Encoder(ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
+  protected Encoder(ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
     this.nesting = nesting;
     this.omissions = omissions;
     this.classes = classes;
     this.out = out;
   }
 
-  public static void encode(
-      Object root, ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting)
-      throws IOException {
+  /** Writes {@code value}, which lies inside {@code depth} other objects, as a Java section. */
+  protected abstract void writeWithJava(Object value, int depth) throws IOException;
+
+  /** Returns whether a Java section holds one of the {@link #objectsWritten}. */
+  protected abstract boolean sharesWithJava() throws IOException;
+
+  /** Writes a whole graph. If the result would not be exact, writes nothing and returns false. */
+  protected final boolean tryWrite(Object root) throws IOException {
     int start = out.size();
-    Encoder encoder = new Encoder(classes, out, omissions, nesting);
-    encoder.writeObject(root);
-    if (encoder.inexact || encoder.sharesWithJava()) {
+    writeObject(root);
+    if (inexact || sharesWithJava()) {
       out.truncate(start);
-      new JavaWriter(classes, out, omissions, nesting).writeSection(root, 0);
-    } else if (encoder.shared) {
+      return false;
+    } else if (shared) {
       out.insert(start, Tag.SHARED);
     }
+    return true;
   }
 
   public static CodecException tooDeep(Object innermost) {
@@ -95,20 +96,12 @@ public final class Encoder {
     return classes;
   }
 
-  NestingRules nesting() {
+  public NestingRules nesting() {
     return nesting;
   }
 
-  OmittedFields omissions() {
+  public OmittedFields omissions() {
     return omissions;
-  }
-
-  /** Returns the stream to hand to {@code writeObject} and {@code writeExternal} methods. */
-  public HookOutput hooks() throws IOException {
-    if (hooks == null) {
-      hooks = new HookOutput(this);
-    }
-    return hooks;
   }
 
   public void writeObject(@Nullable Object original) throws IOException {
@@ -174,7 +167,7 @@ public final class Encoder {
   public void leaveToJava(Object value) throws IOException {
     handles.forget(handles.size() - 1);
     out.truncate(lastObjectStart);
-    javaWriter().writeSection(value, depth - 1);
+    writeWithJava(value, depth - 1);
   }
 
   /** Gives up on this attempt once it ends, in favour of Java serialization for the whole graph. */
@@ -245,7 +238,7 @@ public final class Encoder {
     Format<Object> format = (Format<Object>) plan.format();
     if (format == null || (plan.shadowed() && !(format instanceof SerializerFormat))) {
       handles.add(null);
-      javaWriter().writeSection(value, depth);
+      writeWithJava(value, depth);
       return null;
     }
     boolean constant = format.isConstant();
@@ -263,17 +256,8 @@ public final class Encoder {
     return format;
   }
 
-  private JavaWriter javaWriter() throws IOException {
-    if (java == null) {
-      java = new JavaWriter(classes, out, omissions, nesting);
-    }
-    return java;
-  }
-
-  private boolean sharesWithJava() throws IOException {
-    if (java == null) {
-      return false;
-    }
+  /** Returns the objects that formats have written, and those that were replaced. */
+  protected final List<Object> objectsWritten() {
     List<Object> written = new ArrayList<>(replacements == null ? Set.of() : replacements.keySet());
     for (int handle = 0; handle < handles.size(); handle++) {
       Object object = handles.get(handle);
@@ -281,6 +265,6 @@ public final class Encoder {
         written.add(object);
       }
     }
-    return java.hasWrittenAny(written);
+    return written;
   }
 }

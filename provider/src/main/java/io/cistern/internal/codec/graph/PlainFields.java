@@ -198,7 +198,7 @@ public final class PlainFields {
     noteOmitted(encoder.omissions());
     for (int i = 0; i < fields.length; i++) {
       Object value = encoder.nesting().nameOrSelf(fields[i].get(owner));
-      if (keeps(i, value, encoder.omissions(), encoder.classes())) {
+      if (keeps(i, value, encoder)) {
         fields[i].write(value, encoder);
       } else {
         encoder.out().write(Tag.END);
@@ -222,11 +222,10 @@ public final class PlainFields {
   }
 
   /** Replaces with {@code absent} those of the values from {@link #takeApart} that are omitted. */
-  public void omit(
-      List<@Nullable Object> values, Object absent, OmittedFields omissions, ClassTable classes) {
-    noteOmitted(omissions);
+  public void omit(List<@Nullable Object> values, Object absent, Encoder encoder) {
+    noteOmitted(encoder.omissions());
     for (int i = 0; i < fields.length; i++) {
-      if (!keeps(i, values.get(i), omissions, classes)) {
+      if (!keeps(i, values.get(i), encoder)) {
         values.set(i, absent);
       }
     }
@@ -242,14 +241,13 @@ public final class PlainFields {
     }
   }
 
-  private boolean keeps(
-      int index, @Nullable Object value, OmittedFields omissions, ClassTable table) {
+  private boolean keeps(int index, @Nullable Object value, Encoder encoder) {
     if (warned == null || value == null || Scalars.isScalar(value.getClass())) {
       return true;
     }
-    String fault = omissions.faultOf(value, table);
+    String fault = encoder.omissions().faultOf(value, encoder.classes());
     if (fault != null) {
-      omissions.addAll(List.of(new Omission(declared.get(index), fault, warned)));
+      encoder.omissions().addAll(List.of(new Omission(declared.get(index), fault, warned)));
     }
     return fault == null;
   }

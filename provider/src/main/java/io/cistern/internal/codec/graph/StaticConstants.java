@@ -1,6 +1,6 @@
 package io.cistern.internal.codec.graph;
 
-import io.cistern.internal.codec.portable.ClassCatalog;
+import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.reflect.Fingerprint;
 import io.cistern.internal.codec.reflect.NonDataClasses;
 import io.cistern.internal.codec.reflect.SerialReflection;
@@ -194,7 +194,7 @@ public final class StaticConstants {
     StaticConstants constants = decoder.classes().planOf(owner).traits().constants();
     Object value = constants == null ? null : constants.table().values().get(hash);
     if (value == null) {
-      throw ClassCatalog.anotherVersion(owner);
+      throw CodecException.anotherVersion(owner);
     }
     return value;
   }

@@ -4,6 +4,7 @@ import static io.cistern.internal.codec.graph.DirectFormat.container;
 import static io.cistern.internal.codec.graph.DirectFormat.singleton;
 
 import io.cistern.internal.codec.graph.Decoder;
+import io.cistern.internal.codec.graph.DirectFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import java.io.IOException;
@@ -49,6 +50,17 @@ public final class MapFormats {
               return Collections.singletonMap(parts[0], parts[1]);
             }),
         singleton(Collections.emptyMap()));
+  }
+
+  /** A map's entries are many, so in this process they are spared Java serialization. */
+  public static Format<?> simpleEntry() {
+    return DirectFormat.<Map.Entry<?, ?>>container(
+        AbstractMap.SimpleEntry.class,
+        (entry, encoder) -> {
+          encoder.writeObject(entry.getKey());
+          encoder.writeObject(entry.getValue());
+        },
+        decoder -> new AbstractMap.SimpleEntry<>(decoder.readObject(), decoder.readObject()));
   }
 
   /** Returns the capacity at which a hash table holds {@code size} entries without growing. */

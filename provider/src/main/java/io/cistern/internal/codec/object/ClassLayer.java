@@ -119,13 +119,13 @@ public final class ClassLayer {
     if (writeObject == null) {
       writeFields(owner, encoder);
     } else {
-      encoder.hooks().run(writeObject, owner, this);
+      ObjectEncoder.hooksOf(encoder).run(writeObject, owner, this);
     }
   }
 
   void read(Object owner, Decoder decoder) throws IOException {
     if (readObject != null) {
-      decoder.hooks().run(readObject, owner, this);
+      ObjectDecoder.hooksOf(decoder).run(readObject, owner, this);
       return;
     }
     readFields(owner, decoder);
@@ -152,11 +152,11 @@ public final class ClassLayer {
     for (int i = 0; i < values.length; i++) {
       // What comes next may hash the owner, which must show the fields that have been read.
       if (i > 0 && fields[i].kind() == SerialField.REFERENCE && decoder.mayLeadBack()) {
-        decoder.fieldSource().assign(defaultReadObject, owner, source);
+        ObjectDecoder.fieldSourceOf(decoder).assign(defaultReadObject, owner, source);
       }
       values[i] = fields[i].read(decoder);
     }
-    decoder.fieldSource().assign(defaultReadObject, owner, source);
+    ObjectDecoder.fieldSourceOf(decoder).assign(defaultReadObject, owner, source);
   }
 
   /** Sets every field, to the value at its place. */

@@ -53,13 +53,13 @@ public record ExternalizableFormat<T>(Class<T> type, Constructor<?> constructor)
   @Override
   public void write(T value, Encoder encoder) throws IOException {
     encoder.created();
-    encoder.hooks().run(WRITE, value, null);
+    ObjectEncoder.hooksOf(encoder).run(WRITE, value, null);
   }
 
   @Override
   public T read(Decoder decoder) throws IOException {
     T value = decoder.created(type.cast(SerialReflection.instantiate(constructor)));
-    decoder.hooks().run(READ, value, null);
+    ObjectDecoder.hooksOf(decoder).run(READ, value, null);
     return value;
   }
 }

@@ -22,7 +22,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The stream that {@code readObject} and {@code readExternal} read {@link HookOutput}'s from. */
-public final class HookInput extends ObjectInputStream {
+final class HookInput extends ObjectInputStream {
   private record Validation(ObjectInputValidation callback, int priority) {}
 
   private final Decoder decoder;
@@ -34,7 +34,7 @@ public final class HookInput extends ObjectInputStream {
   private boolean fieldsRead;
   private int leftInBlock;
 
-  public HookInput(Decoder decoder) throws IOException {
+  HookInput(Decoder decoder) throws IOException {
     this.decoder = decoder;
     this.in = decoder.in();
     this.budget = decoder.classes().budget();
@@ -90,7 +90,7 @@ public final class HookInput extends ObjectInputStream {
   }
 
   /** Runs the registered validations: the highest priority first, and of equals the latest. */
-  public void validate() throws InvalidObjectException {
+  void validate() throws InvalidObjectException {
     if (validations != null) {
       validations.sort(Comparator.comparingInt(Validation::priority));
       for (int i = validations.size() - 1; i >= 0; i--) {

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * gather big-endian in blocks, objects and fields stand between the blocks, and a mark ends it all.
  * A reader can therefore take less than was written, or learn that there is no more.
  */
-public final class HookOutput extends ObjectOutputStream {
+final class HookOutput extends ObjectOutputStream {
   private static final int NO_BLOCK = -1;
 
   private final Encoder encoder;
@@ -29,7 +29,7 @@ public final class HookOutput extends ObjectOutputStream {
   private @Nullable ClassLayer layer;
   private @Nullable FieldsToPut fieldsToPut;
 
-  public HookOutput(Encoder encoder) throws IOException {
+  HookOutput(Encoder encoder) throws IOException {
     this.encoder = encoder;
     this.out = encoder.out();
   }

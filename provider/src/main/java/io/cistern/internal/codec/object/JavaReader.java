@@ -5,9 +5,8 @@ import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.StandIn;
 import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.Encoder;
-import io.cistern.internal.codec.portable.AllowList;
 import io.cistern.internal.codec.reflect.DecodeBudget;
-import io.cistern.internal.codec.standard.ClassPlanner;
+import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InvalidClassException;
@@ -21,7 +20,7 @@ import java.util.Collections;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the sections that one {@link JavaWriter} wrote. */
-public final class JavaReader extends ObjectInputStream {
+final class JavaReader extends ObjectInputStream {
   /** A sparse hash table asks for several slots per entry, and an entry can be a single byte. */
   private static final int SLOTS_PER_BYTE = 16;
 
@@ -53,11 +52,11 @@ public final class JavaReader extends ObjectInputStream {
     setObjectInputFilter(ownFilter);
   }
 
-  public static JavaReader over(Input in, ClassTable classes) throws IOException {
+  static JavaReader over(Input in, ClassTable classes) throws IOException {
     return new JavaReader(new Section(in), classes);
   }
 
-  public @Nullable Object readSection() throws IOException {
+  @Nullable Object readSection() throws IOException {
     section.left = section.in.readCount();
     if (budget != null) {
       budget.checkAllocation();
@@ -149,15 +148,13 @@ public final class JavaReader extends ObjectInputStream {
   @Override
   @SuppressWarnings("deprecation") // The stream asks for a class, not an instance.
   protected Class<?> resolveProxyClass(String[] names) throws IOException, ClassNotFoundException {
-    if (budget != null) {
-      throw AllowList.noProxies(null);
-    }
+    classes.checkProxy(null);
     ClassLoader home = classes.loader();
     Class<?>[] interfaces = new Class<?>[names.length];
     for (int i = 0; i < names.length; i++) {
       interfaces[i] = (Class<?>) readObject();
       if (!Modifier.isPublic(interfaces[i].getModifiers())
-          || ClassPlanner.find(interfaces[i].getName(), home) == null) {
+          || SerialReflection.findClass(interfaces[i].getName(), home) == null) {
         home = interfaces[i].getClassLoader();
       }
     }

@@ -7,19 +7,22 @@ import io.cistern.internal.codec.Tag;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.NestingRules;
-import io.cistern.internal.codec.graph.OmittedFields;
+import io.cistern.internal.codec.graph.RefusingFormat;
+import io.cistern.internal.codec.graph.SerializerFormat;
 import io.cistern.internal.codec.graph.StaticConstants;
 import io.cistern.internal.codec.graph.Traits;
-import io.cistern.internal.codec.portable.AllowList;
-import io.cistern.internal.codec.portable.PortableClassTable;
 import io.cistern.internal.codec.reflect.ViewSnapshots;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
+import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -30,16 +33,17 @@ import org.jspecify.annotations.Nullable;
  * objects with each other. A class reference takes the place of each descriptor, which is most of a
  * small stream's size and time.
  */
-public final class JavaWriter extends ObjectOutputStream {
+final class JavaWriter extends ObjectOutputStream {
   /** In place of a reference's length: the full descriptor follows. */
   static final int FULL_DESCRIPTOR = 0;
 
   private static final int MIN_OBJECTS_BETWEEN_CHECKS = 32;
 
+  private final Encoder encoder;
   private final ClassTable classes;
   private final Output out;
   private final Output reference = new Output(16);
-  private final OmittedFields omissions;
+
   private final NestingRules nesting;
   private PlainFieldTransport.@Nullable Packer packer;
   private int depthAllowed;
@@ -47,18 +51,17 @@ public final class JavaWriter extends ObjectOutputStream {
   private boolean probing;
   private boolean probeWasNew;
 
-  public JavaWriter(ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting)
-      throws IOException {
-    super(out);
-    this.classes = classes;
-    this.out = out;
-    this.omissions = omissions;
-    this.nesting = nesting;
+  JavaWriter(Encoder encoder) throws IOException {
+    super(encoder.out());
+    this.encoder = encoder;
+    this.classes = encoder.classes();
+    this.out = encoder.out();
+    this.nesting = encoder.nesting();
     enableReplaceObject(true);
   }
 
   /** Writes {@code value}, which lies inside {@code depth} other objects. */
-  public void writeSection(Object value, int depth) throws IOException {
+  void writeSection(Object value, int depth) throws IOException {
     depthAllowed = Encoder.MAX_DEPTH - depth;
     objectsUntilCheck = depthAllowed;
     out.write(Tag.JAVA);
@@ -79,7 +82,7 @@ public final class JavaWriter extends ObjectOutputStream {
    * <p>Recording what {@link #replaceObject} sees would miss those with a {@code writeReplace}. So
    * each is offered to the stream, which consults that method only about what is new to it.
    */
-  public boolean hasWrittenAny(List<Object> objects) throws IOException {
+  boolean hasWrittenAny(List<Object> objects) throws IOException {
     int end = out.size();
     probing = true;
     probeWasNew = true;
@@ -106,7 +109,7 @@ public final class JavaWriter extends ObjectOutputStream {
     }
     ClassPlan plan = classes.planOf(value.getClass());
     if (nesting.nameOrSelf(value, plan) instanceof StaticConstants.Name name) {
-      return StandIn.replace(name, classes, omissions);
+      return standInOrSelf(name);
     } else if (plan.needsParcel()) {
       return replaceWithParcel(value, plan);
     }
@@ -116,9 +119,27 @@ public final class JavaWriter extends ObjectOutputStream {
     if (plan.traits().kind() == Traits.Kind.VIEW) {
       return ViewSnapshots.of(value);
     } else if (plan.plainFields() != null) {
-      plan.plainFields().noteOmitted(omissions);
+      plan.plainFields().noteOmitted(encoder.omissions());
     }
-    return StandIn.replace(value, classes, omissions);
+    return standInOrSelf(value);
+  }
+
+  /** Returns a stand-in if the stream would refuse the value or bypass its serializer. */
+  private Object standInOrSelf(Object value) throws IOException {
+    Format<?> format = classes.planOf(value.getClass()).format();
+    if (format instanceof RefusingFormat<?> refusal) {
+      throw new RefusingFormat.RefusedException(refusal, value);
+    } else if (value instanceof Serializable && !(format instanceof SerializerFormat)) {
+      return value;
+    } else if (format instanceof RecordFormat<?> record) {
+      return new StandIn(value.getClass(), record.takeApart(value));
+    } else if (value instanceof Optional<?> optional && !(format instanceof SerializerFormat)) {
+      return new StandIn(Optional.class, new Object[] {optional.orElse(null)});
+    }
+    // Any other value holds no objects that a stream could see, so it is encoded separately.
+    Output bytes = new Output(64);
+    ObjectEncoder.encode(value, classes, bytes, encoder.omissions(), new NestingRules(classes));
+    return new StandIn(byte[].class, new Object[] {Arrays.copyOf(bytes.array(), bytes.size())});
   }
 
   /**
@@ -131,7 +152,7 @@ public final class JavaWriter extends ObjectOutputStream {
    */
   private Object replaceWithParcel(Object value, ClassPlan plan) throws IOException {
     if (packer == null) {
-      packer = new PlainFieldTransport.Packer(classes, omissions, nesting);
+      packer = new PlainFieldTransport.Packer(encoder);
     }
     Object shell = packer.shellOf(value);
     if (shell != null) {
@@ -203,9 +224,7 @@ public final class JavaWriter extends ObjectOutputStream {
   /** Adds the interfaces as classes, so that they resolve by the same rule as all others. */
   @Override
   protected void annotateProxyClass(Class<?> proxyClass) throws IOException {
-    if (classes instanceof PortableClassTable) {
-      throw AllowList.noProxies(proxyClass);
-    }
+    classes.checkProxy(proxyClass);
     for (Class<?> implemented : proxyClass.getInterfaces()) {
       writeObject(implemented);
     }

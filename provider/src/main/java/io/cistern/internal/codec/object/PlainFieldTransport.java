@@ -1,14 +1,16 @@
 package io.cistern.internal.codec.object;
 
 import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.StandIn;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.DirectFormat;
-import io.cistern.internal.codec.graph.NestingRules;
-import io.cistern.internal.codec.graph.OmittedFields;
+import io.cistern.internal.codec.graph.Encoder;
+import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.PlainFields;
+import io.cistern.internal.codec.graph.RefusingFormat;
 import io.cistern.internal.codec.graph.SerializerFormat;
 import io.cistern.internal.codec.graph.StaticConstants;
 import java.io.IOException;
@@ -58,16 +60,12 @@ public final class PlainFieldTransport {
 
   /** The writing side, for one stream. */
   static final class Packer {
-    private final ClassTable classes;
-    private final OmittedFields omissions;
-    private final NestingRules nesting;
+    private final Encoder encoder;
     private final IdentityHashMap<Object, Object> shells = new IdentityHashMap<>();
     private final Map<Class<?>, Integer> layouts = new HashMap<>();
 
-    Packer(ClassTable classes, OmittedFields omissions, NestingRules nesting) {
-      this.nesting = nesting;
-      this.classes = classes;
-      this.omissions = omissions;
+    Packer(Encoder encoder) {
+      this.encoder = encoder;
     }
 
     /** Returns null unless the object has been packed. */
@@ -84,8 +82,8 @@ public final class PlainFieldTransport {
       } else {
         plain.takeApart(object, late);
       }
-      late.replaceAll(nesting::nameOrSelf);
-      plain.omit(late, ABSENT, omissions, classes);
+      late.replaceAll(encoder.nesting()::nameOrSelf);
+      plain.omit(late, ABSENT, encoder);
       Integer layout = layouts.computeIfAbsent(plan.type(), type -> layoutOf(plan));
       Object shell = object;
       if (plan.format() instanceof ObjectFormat) {
@@ -105,7 +103,7 @@ public final class PlainFieldTransport {
       if (value == null || Scalars.isScalar(value.getClass())) {
         return true;
       }
-      ClassPlan plan = classes.planOf(value.getClass());
+      ClassPlan plan = encoder.classes().planOf(value.getClass());
       List<@Nullable Object> parts = new ArrayList<>();
       if (depth == 0 || plan.writeReplace() != null) {
         return false;
@@ -154,20 +152,31 @@ public final class PlainFieldTransport {
     public @Nullable Object resolve(@Nullable Object value) throws IOException {
       if (value instanceof Object[] array && array.length > FIRST_VALUE && array[0] == absent) {
         return fill(array);
-      } else if (!(value instanceof StandIn standIn)) {
-        return value;
-      } else if (standIn.type() == ABSENT.type()) {
-        return absent;
-      } else if (classes.planOf(standIn.type()).format() instanceof ObjectFormat<?> format) {
-        List<@Nullable Object> parts = Arrays.asList(standIn.parts());
-        checkedPlan(standIn.type(), parts.get(0));
-        Object shell = format.instantiate();
-        format.assign(shell, parts.subList(1, parts.size()), absent);
+      } else if (value instanceof StandIn standIn) {
+        return standIn.type() == ABSENT.type() ? absent : restore(standIn.type(), standIn.parts());
+      }
+      return value;
+    }
+
+    /** Returns the object that a stand-in with this type and these parts stands for. */
+    private Object restore(Class<?> type, @Nullable Object[] parts) throws IOException {
+      Format<?> format = classes.planOf(type).format();
+      if (format instanceof ObjectFormat<?> objectFormat) {
+        checkedPlan(type, parts[0]);
+        Object shell = objectFormat.instantiate();
+        objectFormat.assign(shell, Arrays.asList(parts).subList(1, parts.length), absent);
         unfilled.add(shell);
         return shell;
-      } else {
-        return standIn.resolve(classes);
+      } else if (type == Optional.class) {
+        return Optional.ofNullable(parts[0]);
+      } else if (type == byte[].class && parts[0] instanceof byte[] bytes) {
+        return ObjectDecoder.decode(new Input(bytes, 0, bytes.length), classes);
+      } else if (format instanceof RecordFormat<?> record) {
+        return record.assemble(parts);
+      } else if (format instanceof RefusingFormat<?> refusal) {
+        throw refusal.unreadable();
       }
+      throw new InvalidClassException(type.getName(), "is not a record in this class loader");
     }
 
     private Object fill(Object[] parcel) throws IOException {

@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The classes that bytes from outside the process may name. */
-public final class AllowList {
+final class AllowList {
   /** What holds data and does nothing else: no URL, proxy, lambda, exception or reflection. */
   private static final Pattern JDK_VALUES =
       Pattern.compile(
@@ -44,7 +44,7 @@ public final class AllowList {
     prefixes = packages.stream().map(name -> name + ".").toList();
   }
 
-  public static CodecException noProxies(@Nullable Class<?> proxy) {
+  static CodecException noProxies(@Nullable Class<?> proxy) {
     return new CodecException(
         "A shared cache holds no dynamic proxies. Cache the data that is behind it.", null, proxy);
   }

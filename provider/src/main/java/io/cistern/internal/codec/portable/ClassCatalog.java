@@ -5,8 +5,11 @@ import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.graph.PlainFields;
+import io.cistern.internal.codec.graph.SerializerFormat;
 import io.cistern.internal.codec.reflect.FieldSetters;
 import io.cistern.internal.codec.reflect.Fingerprint;
+import io.cistern.internal.codec.reflect.SerialReflection;
 import io.cistern.internal.codec.standard.ClassPlanner;
 import io.cistern.internal.codec.standard.LocalClassTable;
 import java.util.Map;
@@ -15,7 +18,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The classes that one cache manager has admitted, by class and by fingerprint. */
-public final class ClassCatalog {
+final class ClassCatalog {
   /**
    * How another process is told of a class.
    *
@@ -74,10 +77,19 @@ public final class ClassCatalog {
     if (listing == null) {
       allowed.check(type);
       ClassPlan plan = planOf(type);
-      listing = new Listing(plan, Fingerprint.of(plan), false);
+      PlainFields plain = plan.plainFields();
+      String added = plain != null && plain.addsToJava() ? " with" + plain.describe() : "";
+      listing = new Listing(plan, Fingerprint.of(describe(plan) + added), false);
       byClass.put(type, listing);
     }
     return listing;
+  }
+
+  /** Describes a class as a writer does that copies only what Java serialization copies. */
+  private static String describe(ClassPlan plan) {
+    return plan.format() instanceof SerializerFormat<?> format
+        ? plan.type().getName() + " by " + format.codec().name()
+        : Fingerprint.describe(plan.type());
   }
 
   /** Reads what {@link Listing#write} wrote. The name is looked at only the first time. */
@@ -90,8 +102,8 @@ public final class ClassCatalog {
       listing = listingOf(admit(Scalars.readString(new Input(in.array(), at, length))));
       if (listing.fingerprint() != fingerprint) {
         ClassPlan plan = listing.plan();
-        if (Fingerprint.withoutPlainFields(plan) != fingerprint) {
-          throw anotherVersion(plan.type());
+        if (Fingerprint.of(describe(plan)) != fingerprint) {
+          throw CodecException.anotherVersion(plan.type());
         }
         listing = new Listing(ClassPlan.of(plan.type(), null, false), fingerprint, true);
       }
@@ -100,17 +112,11 @@ public final class ClassCatalog {
     return listing;
   }
 
-  public static CodecException anotherVersion(Class<?> type) {
-    return new CodecException(
-        "The stored bytes were written with another version of %s.".formatted(type.getTypeName()),
-        null);
-  }
-
   /** Returns the class of a name from outside. None of its code runs unless it is allowed. */
   Class<?> admit(String name) {
     Class<?> type = PRIMITIVES.get(name);
     if (type == null) {
-      type = ClassPlanner.find(name, loader());
+      type = SerialReflection.findClass(name, loader());
     }
     if (type == null) {
       String shown = name.substring(0, Math.min(name.length(), 200)).replaceAll("[^!-~]", "?");

@@ -1,5 +1,6 @@
 package io.cistern.internal.codec.portable;
 
+import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.StandIn;
@@ -72,8 +73,13 @@ public final class PortableClassTable extends ClassTable {
   @Override
   public void checkCurrent(Class<?> type) {
     if (nameOnly != null && nameOnly.containsKey(type)) {
-      throw ClassCatalog.anotherVersion(type);
+      throw CodecException.anotherVersion(type);
     }
+  }
+
+  @Override
+  public void checkProxy(@Nullable Class<?> proxy) {
+    throw AllowList.noProxies(proxy);
   }
 
   /** Throws if a class is not allowed. By now any that has no encoding has said so. */

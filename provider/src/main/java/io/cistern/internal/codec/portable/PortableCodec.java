@@ -5,9 +5,9 @@ import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
-import io.cistern.internal.codec.graph.Decoder;
 import io.cistern.internal.codec.graph.NestingRules;
 import io.cistern.internal.codec.graph.OmittedFields;
+import io.cistern.internal.codec.object.ObjectDecoder;
 import io.cistern.internal.codec.reflect.DecodeBudget;
 import io.cistern.internal.codec.standard.StandardCodec;
 import java.io.IOException;
@@ -64,7 +64,7 @@ final class PortableCodec implements Codec {
       throw new CodecException("The stored bytes were written by another serializer.", null);
     }
     try {
-      return Decoder.decode(in, PortableClassTable.readList(catalog, in));
+      return ObjectDecoder.decode(in, PortableClassTable.readList(catalog, in));
     } catch (OutOfMemoryError e) {
       throw DecodeBudget.tooLarge();
     } catch (IOException | RuntimeException | LinkageError | StackOverflowError e) {

@@ -2,9 +2,6 @@ package io.cistern.internal.codec.reflect;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.cistern.internal.codec.graph.ClassPlan;
-import io.cistern.internal.codec.graph.PlainFields;
-import io.cistern.internal.codec.graph.SerializerFormat;
 import java.io.ObjectStreamClass;
 import java.io.ObjectStreamField;
 import java.io.Serializable;
@@ -20,24 +17,10 @@ import java.security.NoSuchAlgorithmException;
 public final class Fingerprint {
   private Fingerprint() {}
 
-  public static long of(ClassPlan plan) {
-    PlainFields plain = plan.plainFields();
-    return plain != null && plain.addsToJava()
-        ? of(describe(plan) + " with" + plain.describe())
-        : withoutPlainFields(plan);
-  }
-
-  /** Returns the fingerprint from a writer that copies only what Java serialization does. */
-  public static long withoutPlainFields(ClassPlan plan) {
-    return of(describe(plan));
-  }
-
-  private static String describe(ClassPlan plan) {
-    Class<?> type = plan.type();
+  /** Describes what gives the bytes of a class their meaning, apart from its plain fields. */
+  public static String describe(Class<?> type) {
     var text = new StringBuilder(type.getName());
-    if (plan.format() instanceof SerializerFormat<?> format) {
-      text.append(" by ").append(format.codec().name());
-    } else if (type.isEnum()) {
+    if (type.isEnum()) {
       for (Object constant : type.getEnumConstants()) {
         text.append(' ').append(((Enum<?>) constant).name());
       }

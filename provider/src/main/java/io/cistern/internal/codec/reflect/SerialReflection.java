@@ -29,6 +29,15 @@ public final class SerialReflection {
     return loader == null || loader == ClassLoader.getPlatformClassLoader();
   }
 
+  /** Returns the class that {@code loader} knows by a name, if any. */
+  public static @Nullable Class<?> findClass(String name, ClassLoader loader) {
+    try {
+      return Class.forName(name, false, loader);
+    } catch (ClassNotFoundException | NoClassDefFoundError e) {
+      return null;
+    }
+  }
+
   /** Returns a constructor of {@code type} that runs only that of its first plain superclass. */
   public static @Nullable Constructor<?> serializationConstructor(Class<?> type) {
     return (Constructor<?>) ask("newConstructorForSerialization", Class.class, type);

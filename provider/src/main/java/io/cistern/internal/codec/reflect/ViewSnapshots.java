@@ -1,7 +1,5 @@
 package io.cistern.internal.codec.reflect;
 
-import io.cistern.internal.codec.graph.DirectFormat;
-import io.cistern.internal.codec.graph.Format;
 import java.io.InvalidObjectException;
 import java.io.Serializable;
 import java.lang.invoke.MethodHandle;
@@ -59,17 +57,6 @@ public final class ViewSnapshots {
             || Map.class.isAssignableFrom(type)
             || Map.Entry.class.isAssignableFrom(type)
         : Map.Entry.class.isAssignableFrom(type);
-  }
-
-  /** A map's entries are many, so in this process they are spared Java serialization. */
-  public static Format<?> entryFormat() {
-    return DirectFormat.<Map.Entry<?, ?>>container(
-        AbstractMap.SimpleEntry.class,
-        (entry, encoder) -> {
-          encoder.writeObject(entry.getKey());
-          encoder.writeObject(entry.getValue());
-        },
-        decoder -> new AbstractMap.SimpleEntry<>(decoder.readObject(), decoder.readObject()));
   }
 
   @SuppressWarnings("JdkObsolete") // No other class is both a list and a deque, and admits null.

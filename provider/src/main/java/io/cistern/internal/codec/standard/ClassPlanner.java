@@ -74,7 +74,7 @@ public final class ClassPlanner {
 
   /** Returns a plan that has no id yet. */
   ClassPlan plan(Class<?> type) {
-    Class<?> namesake = find(type.getName(), loader);
+    Class<?> namesake = SerialReflection.findClass(type.getName(), loader);
     boolean shadowed = namesake != null && namesake != type;
     Format<?> format = serializers.formatFor(type);
     if (format == null) {
@@ -167,20 +167,11 @@ public final class ClassPlanner {
         && !Modifier.isAbstract(type.getModifiers());
   }
 
-  /** Returns the class that {@code loader} knows by a name, if any. */
-  public static @Nullable Class<?> find(String name, ClassLoader loader) {
-    try {
-      return Class.forName(name, false, loader);
-    } catch (ClassNotFoundException | NoClassDefFoundError e) {
-      return null;
-    }
-  }
-
   private @Nullable Format<?> directFormat(Class<?> type) {
     if (BUILT_IN.containsKey(type)) {
       return BUILT_IN.get(type);
     } else if (type == AbstractMap.SimpleEntry.class && !portable) {
-      return ViewSnapshots.entryFormat();
+      return MapFormats.simpleEntry();
     } else if (Object[].class.isAssignableFrom(type)) {
       return ArrayFormats.ofObjects(type);
     } else if (Enum.class.isAssignableFrom(type) && type != Enum.class) {

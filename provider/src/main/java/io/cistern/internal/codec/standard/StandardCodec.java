@@ -7,11 +7,11 @@ import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.ClassTable;
-import io.cistern.internal.codec.graph.Decoder;
-import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.NestingRules;
 import io.cistern.internal.codec.graph.OmittedFields;
 import io.cistern.internal.codec.graph.RefusingFormat;
+import io.cistern.internal.codec.object.ObjectDecoder;
+import io.cistern.internal.codec.object.ObjectEncoder;
 import io.cistern.internal.codec.reflect.FieldSetters;
 import java.io.IOException;
 
@@ -28,7 +28,7 @@ import java.io.IOException;
  *          | JAVA length bytes       {@code JavaWriter}, for what no format does exactly
  * </pre>
  *
- * <p>All that belongs to one call lives in its {@link Encoder} or {@link Decoder}. Nothing stays on
+ * <p>All that belongs to one call lives in its {@code Encoder} or {@code Decoder}. Nothing stays on
  * the thread, and a {@code readObject} that uses a cache simply starts another call.
  */
 public final class StandardCodec implements Codec {
@@ -84,7 +84,7 @@ public final class StandardCodec implements Codec {
   public static void encodeGraph(
       Object value, ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
     try {
-      Encoder.encode(value, classes, out, omissions, nesting);
+      ObjectEncoder.encode(value, classes, out, omissions, nesting);
     } catch (RefusingFormat.RefusedException e) {
       throw e.explain(value);
     } catch (CodecException e) {
@@ -117,7 +117,7 @@ public final class StandardCodec implements Codec {
 
   private Object decodeGraph(Input in) {
     try {
-      return Decoder.decode(in, classes);
+      return ObjectDecoder.decode(in, classes);
     } catch (IOException | RuntimeException | LinkageError | StackOverflowError e) {
       throw undecodable(e);
     }

@@ -1,0 +1,58 @@
+package io.cistern.internal.codec.object;
+
+import io.cistern.internal.codec.Input;
+import io.cistern.internal.codec.graph.ClassTable;
+import io.cistern.internal.codec.graph.Decoder;
+import io.cistern.internal.codec.reflect.FieldSource;
+import java.io.IOException;
+import java.io.InvalidObjectException;
+import org.jspecify.annotations.Nullable;
+
+/** Completes the {@link Decoder} with its object streams, each created on first use. */
+public final class ObjectDecoder extends Decoder {
+  private @Nullable HookInput hooks;
+  private @Nullable JavaReader java;
+  private @Nullable FieldSource fieldSource;
+
+  private ObjectDecoder(ClassTable classes, Input in) {
+    super(classes, in);
+  }
+
+  public static Object decode(Input in, ClassTable classes) throws IOException {
+    var decoder = new ObjectDecoder(classes, in);
+    Object root = decoder.readObject();
+    in.expectEnd();
+    if (decoder.hooks != null) {
+      decoder.hooks.validate();
+    }
+    if (root == null) {
+      throw new InvalidObjectException("the value was replaced by null");
+    }
+    return root;
+  }
+
+  /** Returns the stream to hand to {@code readObject} and {@code readExternal} methods. */
+  static HookInput hooksOf(Decoder decoder) throws IOException {
+    var self = (ObjectDecoder) decoder;
+    if (self.hooks == null) {
+      self.hooks = new HookInput(decoder);
+    }
+    return self.hooks;
+  }
+
+  static FieldSource fieldSourceOf(Decoder decoder) throws IOException {
+    var self = (ObjectDecoder) decoder;
+    if (self.fieldSource == null) {
+      self.fieldSource = new FieldSource();
+    }
+    return self.fieldSource;
+  }
+
+  @Override
+  protected @Nullable Object readWithJava() throws IOException {
+    if (java == null) {
+      java = JavaReader.over(in(), classes());
+    }
+    return java.readSection();
+  }
+}
