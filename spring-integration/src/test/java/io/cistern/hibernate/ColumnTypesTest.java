@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.standard.StandardCodec;
 import java.util.List;
 import java.util.stream.Stream;
 import org.hibernate.type.BasicType;
@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 
 /** The serializer on the column types that the results of a native query hold. */
 class ColumnTypesTest {
-  private final Codec codec = Codecs.standard(getClass().getClassLoader());
+  private final Codec codec = new StandardCodec(getClass().getClassLoader());
 
   @Test
   void aBoundedNumberAreSharedAndTheRestCopied() {
@@ -33,7 +33,7 @@ class ColumnTypesTest {
 
   @Test
   void anotherManagerNeverTakesOneForATypeOfItsOwn() {
-    Codec other = Codecs.standard(getClass().getClassLoader());
+    Codec other = new StandardCodec(getClass().getClassLoader());
     encode(other, newType());
     Output bytes = encode(codec, newType());
 

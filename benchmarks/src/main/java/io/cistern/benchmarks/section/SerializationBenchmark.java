@@ -6,7 +6,7 @@ import com.esotericsoftware.kryo.serializers.DefaultSerializers.UUIDSerializer;
 import io.cistern.benchmarks.workload.Order;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.standard.StandardCodec;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -84,7 +84,7 @@ public class SerializationBenchmark {
   }
 
   private static final class BuiltIn implements Contender {
-    private final Codec codec = Codecs.standard(Order.class.getClassLoader());
+    private final Codec codec = new StandardCodec(Order.class.getClassLoader());
     private final Output out = new Output(BUFFER_BYTES);
 
     @Override

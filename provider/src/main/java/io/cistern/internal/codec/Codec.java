@@ -25,5 +25,7 @@ public interface Codec {
   boolean isCanonical(Object key);
 
   /** Returns whether a {@code byte[]} value may be stored as it is, without being encoded. */
-  boolean passesBytesThrough();
+  default boolean passesBytesThrough() {
+    return false;
+  }
 }

@@ -3,7 +3,7 @@ package io.cistern.internal.jcache;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.internal.codec.Codec;
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
 import io.cistern.internal.hibernate.RegionRules;
@@ -219,6 +219,6 @@ final class CacheFactory {
                   serializer.getClass().getName(),
                   handled.getTypeName()));
     }
-    return Codecs.of(serializer, loader);
+    return new SerializerCodec<>(serializer, loader);
   }
 }

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.Pool;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.standard.StandardCodec;
 import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.host.HostedManager;
@@ -97,7 +97,7 @@ final class Manager implements HostedManager {
 
   private static Codec standardCodec(ClassLoader loader) {
     try {
-      return Codecs.standard(loader);
+      return new StandardCodec(loader);
     } catch (CodecException e) {
       throw new CacheException(e.getMessage(), e);
     }

@@ -3,7 +3,7 @@ package io.cistern.internal.codec;
 import static io.cistern.internal.codec.RoundTrips.copy;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.standard.StandardCodec;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -12,7 +12,7 @@ class ClassLoadersTest {
   @Test
   void classesThatTwoLoadersKnowComeBackInTheCodecsLoader() throws Exception {
     IsolatingLoader loader = new IsolatingLoader(Application.class);
-    Codec codec = Codecs.standard(loader);
+    Codec codec = new StandardCodec(loader);
 
     for (Object value : List.of(new Application().get(), loader.supply(Application.class))) {
       assertThat(Application.loadersOf(copy(codec, value))).containsExactly(loader);
@@ -21,7 +21,7 @@ class ClassLoadersTest {
 
   @Test
   void classesThatTheCodecsLoaderCannotSeeComeBackAsTheyWere() {
-    Codec codec = Codecs.standard(ClassLoader.getPlatformClassLoader());
+    Codec codec = new StandardCodec(ClassLoader.getPlatformClassLoader());
 
     assertThat(Application.loadersOf(copy(codec, new Application().get())))
         .containsExactly(Application.class.getClassLoader());
@@ -34,7 +34,7 @@ class ClassLoadersTest {
 
   private static WeakReference<ClassLoader> useAndDropACodec() throws Exception {
     IsolatingLoader loader = new IsolatingLoader(Application.class);
-    Codec codec = Codecs.standard(loader);
+    Codec codec = new StandardCodec(loader);
     // Enough rounds for the method handles to be specialized.
     for (int i = 0; i < 300; i++) {
       copy(codec, loader.supply(Application.class));

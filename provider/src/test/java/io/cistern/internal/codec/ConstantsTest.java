@@ -4,7 +4,7 @@ import static io.cistern.internal.codec.RoundTrips.copy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.standard.StandardCodec;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -160,7 +160,7 @@ class ConstantsTest {
   void aConstantOfAnotherLoadersClassBecomesThatLoadersConstant() throws Exception {
     IsolatingLoader loader = new IsolatingLoader(ConstantsTest.class);
 
-    Object result = copy(Codecs.standard(loader), (Object) Reloaded.INSTANCE);
+    Object result = copy(new StandardCodec(loader), (Object) Reloaded.INSTANCE);
 
     assertThat(result).isSameAs(loader.supply(Reloaded.class));
   }

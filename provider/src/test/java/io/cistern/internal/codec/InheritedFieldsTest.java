@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cistern.internal.codec.Entities.Product;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.portable.PortableCodecs;
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.standard.StandardCodec;
 import io.cistern.internal.engine.Logs;
 import io.cistern.jcache.CisternCachingProvider;
 import java.io.File;
@@ -88,7 +88,7 @@ class InheritedFieldsTest {
   void anObjectOfAnotherLoadersClassKeepsThem() {
     IsolatingLoader loader = new IsolatingLoader(Entities.class);
 
-    Object result = copy(Codecs.standard(loader), new Entities().get());
+    Object result = copy(new StandardCodec(loader), new Entities().get());
 
     assertThat(result.getClass().getClassLoader()).isSameAs(loader);
     assertThat(result).hasToString("5 tea");

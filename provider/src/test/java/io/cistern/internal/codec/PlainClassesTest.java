@@ -9,7 +9,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cistern.internal.codec.object.PlainFieldTransport;
 import io.cistern.internal.codec.reflect.FieldSetters;
 import io.cistern.internal.codec.standard.ClassPlanner;
-import io.cistern.internal.codec.standard.LocalClassTable;
 import io.cistern.jcache.CisternCachingProvider;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -308,8 +307,7 @@ class PlainClassesTest {
 
   @Test
   void bytesCannotFillAnObjectThatTheyDidNotMake() throws Exception {
-    var classes =
-        new LocalClassTable(new ClassPlanner(getClass().getClassLoader(), false, FieldSetters.JDK));
+    var classes = new ClassPlanner(getClass().getClassLoader(), false, FieldSetters.JDK);
     var unpacker = new PlainFieldTransport.Unpacker(classes);
     Object mark = unpacker.resolve(new StandIn(String.class, new Object[0]));
     Object layout = classes.planOf(Bean.class).plainFields().describe().hashCode();

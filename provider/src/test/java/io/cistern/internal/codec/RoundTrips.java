@@ -1,6 +1,6 @@
 package io.cistern.internal.codec;
 
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.standard.StandardCodec;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -13,7 +13,7 @@ final class RoundTrips {
   private RoundTrips() {}
 
   static Codec newCodec() {
-    return Codecs.standard(RoundTrips.class.getClassLoader());
+    return new StandardCodec(RoundTrips.class.getClassLoader());
   }
 
   static byte[] encode(Codec codec, Object value) {

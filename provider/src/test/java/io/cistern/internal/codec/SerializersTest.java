@@ -6,7 +6,8 @@ import static io.cistern.internal.codec.RoundTrips.encode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.cistern.internal.codec.standard.Codecs;
+import io.cistern.internal.codec.graph.SerializerCodec;
+import io.cistern.internal.codec.standard.StandardCodec;
 import java.io.IOException;
 import java.net.URLClassLoader;
 import java.nio.file.Path;
@@ -18,7 +19,8 @@ import org.junit.jupiter.api.io.TempDir;
 class SerializersTest {
   private static final String AS_CENTS = Money.AsCents.class.getName();
 
-  private final Codec chosen = Codecs.of(new Money.AsCents(), getClass().getClassLoader());
+  private final Codec chosen =
+      new SerializerCodec<>(new Money.AsCents(), getClass().getClassLoader());
 
   @TempDir Path directory;
 
@@ -26,7 +28,7 @@ class SerializersTest {
 
   private Codec registering(String... serializers) throws IOException {
     try (URLClassLoader loader = Money.registering(directory, serializers)) {
-      return Codecs.standard(loader);
+      return new StandardCodec(loader);
     }
   }
 

@@ -35,7 +35,9 @@ public abstract class ClassTable {
   public abstract boolean needsDescriptor(ClassPlan plan);
 
   /** Returns the class that a Java stream has spelt out. */
-  public abstract Class<?> resolve(String name) throws ClassNotFoundException;
+  public Class<?> resolve(String name) throws ClassNotFoundException {
+    return Class.forName(name, false, loader());
+  }
 
   /** Throws if the writer's instances of the class lack fields that this process expects. */
   public void checkCurrent(Class<?> type) {}
@@ -44,7 +46,9 @@ public abstract class ClassTable {
   public void checkProxy(@Nullable Class<?> proxy) {}
 
   /** Returns what decoding may cost, or null if the bytes are this process's own. */
-  public abstract @Nullable DecodeBudget budget();
+  public @Nullable DecodeBudget budget() {
+    return null;
+  }
 
   /** Writes a reference, whose first byte is {@link Tag#CLASS} or above. */
   public final void write(ClassPlan plan, Output out) {

@@ -236,7 +236,7 @@ public abstract class Encoder {
   private @Nullable Format<Object> enter(Object value, ClassPlan plan) throws IOException {
     @SuppressWarnings("unchecked") // The plan is that of the value's class.
     Format<Object> format = (Format<Object>) plan.format();
-    if (format == null || (plan.shadowed() && !(format instanceof SerializerFormat))) {
+    if (format == null || (plan.shadowed() && !(format instanceof SerializerCodec))) {
       handles.add(null);
       writeWithJava(value, depth);
       return null;

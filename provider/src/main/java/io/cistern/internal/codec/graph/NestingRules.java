@@ -1,6 +1,7 @@
 package io.cistern.internal.codec.graph;
 
 import io.cistern.internal.codec.Scalars;
+import io.cistern.internal.codec.graph.ClassPlan.Traits;
 import java.io.IOException;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
@@ -95,7 +96,7 @@ public final class NestingRules {
   }
 
   private static boolean mayBeDeclaredElsewhere(Object value, ClassPlan plan) {
-    return !(plan.format() instanceof DirectFormat || plan.format() instanceof SerializerFormat)
+    return !(plan.format() instanceof DirectFormat || plan.format() instanceof SerializerCodec)
         && StaticConstants.isDeclaredElsewhere(value);
   }
 

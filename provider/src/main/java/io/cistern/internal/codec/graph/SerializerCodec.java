@@ -2,14 +2,18 @@ package io.cistern.internal.codec.graph;
 
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
 import io.cistern.serial.Serializer;
 import java.io.IOException;
 import java.lang.invoke.MethodType;
 import java.nio.ByteBuffer;
 
-/** A user's {@link Serializer} as a codec. Whatever it does wrong is reported under its name. */
-public final class SerializerCodec<T> implements Codec {
+/**
+ * A user's {@link Serializer}, as the codec of a cache or as the format of its type wherever that
+ * occurs in a value. Its failures are reported under its name.
+ */
+public final class SerializerCodec<T> implements Codec, Format<T> {
   private final Serializer<T> serializer;
   private final ClassLoader loader;
   private final Class<T> type;
@@ -27,12 +31,9 @@ public final class SerializerCodec<T> implements Codec {
     return (Class<T>) MethodType.methodType(type).wrap().returnType();
   }
 
+  @Override
   public Class<T> type() {
     return type;
-  }
-
-  public boolean isCanonical() {
-    return canonical;
   }
 
   public String name() {
@@ -76,12 +77,26 @@ public final class SerializerCodec<T> implements Codec {
   }
 
   @Override
-  public boolean isCanonical(Object key) {
+  public void write(T value, Encoder encoder) {
+    int mark = encoder.out().beginSection();
+    encode(value, encoder.out());
+    encoder.out().endSection(mark);
+  }
+
+  @Override
+  public T read(Decoder decoder) {
+    Input in = decoder.in();
+    int length = in.readCount();
+    return type.cast(decode(in.array(), in.advance(length), length));
+  }
+
+  @Override
+  public boolean isCanonical() {
     return canonical;
   }
 
   @Override
-  public boolean passesBytesThrough() {
-    return false;
+  public boolean isCanonical(Object key) {
+    return canonical;
   }
 }

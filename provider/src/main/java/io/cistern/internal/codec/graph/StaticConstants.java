@@ -1,6 +1,7 @@
 package io.cistern.internal.codec.graph;
 
 import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.codec.graph.ClassPlan.Traits;
 import io.cistern.internal.codec.reflect.Fingerprint;
 import io.cistern.internal.codec.reflect.NonDataClasses;
 import io.cistern.internal.codec.reflect.SerialReflection;

@@ -5,14 +5,14 @@ import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.StandIn;
 import io.cistern.internal.codec.Tag;
 import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.graph.ClassPlan.Traits;
 import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.NestingRules;
 import io.cistern.internal.codec.graph.RefusingFormat;
-import io.cistern.internal.codec.graph.SerializerFormat;
+import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.graph.StaticConstants;
-import io.cistern.internal.codec.graph.Traits;
 import io.cistern.internal.codec.reflect.ViewSnapshots;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
@@ -129,11 +129,11 @@ final class JavaWriter extends ObjectOutputStream {
     Format<?> format = classes.planOf(value.getClass()).format();
     if (format instanceof RefusingFormat<?> refusal) {
       throw new RefusingFormat.RefusedException(refusal, value);
-    } else if (value instanceof Serializable && !(format instanceof SerializerFormat)) {
+    } else if (value instanceof Serializable && !(format instanceof SerializerCodec)) {
       return value;
     } else if (format instanceof RecordFormat<?> record) {
       return new StandIn(value.getClass(), record.takeApart(value));
-    } else if (value instanceof Optional<?> optional && !(format instanceof SerializerFormat)) {
+    } else if (value instanceof Optional<?> optional && !(format instanceof SerializerCodec)) {
       return new StandIn(Optional.class, new Object[] {optional.orElse(null)});
     }
     // Any other value holds no objects that a stream could see, so it is encoded separately.

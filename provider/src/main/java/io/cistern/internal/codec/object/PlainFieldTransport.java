@@ -11,7 +11,7 @@ import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.PlainFields;
 import io.cistern.internal.codec.graph.RefusingFormat;
-import io.cistern.internal.codec.graph.SerializerFormat;
+import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.graph.StaticConstants;
 import java.io.IOException;
 import java.io.InvalidClassException;
@@ -112,7 +112,7 @@ public final class PlainFieldTransport {
       } else if (plan.format() instanceof ObjectFormat<?> format && !format.hasHooks()) {
         format.takeApart(value, parts);
       } else {
-        return plan.format() instanceof SerializerFormat
+        return plan.format() instanceof SerializerCodec
             || (plan.format() instanceof DirectFormat && !isContainer(value));
       }
       for (Object part : parts) {

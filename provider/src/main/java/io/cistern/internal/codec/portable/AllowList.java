@@ -2,6 +2,7 @@ package io.cistern.internal.codec.portable;
 
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.reflect.SerialReflection;
+import io.cistern.internal.codec.standard.ClassPlanner;
 import io.cistern.internal.hibernate.HibernateClasses;
 import java.lang.reflect.Proxy;
 import java.util.List;
@@ -78,7 +79,7 @@ final class AllowList {
       return type.isPrimitive()
           || type.isInterface()
           || Enum.class.isAssignableFrom(type)
-          || FixedClasses.contains(type)
+          || ClassPlanner.isBuiltIn(type)
           || JDK_VALUES.matcher(name).matches();
     }
     return FRAMEWORK_VALUES.matcher(name).matches() || HibernateClasses.isCachedData(type);

@@ -6,12 +6,11 @@ import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.PlainFields;
-import io.cistern.internal.codec.graph.SerializerFormat;
+import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.reflect.FieldSetters;
 import io.cistern.internal.codec.reflect.Fingerprint;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import io.cistern.internal.codec.standard.ClassPlanner;
-import io.cistern.internal.codec.standard.LocalClassTable;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
@@ -47,7 +46,7 @@ final class ClassCatalog {
               void.class)
           .collect(Collectors.toUnmodifiableMap(Class::getName, type -> type));
 
-  private final LocalClassTable plans;
+  private final ClassPlanner plans;
   private final AllowList allowed;
   private final FieldSetters setters;
   private final Map<Class<?>, Listing> byClass = new ConcurrentHashMap<>();
@@ -55,7 +54,7 @@ final class ClassCatalog {
 
   ClassCatalog(ClassLoader loader, AllowList allowed, FieldSetters setters) {
     this.setters = setters;
-    this.plans = new LocalClassTable(new ClassPlanner(loader, /* portable= */ true, setters));
+    this.plans = new ClassPlanner(loader, /* portable= */ true, setters);
     this.allowed = allowed;
   }
 
@@ -87,8 +86,8 @@ final class ClassCatalog {
 
   /** Describes a class as a writer does that copies only what Java serialization copies. */
   private static String describe(ClassPlan plan) {
-    return plan.format() instanceof SerializerFormat<?> format
-        ? plan.type().getName() + " by " + format.codec().name()
+    return plan.format() instanceof SerializerCodec<?> format
+        ? plan.type().getName() + " by " + format.name()
         : Fingerprint.describe(plan.type());
   }
 
@@ -105,7 +104,7 @@ final class ClassCatalog {
         if (Fingerprint.of(describe(plan)) != fingerprint) {
           throw CodecException.anotherVersion(plan.type());
         }
-        listing = new Listing(ClassPlan.of(plan.type(), null, false), fingerprint, true);
+        listing = new Listing(ClassPlan.of(plan.type(), null), fingerprint, true);
       }
       byFingerprint.put(fingerprint, listing);
     }

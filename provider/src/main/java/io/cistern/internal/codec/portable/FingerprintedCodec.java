@@ -48,9 +48,4 @@ final class FingerprintedCodec implements Codec {
   public boolean isCanonical(Object key) {
     return serializer.isCanonical();
   }
-
-  @Override
-  public boolean passesBytesThrough() {
-    return false;
-  }
 }

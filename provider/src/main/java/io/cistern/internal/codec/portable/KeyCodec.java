@@ -255,9 +255,4 @@ final class KeyCodec implements Codec {
   public boolean isCanonical(Object key) {
     return true;
   }
-
-  @Override
-  public boolean passesBytesThrough() {
-    return false;
-  }
 }

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.graph.DirectFormat;
 import io.cistern.internal.codec.graph.Format;
-import io.cistern.internal.codec.graph.SerializerFormat;
+import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.object.ClassLayer;
 import io.cistern.internal.codec.object.RecordFormat;
 import io.cistern.internal.hibernate.HibernateClasses;
@@ -88,7 +88,7 @@ final class KeyShapes {
 
   private KeyShape find(Class<?> type) {
     Format<?> format = catalog.planOf(type).format();
-    if (format instanceof SerializerFormat) {
+    if (format instanceof SerializerCodec) {
       if (!format.isCanonical()) {
         throw refusal(type, "has a registered serializer that is not canonical");
       }

@@ -6,12 +6,17 @@ import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.StandIn;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.ClassTable;
+import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.reflect.DecodeBudget;
 import io.cistern.internal.codec.reflect.SerialReflection;
+import io.cistern.internal.codec.standard.ClassPlanner;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,9 +28,19 @@ import org.jspecify.annotations.Nullable;
  *   list = count { fingerprint name }
  * </pre>
  */
-public final class PortableClassTable extends ClassTable {
+final class PortableClassTable extends ClassTable {
   /** The number of the first listed class. Those below it are fixed, or free to become so. */
   private static final int FIRST_LISTED = 96;
+
+  /**
+   * The classes whose numbers are the same in every process: {@link StandIn}, and then those of the
+   * built-in formats in their order. Several are private to the JDK, which is free to rename them;
+   * a number survives that.
+   */
+  private static final ClassPlan[] FIXED = fixedPlans();
+
+  private static final Map<Class<?>, ClassPlan> FIXED_BY_CLASS =
+      Arrays.stream(FIXED).collect(Collectors.toUnmodifiableMap(ClassPlan::type, plan -> plan));
 
   private final ClassCatalog catalog;
   private final List<ClassPlan> listed;
@@ -42,6 +57,15 @@ public final class PortableClassTable extends ClassTable {
     this.catalog = catalog;
     this.listed = listed;
     this.budget = budget;
+  }
+
+  private static ClassPlan[] fixedPlans() {
+    List<ClassPlan> plans = new ArrayList<>();
+    plans.add(ClassPlan.of(StandIn.class, null).withId(0));
+    for (Format<?> format : ClassPlanner.BUILT_IN_ORDER) {
+      plans.add(ClassPlan.of(format.type(), format).withId(plans.size()));
+    }
+    return plans.toArray(ClassPlan[]::new);
   }
 
   /** Returns a table that lists classes as they are written. */
@@ -113,9 +137,10 @@ public final class PortableClassTable extends ClassTable {
   @Override
   @SuppressWarnings("ReferenceEquality") // A class has one plan.
   public int numberOf(ClassPlan plan) {
-    int fixed = FixedClasses.numberOf(plan);
-    if (fixed >= 0) {
-      return fixed;
+    ClassPlan fixed = FIXED_BY_CLASS.get(plan.type());
+    // A class that a registered serializer has taken over is listed like any other.
+    if (fixed != null && !(plan.format() instanceof SerializerCodec)) {
+      return fixed.id();
     }
     for (int i = 0; i < listed.size(); i++) {
       if (listed.get(i) == plan) {
@@ -129,7 +154,7 @@ public final class PortableClassTable extends ClassTable {
   @Override
   public @Nullable ClassPlan planAt(long number) {
     if (number < FIRST_LISTED) {
-      return FixedClasses.planAt((int) number);
+      return number < FIXED.length ? FIXED[(int) number] : null;
     }
     long index = number - FIRST_LISTED;
     return index < listed.size() ? listed.get((int) index) : null;

@@ -1,11 +1,13 @@
 package io.cistern.internal.codec.standard;
 
+import io.cistern.internal.codec.StandIn;
 import io.cistern.internal.codec.graph.ClassPlan;
+import io.cistern.internal.codec.graph.ClassPlan.Traits;
+import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.PlainFields;
 import io.cistern.internal.codec.graph.RefusingFormat;
 import io.cistern.internal.codec.graph.StaticConstants;
-import io.cistern.internal.codec.graph.Traits;
 import io.cistern.internal.codec.jdk.ArrayFormats;
 import io.cistern.internal.codec.jdk.CollectionFormats;
 import io.cistern.internal.codec.jdk.MapFormats;
@@ -26,6 +28,7 @@ import java.io.Serializable;
 import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Modifier;
 import java.util.AbstractMap;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -34,8 +37,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Chooses the format of each class. */
-public final class ClassPlanner {
+/**
+ * Chooses the format of each class on first use. It is also the class table for bytes that stay in
+ * this process, and numbers the classes in that order. The numbers mean nothing to another table.
+ */
+public final class ClassPlanner extends ClassTable {
   /** The order numbers them in bytes that travel, so a new format goes at the very end. */
   public static final List<Format<?>> BUILT_IN_ORDER =
       Stream.of(
@@ -58,6 +64,8 @@ public final class ClassPlanner {
   private final FieldSetters setters;
   private final boolean portable;
   private final Set<String> warnedFields = ConcurrentHashMap.newKeySet();
+  private final Map<Class<?>, ClassPlan> byClass = new ConcurrentHashMap<>();
+  private volatile ClassPlan[] byId = new ClassPlan[0];
 
   /** Creates a planner for bytes that stay in this process or, if portable, that leave it. */
   public ClassPlanner(ClassLoader loader, boolean portable, FieldSetters setters) {
@@ -68,12 +76,52 @@ public final class ClassPlanner {
     this.serializers = new RegisteredSerializers(loader);
   }
 
-  ClassLoader loader() {
+  public static boolean isBuiltIn(Class<?> type) {
+    return BUILT_IN.containsKey(type);
+  }
+
+  @Override
+  public ClassLoader loader() {
     return loader;
   }
 
+  @Override
+  public ClassPlan planOf(Class<?> type) {
+    ClassPlan plan = byClass.get(type);
+    // Planning loads and initializes classes, which is user code, so it runs outside the lock.
+    return plan != null ? plan : add(plan(type));
+  }
+
+  private synchronized ClassPlan add(ClassPlan draft) {
+    ClassPlan plan = byClass.get(draft.type());
+    if (plan == null) {
+      ClassPlan[] grown = Arrays.copyOf(byId, byId.length + 1);
+      plan = draft.withId(byId.length);
+      grown[plan.id()] = plan;
+      byId = grown;
+      byClass.put(plan.type(), plan);
+    }
+    return plan;
+  }
+
+  @Override
+  public int numberOf(ClassPlan plan) {
+    return plan.id();
+  }
+
+  @Override
+  public @Nullable ClassPlan planAt(long number) {
+    ClassPlan[] plans = byId;
+    return number < plans.length ? plans[(int) number] : null;
+  }
+
+  @Override
+  public boolean needsDescriptor(ClassPlan plan) {
+    return plan.shadowed() && plan.type() != StandIn.class;
+  }
+
   /** Returns a plan that has no id yet. */
-  ClassPlan plan(Class<?> type) {
+  private ClassPlan plan(Class<?> type) {
     Class<?> namesake = SerialReflection.findClass(type.getName(), loader);
     boolean shadowed = namesake != null && namesake != type;
     Format<?> format = serializers.formatFor(type);
@@ -185,7 +233,6 @@ public final class ClassPlanner {
   private @Nullable Format<?> reflectiveFormat(Class<?> type, @Nullable PlainFields plain) {
     if (type.isRecord()) {
       return RecordFormat.of(type);
-
     } else if (SerialReflection.isJdk(type)
         || type.isHidden()
         || Modifier.isAbstract(type.getModifiers())) {

@@ -5,7 +5,6 @@ import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.RefusingFormat;
 import io.cistern.internal.codec.graph.SerializerCodec;
-import io.cistern.internal.codec.graph.SerializerFormat;
 import io.cistern.serial.Serializer;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -57,7 +56,7 @@ final class RegisteredSerializers {
         byType.values().stream().filter(codec -> codec.type().isAssignableFrom(type)).toList();
     for (SerializerCodec<?> codec : fitting) {
       if (fitting.stream().allMatch(other -> other.type().isAssignableFrom(codec.type()))) {
-        return new SerializerFormat<>(codec);
+        return codec;
       }
     }
     return fitting.isEmpty()

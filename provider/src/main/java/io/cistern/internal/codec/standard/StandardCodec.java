@@ -32,16 +32,25 @@ import java.io.IOException;
  * the thread, and a {@code readObject} that uses a cache simply starts another call.
  */
 public final class StandardCodec implements Codec {
-  private final LocalClassTable classes;
+  private final ClassPlanner classes;
   private final OmittedFields.Attempt attempt;
-
   private final boolean forKeys;
 
-  public StandardCodec(ClassLoader loader, FieldSetters setters) {
-    this(new LocalClassTable(new ClassPlanner(loader, /* portable= */ false, setters)), false);
+  /**
+   * Creates a codec that resolves classes in {@code loader}. It remembers the classes it has met,
+   * so only it can decode what it encoded, and it should not outlive its cache manager.
+   *
+   * @throws CodecException if the serializers that the loader registers as services are at fault
+   */
+  public StandardCodec(ClassLoader loader) {
+    this(loader, FieldSetters.JDK);
   }
 
-  private StandardCodec(LocalClassTable classes, boolean forKeys) {
+  public StandardCodec(ClassLoader loader, FieldSetters setters) {
+    this(new ClassPlanner(loader, /* portable= */ false, setters), false);
+  }
+
+  private StandardCodec(ClassPlanner classes, boolean forKeys) {
     this.classes = classes;
     this.forKeys = forKeys;
     this.attempt =
