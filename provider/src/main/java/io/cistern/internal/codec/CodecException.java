@@ -9,6 +9,14 @@ public final class CodecException extends RuntimeException {
   private final boolean localOnly;
   private final transient @Nullable Class<?> culprit;
 
+  public CodecException(String message) {
+    this(message, null, null, false);
+  }
+
+  public CodecException(@Nullable Class<?> culprit, String message) {
+    this(message, null, culprit, false);
+  }
+
   public CodecException(String message, @Nullable Throwable cause) {
     this(message, cause, null, false);
   }
@@ -46,12 +54,15 @@ public final class CodecException extends RuntimeException {
 
   /** Reports bytes that no encoder wrote. */
   public static CodecException damaged(String what) {
-    return new CodecException("The stored bytes are damaged: " + what + ".", null);
+    return new CodecException("The stored bytes are damaged: " + what + ".");
   }
 
   public static CodecException anotherVersion(Class<?> type) {
     return new CodecException(
-        "The stored bytes were written with another version of %s.".formatted(type.getTypeName()),
-        null);
+        "The stored bytes were written with another version of %s.".formatted(type.getTypeName()));
+  }
+
+  public static CodecException anotherSerializer() {
+    return new CodecException("The stored bytes were written by another serializer.");
   }
 }

@@ -1,16 +1,7 @@
 package io.cistern.internal.codec;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
-
 /** A cursor over encoded bytes, the mirror of {@link Output}. It never reads past its limit. */
 public final class Input {
-  private static final VarHandle INT =
-      MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
-  private static final VarHandle LONG =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
-
   private final byte[] array;
   private final int limit;
   private int position;
@@ -92,11 +83,11 @@ public final class Input {
   }
 
   public int readFixedInt() {
-    return (int) INT.get(array, advance(Integer.BYTES));
+    return (int) Output.INT.get(array, advance(Integer.BYTES));
   }
 
   public long readFixedLong() {
-    return (long) LONG.get(array, advance(Long.BYTES));
+    return (long) Output.LONG.get(array, advance(Long.BYTES));
   }
 
   /** Reads a two's complement number of {@code count} bytes. */

@@ -8,9 +8,9 @@ import java.util.Arrays;
 
 /** A growing array of encoded bytes, made to be reused by one thread. */
 public final class Output extends OutputStream {
-  private static final VarHandle INT =
+  static final VarHandle INT =
       MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
-  private static final VarHandle LONG =
+  static final VarHandle LONG =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
   /** The longest array that every JVM will allocate. */
@@ -156,8 +156,7 @@ public final class Output extends OutputStream {
   private void grow(long needed) {
     if (needed > MAX_SIZE) {
       throw new CodecException(
-          "The encoding is longer than the limit of 2 GiB. Split the value over several keys.",
-          null);
+          "The encoding is longer than the limit of 2 GiB. Split the value over several keys.");
     }
     array = Arrays.copyOf(array, (int) Math.min(MAX_SIZE, Math.max(needed, size * 3L / 2)));
   }

@@ -82,10 +82,9 @@ public abstract class Encoder {
 
   public static CodecException tooDeep(Object innermost) {
     return new CodecException(
+        innermost.getClass(),
         "Cannot serialize a value nested more than %d objects deep. Hold long chains in a list or an array, or give the cache a Serializer."
-            .formatted(MAX_DEPTH),
-        null,
-        innermost.getClass());
+            .formatted(MAX_DEPTH));
   }
 
   public Output out() {

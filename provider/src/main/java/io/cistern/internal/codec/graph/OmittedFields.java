@@ -77,10 +77,9 @@ public final class OmittedFields {
     if (omitted != null && out.takesWholeValuesOnly()) {
       Omission first = omitted.values().iterator().next();
       throw new CodecException(
+          first.field().getDeclaringClass(),
           "A copy would lack the inherited field %s. %s Mark the field transient if copies do not need it."
-              .formatted(PlainFields.nameOf(first.field()), first.reason()),
-          null,
-          first.field().getDeclaringClass());
+              .formatted(PlainFields.nameOf(first.field()), first.reason()));
     } else if (omitted != null) {
       omitted.values().forEach(Omission::warnOnce);
     }

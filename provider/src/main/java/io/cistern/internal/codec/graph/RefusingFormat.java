@@ -13,13 +13,6 @@ public record RefusingFormat<T>(Class<T> type, String fault, String cure) implem
   /** Ends the fault of a class whose bytes are sound, but which this JVM may not rebuild. */
   private static final String DENIED = "has final fields that this JVM does not let Cistern set";
 
-  public static <T> RefusingFormat<T> notSerializable(Class<T> type) {
-    return new RefusingFormat<>(
-        type,
-        "is not Serializable",
-        "Use a serializable type in its place, mark its field transient in a Serializable class");
-  }
-
   public static <T> RefusingFormat<T> notData(Class<T> type, String why) {
     return new RefusingFormat<>(type, "is not Serializable, and " + why, LEAVE_IT_OUT);
   }

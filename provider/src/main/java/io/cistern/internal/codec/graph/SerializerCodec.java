@@ -44,10 +44,9 @@ public final class SerializerCodec<T> implements Codec, Format<T> {
   public void encode(Object value, Output out) {
     if (!type.isInstance(value)) {
       throw new CodecException(
+          value.getClass(),
           "The serializer %s handles %s, not %s. Give this cache a serializer of a wider type."
-              .formatted(name(), type.getTypeName(), value.getClass().getTypeName()),
-          null,
-          value.getClass());
+              .formatted(name(), type.getTypeName(), value.getClass().getTypeName()));
     }
     try {
       serializer.write(type.cast(value), out);
@@ -71,7 +70,7 @@ public final class SerializerCodec<T> implements Codec, Format<T> {
     }
     if (value == null) {
       throw new CodecException(
-          "The serializer %s read null. It must return a value or throw.".formatted(name()), null);
+          "The serializer %s read null. It must return a value or throw.".formatted(name()));
     }
     return value;
   }

@@ -19,17 +19,9 @@ public final class SqlFormats {
     if (type == Timestamp.class) {
       return leaf(Timestamp.class, SqlFormats::writeTimestamp, SqlFormats::readTimestamp);
     } else if (type == Date.class) {
-      return leaf(
-          Date.class,
-          (date, out) -> out.writeSigned(date.getTime()),
-          in -> new Date(in.readSigned()));
-    } else if (type == Time.class) {
-      return leaf(
-          Time.class,
-          (time, out) -> out.writeSigned(time.getTime()),
-          in -> new Time(in.readSigned()));
+      return TimeFormats.millis(Date.class, Date::new);
     }
-    return null;
+    return type == Time.class ? TimeFormats.millis(Time.class, Time::new) : null;
   }
 
   private static void writeTimestamp(Timestamp timestamp, Output out) {

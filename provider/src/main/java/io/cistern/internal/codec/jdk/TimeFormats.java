@@ -22,6 +22,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.Date;
 import java.util.List;
+import java.util.function.LongFunction;
 
 /** The values of {@code java.time}, and {@link Date}. */
 public final class TimeFormats {
@@ -77,10 +78,13 @@ public final class TimeFormats {
             MonthDay.class,
             (day, out) -> writePair(day.getMonthValue(), day.getDayOfMonth(), out),
             in -> MonthDay.of(in.readSignedInt(), in.readSignedInt())),
-        leaf(
-            Date.class,
-            (date, out) -> out.writeSigned(date.getTime()),
-            in -> new Date(in.readSigned())));
+        millis(Date.class, Date::new));
+  }
+
+  @SuppressWarnings("JavaUtilDate")
+  static <T extends Date> Format<T> millis(Class<T> type, LongFunction<T> factory) {
+    return leaf(
+        type, (date, out) -> out.writeSigned(date.getTime()), in -> factory.apply(in.readSigned()));
   }
 
   private static void writePair(long first, long second, Output out) {

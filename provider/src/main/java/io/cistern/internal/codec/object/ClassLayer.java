@@ -16,27 +16,19 @@ import java.lang.reflect.Modifier;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** What one class of a serializable hierarchy adds: its fields, in Java's order, and its hooks. */
-public final class ClassLayer {
-  private final ObjectStreamClass descriptor;
-  private final SerialField[] fields;
-  private final @Nullable MethodHandle writeObject;
-  private final @Nullable MethodHandle readObject;
-
-  /** Sets all the fields at once. Null if they are set one by one, which is faster. */
-  private final @Nullable MethodHandle defaultReadObject;
-
-  private ClassLayer(
-      Class<?> type,
-      ObjectStreamClass descriptor,
-      SerialField[] fields,
-      @Nullable MethodHandle defaultReadObject) {
-    this.descriptor = descriptor;
-    this.fields = fields;
-    this.writeObject = SerialReflection.writeObject(type);
-    this.readObject = SerialReflection.readObject(type);
-    this.defaultReadObject = defaultReadObject;
-  }
+/**
+ * What one class of a serializable hierarchy adds: its fields, in Java's order, and its hooks.
+ *
+ * @param defaultReadObject sets all the fields at once. Null if they are set one by one, which is
+ *     faster.
+ */
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record ClassLayer(
+    ObjectStreamClass descriptor,
+    SerialField[] fields,
+    @Nullable MethodHandle writeObject,
+    @Nullable MethodHandle readObject,
+    @Nullable MethodHandle defaultReadObject) {
 
   /** Returns null if the layer needs what only Java serialization may do. */
   public static @Nullable ClassLayer of(Class<?> type, FieldSetters setters) {
@@ -58,9 +50,11 @@ public final class ClassLayer {
       }
       fields[i] = field;
     }
-    ClassLayer layer = new ClassLayer(type, descriptor, fields, defaultReadObject);
+    MethodHandle writeObject = SerialReflection.writeObject(type);
+    MethodHandle readObject = SerialReflection.readObject(type);
+    var layer = new ClassLayer(descriptor, fields, writeObject, readObject, defaultReadObject);
     // The JDK's own hooks reach into the stream's private state.
-    return SerialReflection.isJdk(type) && !layer.isEmpty() ? null : layer;
+    return SerialReflection.isJdk(type) && (fields.length > 0 || layer.hasHooks()) ? null : layer;
   }
 
   /** Returns null for an entry of {@code serialPersistentFields} that no real field backs. */
@@ -96,18 +90,6 @@ public final class ClassLayer {
 
   boolean hasHooks() {
     return writeObject != null || readObject != null;
-  }
-
-  private boolean isEmpty() {
-    return fields.length == 0 && !hasHooks();
-  }
-
-  ObjectStreamClass descriptor() {
-    return descriptor;
-  }
-
-  public SerialField[] fields() {
-    return fields;
   }
 
   /** Returns whether the layer's bytes come from a {@code writeObject}, and so have an end mark. */

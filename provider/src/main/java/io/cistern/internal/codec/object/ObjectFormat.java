@@ -19,19 +19,10 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** An ordinary class: its {@link PlainFields}, then each {@link ClassLayer} from the top down. */
-public final class ObjectFormat<T> implements Format<T> {
-  private final Class<T> type;
-  private final Constructor<?> constructor;
-  private final @Nullable PlainFields plain;
-  private final ClassLayer[] layers;
-
-  private ObjectFormat(
-      Class<T> type, Constructor<?> constructor, @Nullable PlainFields plain, ClassLayer[] layers) {
-    this.plain = plain;
-    this.type = type;
-    this.constructor = constructor;
-    this.layers = layers;
-  }
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record ObjectFormat<T>(
+    Class<T> type, Constructor<?> constructor, @Nullable PlainFields plain, ClassLayer[] layers)
+    implements Format<T> {
 
   /** Returns null if some layer needs Java serialization. */
   public static <T> @Nullable Format<T> of(
@@ -59,11 +50,6 @@ public final class ObjectFormat<T> implements Format<T> {
   public static <T> Format<T> ofPlain(Class<T> type, PlainFields fields) {
     return new ObjectFormat<>(
         type, SerialReflection.bareConstructor(type), fields, new ClassLayer[0]);
-  }
-
-  @Override
-  public Class<T> type() {
-    return type;
   }
 
   @Override

@@ -41,7 +41,10 @@ public final class PlainClasses {
     if (nonDataKind != null) {
       return RefusingFormat.notData(type, "is " + nonDataKind);
     } else if (SerialReflection.isJdk(type) || Modifier.isAbstract(type.getModifiers())) {
-      return RefusingFormat.notSerializable(type);
+      return new RefusingFormat<>(
+          type,
+          "is not Serializable",
+          "Use a serializable type in its place, mark its field transient in a Serializable class");
     }
     try {
       Class<?> level = type;

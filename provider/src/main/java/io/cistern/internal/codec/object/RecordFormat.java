@@ -18,26 +18,16 @@ import java.util.Comparator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A record, {@code Serializable} or not: its components, passed to the canonical constructor. */
-public final class RecordFormat<T> implements Format<T> {
-  private final Class<T> type;
-  private final SerialField[] components;
-  private final MethodHandle constructor;
-
-  /** Indexes of the components in Java serialization's order, which decides where cycles close. */
-  private final int[] order;
-
-  private RecordFormat(Class<T> type, SerialField[] components, MethodHandle constructor) {
-    this.type = type;
-    this.components = components;
-    this.constructor = constructor;
-    this.order =
-        IntStream.range(0, components.length)
-            .boxed()
-            .sorted(Comparator.comparing(i -> components[i].name()))
-            .mapToInt(i -> i)
-            .toArray();
-  }
+/**
+ * A record, {@code Serializable} or not: its components, passed to the canonical constructor.
+ *
+ * @param order the components' indexes in Java serialization's order, which decides where cycles
+ *     close
+ */
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record RecordFormat<T>(
+    Class<T> type, SerialField[] components, MethodHandle constructor, int[] order)
+    implements Format<T> {
 
   /** Returns null for a serializable record that its module keeps closed. */
   public static <T> @Nullable Format<T> of(Class<T> type) {
@@ -55,7 +45,13 @@ public final class RecordFormat<T> implements Format<T> {
               .asFixedArity()
               .asType(MethodType.genericMethodType(types.length))
               .asSpreader(Object[].class, types.length);
-      return new RecordFormat<>(type, components, constructor);
+      int[] order =
+          IntStream.range(0, components.length)
+              .boxed()
+              .sorted(Comparator.comparing(i -> components[i].name()))
+              .mapToInt(i -> i)
+              .toArray();
+      return new RecordFormat<>(type, components, constructor, order);
     } catch (ReflectiveOperationException e) {
       return Serializable.class.isAssignableFrom(type)
           ? null
@@ -81,11 +77,6 @@ public final class RecordFormat<T> implements Format<T> {
       throw new IllegalAccessException(member.toString());
     }
     return member;
-  }
-
-  @Override
-  public Class<T> type() {
-    return type;
   }
 
   @Override

@@ -47,7 +47,7 @@ final class AllowList {
 
   static CodecException noProxies(@Nullable Class<?> proxy) {
     return new CodecException(
-        "A shared cache holds no dynamic proxies. Cache the data that is behind it.", null, proxy);
+        proxy, "A shared cache holds no dynamic proxies. Cache the data that is behind it.");
   }
 
   void check(Class<?> type) {
@@ -64,9 +64,8 @@ final class AllowList {
               : "Add its package, %s, to cistern.redis.allowed-packages on every node."
                   .formatted(element.getPackageName());
       throw new CodecException(
-          "The class %s is not allowed in a shared cache. %s".formatted(element.getName(), cure),
-          null,
-          element);
+          element,
+          "The class %s is not allowed in a shared cache. %s".formatted(element.getName(), cure));
     }
   }
 

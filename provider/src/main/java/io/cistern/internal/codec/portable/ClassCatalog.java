@@ -120,8 +120,7 @@ final class ClassCatalog {
     if (type == null) {
       String shown = name.substring(0, Math.min(name.length(), 200)).replaceAll("[^!-~]", "?");
       throw new CodecException(
-          "Cannot deserialize the stored bytes: the cache manager's class loader lacks " + shown,
-          null);
+          "Cannot deserialize the stored bytes: the cache manager's class loader lacks " + shown);
     }
     allowed.check(type);
     return type;

@@ -34,7 +34,7 @@ final class FingerprintedCodec implements Codec {
   public Object decode(byte[] bytes, int offset, int length) {
     Input in = new Input(bytes, offset, length);
     if (in.readUnsignedByte() != FINGERPRINTED || in.readFixedLong() != fingerprint) {
-      throw new CodecException("The stored bytes were written by another serializer.", null);
+      throw CodecException.anotherSerializer();
     }
     int rest = in.remaining();
     try {

@@ -207,7 +207,7 @@ final class KeyCodec implements Codec {
       case MAP -> readMap(in, depth);
       case RECORD -> {
         var shape = (KeyShape.OfRecord) shapes.of(catalog.read(in).plan().type());
-        yield shape.assemble(readAll(in, shape.types().size(), depth));
+        yield shape.assemble(readAll(in, shape.components().length, depth));
       }
       case FIELDS -> {
         var shape = (KeyShape.OfFields) shapes.of(readClass(in));

@@ -6,6 +6,7 @@ import io.cistern.internal.codec.object.RecordFormat;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.IOException;
 import java.lang.reflect.Field;
+import java.lang.reflect.RecordComponent;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -16,11 +17,12 @@ public sealed interface KeyShape {
   record OfValue() implements KeyShape {}
 
   /** The components of a record. */
-  record OfRecord(RecordFormat<?> format, List<Class<?>> types) implements KeyShape {
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  record OfRecord(RecordFormat<?> format, RecordComponent[] components) implements KeyShape {
     @Nullable Object[] takeApart(Object key) throws IOException {
       @Nullable Object[] parts = format.takeApart(key);
       for (int i = 0; i < parts.length; i++) {
-        KeyShapes.checkRebuildable(parts[i], types.get(i));
+        KeyShapes.checkRebuildable(parts[i], components[i].getType());
       }
       return parts;
     }
@@ -28,7 +30,7 @@ public sealed interface KeyShape {
     Object assemble(List<@Nullable Object> parts) throws IOException, ReflectiveOperationException {
       @Nullable Object[] fitted = new Object[parts.size()];
       for (int i = 0; i < fitted.length; i++) {
-        fitted[i] = KeyShapes.fit(parts.get(i), types.get(i));
+        fitted[i] = KeyShapes.fit(parts.get(i), components[i].getType());
       }
       return format.assemble(fitted);
     }

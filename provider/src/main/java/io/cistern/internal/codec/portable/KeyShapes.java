@@ -16,7 +16,6 @@ import java.io.InputStream;
 import java.io.Serializable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
-import java.lang.reflect.RecordComponent;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.ArrayList;
@@ -96,11 +95,7 @@ final class KeyShapes {
     } else if (type.getName().equals(SIMPLE_KEY) || HibernateClasses.isKey(type)) {
       return ofFields(type);
     } else if (format instanceof RecordFormat<?> record && hasImplicitEquals(type)) {
-      return new KeyShape.OfRecord(
-          record,
-          Arrays.stream(type.getRecordComponents())
-              .<Class<?>>map(RecordComponent::getType)
-              .toList());
+      return new KeyShape.OfRecord(record, type.getRecordComponents());
     } else if (VALUES.contains(type)
         || (format instanceof DirectFormat && type.getName().matches("java\\.(time|sql)\\..*"))) {
       return new KeyShape.OfValue();
@@ -205,11 +200,10 @@ final class KeyShapes {
 
   private static CodecException refusal(Class<?> type, String why) {
     return new CodecException(
+        type,
         ("Equal keys of a shared cache must have the same bytes on every node, and %s %s. Build the"
                 + " key from strings, numbers, enums, records and collections, or give the cache a"
                 + " key serializer whose isCanonical returns true.")
-            .formatted(type.getTypeName(), why),
-        null,
-        type);
+            .formatted(type.getTypeName(), why));
   }
 }

@@ -21,14 +21,8 @@ import java.util.Arrays;
  *         | LISTED list graph        {@link PortableClassTable}, then a value of {@link StandardCodec}
  * </pre>
  */
-final class PortableCodec implements Codec {
+record PortableCodec(ClassCatalog catalog) implements Codec {
   private static final int LISTED = 0xFF;
-
-  private final ClassCatalog catalog;
-
-  PortableCodec(ClassCatalog catalog) {
-    this.catalog = catalog;
-  }
 
   @Override
   public void encode(Object value, Output out) {
@@ -61,7 +55,7 @@ final class PortableCodec implements Codec {
 
   private Object decodeGraph(int tag, Input in) {
     if (tag != LISTED) {
-      throw new CodecException("The stored bytes were written by another serializer.", null);
+      throw CodecException.anotherSerializer();
     }
     try {
       return ObjectDecoder.decode(in, PortableClassTable.readList(catalog, in));

@@ -40,8 +40,7 @@ public final class PortableCodecs {
     } else if (!serializer.isCanonical()) {
       throw new CodecException(
           "The key serializer %s is not canonical. Make it write equal keys as the same bytes, and return true from isCanonical."
-              .formatted(serializer.getClass().getName()),
-          null);
+              .formatted(serializer.getClass().getName()));
     }
     return fingerprinted(serializer);
   }
@@ -60,8 +59,7 @@ public final class PortableCodecs {
     if (Proxy.isProxyClass(type) || type.isHidden()) {
       throw new CodecException(
           "The serializer %s has a generated name that other nodes would not know. Wrap it in a class of your own."
-              .formatted(type.getName()),
-          null);
+              .formatted(type.getName()));
     }
     return new FingerprintedCodec(new SerializerCodec<>(serializer, catalog.loader()));
   }

@@ -124,23 +124,21 @@ public final class DecodeBudget {
       addFields(base, object, parts);
     }
     // Only what the JDK implements is iterated: another's collection might load itself lazily.
-    if (object instanceof Collection<?> collection && isConcrete(base)) {
+    if (base == Object.class || Modifier.isAbstract(base.getModifiers())) {
+      return parts;
+    } else if (object instanceof Collection<?> collection) {
       if (parts.isEmpty()) {
         return collection;
       }
       parts.addAll(collection);
-    } else if (object instanceof Map<?, ?> map && isConcrete(base)) {
+    } else if (object instanceof Map<?, ?> map) {
       parts.addAll(map.keySet());
       parts.addAll(map.values());
-    } else if (object instanceof Map.Entry<?, ?> entry && isConcrete(base)) {
+    } else if (object instanceof Map.Entry<?, ?> entry) {
       parts.add(entry.getKey());
       parts.add(entry.getValue());
     }
     return parts;
-  }
-
-  private static boolean isConcrete(Class<?> base) {
-    return base != Object.class && !Modifier.isAbstract(base.getModifiers());
   }
 
   private static void addFields(Class<?> level, Object owner, List<@Nullable Object> parts) {
@@ -159,7 +157,6 @@ public final class DecodeBudget {
 
   private static CodecException tooHeavy() {
     return new CodecException(
-        "Cannot deserialize the stored bytes: they refer to the same objects so often that hashing them might never end. Cache identifiers in place of the shared objects.",
-        null);
+        "Cannot deserialize the stored bytes: they refer to the same objects so often that hashing them might never end. Cache identifiers in place of the shared objects.");
   }
 }

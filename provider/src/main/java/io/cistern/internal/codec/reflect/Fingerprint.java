@@ -52,8 +52,7 @@ public final class Fingerprint {
 
   /** The JDK's layers are left out: it keeps them compatible from release to release. */
   private static void describeLayers(Class<?> type, StringBuilder text) {
-    Class<?> level = type;
-    for (; isDescribed(level); level = level.getSuperclass()) {
+    for (Class<?> level = type; isDescribed(level); level = level.getSuperclass()) {
       ObjectStreamClass descriptor = ObjectStreamClass.lookup(level);
       text.append(" class ").append(level.getName());
       text.append(' ').append(descriptor.getSerialVersionUID());

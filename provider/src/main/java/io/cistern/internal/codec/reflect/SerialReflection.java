@@ -21,6 +21,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SerialReflection {
   private static final MethodType SUBSTITUTE = MethodType.methodType(Object.class, Object.class);
+  private static final MethodType WRITE_HOOK =
+      MethodType.methodType(void.class, Object.class, ObjectOutputStream.class);
+  private static final MethodType READ_HOOK =
+      MethodType.methodType(void.class, Object.class, ObjectInputStream.class);
 
   private SerialReflection() {}
 
@@ -64,17 +68,11 @@ public final class SerialReflection {
   }
 
   public static @Nullable MethodHandle writeObject(Class<?> type) {
-    return method(
-        "writeObject",
-        type,
-        MethodType.methodType(void.class, Object.class, ObjectOutputStream.class));
+    return method("writeObject", type, WRITE_HOOK);
   }
 
   public static @Nullable MethodHandle readObject(Class<?> type) {
-    return method(
-        "readObject",
-        type,
-        MethodType.methodType(void.class, Object.class, ObjectInputStream.class));
+    return method("readObject", type, READ_HOOK);
   }
 
   /**
@@ -82,12 +80,7 @@ public final class SerialReflection {
    * FieldSource}. Returns null before Java 24, and for a class that the JDK has none for.
    */
   public static @Nullable MethodHandle defaultReadObject(Class<?> type) {
-    return Runtime.version().feature() < 24
-        ? null
-        : method(
-            "defaultReadObject",
-            type,
-            MethodType.methodType(void.class, Object.class, ObjectInputStream.class));
+    return Runtime.version().feature() < 24 ? null : method("defaultReadObject", type, READ_HOOK);
   }
 
   /** Returns whether a serializable class or a superclass has a say in how it is serialized. */

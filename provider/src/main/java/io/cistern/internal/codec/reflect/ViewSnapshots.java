@@ -52,11 +52,9 @@ public final class ViewSnapshots {
       return type.getName().equals(REVERSED_LINKED_LIST);
     }
     // A public class, such as WeakHashMap, is a collection with a behaviour of its own.
-    return !Modifier.isPublic(type.getModifiers())
-        ? Collection.class.isAssignableFrom(type)
-            || Map.class.isAssignableFrom(type)
-            || Map.Entry.class.isAssignableFrom(type)
-        : Map.Entry.class.isAssignableFrom(type);
+    boolean container = Collection.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type);
+    return Map.Entry.class.isAssignableFrom(type)
+        || (container && !Modifier.isPublic(type.getModifiers()));
   }
 
   @SuppressWarnings("JdkObsolete") // No other class is both a list and a deque, and admits null.

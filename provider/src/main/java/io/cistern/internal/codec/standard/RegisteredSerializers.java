@@ -35,15 +35,13 @@ final class RegisteredSerializers {
     if (Scalars.isScalar(codec.type())) {
       throw new CodecException(
           "The serializer %s cannot be registered for %s, which is built in. Choose it per cache instead."
-              .formatted(codec.name(), type),
-          null);
+              .formatted(codec.name(), type));
     }
     SerializerCodec<?> rival = byType.put(codec.type(), codec);
     if (rival != null) {
       throw new CodecException(
           "The serializers %s and %s are both registered for %s. Remove one, or choose them per cache."
-              .formatted(rival.name(), codec.name(), type),
-          null);
+              .formatted(rival.name(), codec.name(), type));
     }
   }
 

@@ -83,10 +83,9 @@ public final class StandardCodec implements Codec {
     Class<?> doubtful = nesting.comparedByIdentity();
     if (doubtful != null && !key.equals(decode(out.array(), start, out.size() - start))) {
       throw new CodecException(
+          doubtful,
           "Cannot use a %s as a key: %s has no equals method, so a copy of the key would never be found. Give it equals and hashCode, use a record or a List, or store by reference."
-              .formatted(key.getClass().getTypeName(), doubtful.getTypeName()),
-          null,
-          doubtful);
+              .formatted(key.getClass().getTypeName(), doubtful.getTypeName()));
     }
   }
 
@@ -100,10 +99,9 @@ public final class StandardCodec implements Codec {
       throw e;
     } catch (StackOverflowError e) {
       throw new CodecException(
+          value.getClass(),
           "Cannot serialize a %s: it is nested too deeply for this thread's stack. Flatten it, or raise -Xss."
-              .formatted(value.getClass().getTypeName()),
-          null,
-          value.getClass());
+              .formatted(value.getClass().getTypeName()));
     } catch (IOException | RuntimeException | LinkageError e) {
       throw new CodecException(
           "Cannot serialize a %s: %s. Fix what threw, or give the cache a Serializer."
@@ -137,8 +135,7 @@ public final class StandardCodec implements Codec {
       return own;
     } else if (failure instanceof StackOverflowError) {
       return new CodecException(
-          "Cannot deserialize the stored bytes: they are nested too deeply for this thread's stack. Flatten the value, or raise -Xss.",
-          null);
+          "Cannot deserialize the stored bytes: they are nested too deeply for this thread's stack. Flatten the value, or raise -Xss.");
     }
     return new CodecException("Cannot deserialize the stored bytes: " + failure, failure);
   }
