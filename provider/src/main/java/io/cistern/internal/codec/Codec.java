@@ -5,7 +5,7 @@ public interface Codec {
   /**
    * Appends the encoding of {@code value}.
    *
-   * @throws CodecException if it has none
+   * @throws CodecException if the value cannot be encoded
    */
   void encode(Object value, Output out);
 
@@ -16,7 +16,7 @@ public interface Codec {
    */
   Object decode(byte[] bytes, int offset, int length);
 
-  /** Returns a codec with the same bytes that also refuses a key which its copy would not equal. */
+  /** Returns a codec with the same bytes that also refuses keys unequal to their copies. */
   default Codec forKeys() {
     return this;
   }

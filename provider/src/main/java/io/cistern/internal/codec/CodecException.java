@@ -2,7 +2,7 @@ package io.cistern.internal.codec;
 
 import org.jspecify.annotations.Nullable;
 
-/** An object has no encoding, or bytes have no decoding. The message gives cause and cures. */
+/** A failure to encode or decode. The message gives the cause and what to do about it. */
 public final class CodecException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
@@ -32,10 +32,7 @@ public final class CodecException extends RuntimeException {
     this.localOnly = localOnly;
   }
 
-  /**
-   * Reports a value that is sound, but that only this process could read, or that only this process
-   * cannot.
-   */
+  /** Reports a valid value that cannot pass between this process and others. */
   public static CodecException localOnly(String message, Class<?> culprit) {
     return new CodecException(message, null, culprit, true);
   }

@@ -37,7 +37,7 @@ public final class HandleTable {
     return -1;
   }
 
-  /** Takes the next handle. Null takes one for an object that will never be referred to. */
+  /** Assigns the next handle. Pass null for an object that will never be referred to. */
   public int add(@Nullable Object object) {
     if (size == objects.length) {
       objects = Arrays.copyOf(objects, 2 * size);
@@ -55,7 +55,7 @@ public final class HandleTable {
     return size++;
   }
 
-  /** Keeps a handle taken, but no longer for its object. */
+  /** Makes the object of a handle unfindable. The handle is not reused. */
   public void forget(int handle) {
     if (index != null) {
       index.remove(objects[handle]);

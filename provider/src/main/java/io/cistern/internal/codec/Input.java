@@ -73,7 +73,7 @@ public final class Input {
     return Math.toIntExact(readVarLong());
   }
 
-  /** Reads how many things follow. Each takes a byte at least, which bounds the answer. */
+  /** Reads how many things follow. Each takes at least a byte, which limits the count. */
   public int readCount() {
     long count = readVarLong();
     if (count < 0 || count > remaining()) {

@@ -46,7 +46,7 @@ public final class Output extends OutputStream {
     return wholeValuesOnly;
   }
 
-  /** Empties the buffer and lets go of what it grew. */
+  /** Empties the buffer and shrinks it to its initial capacity. */
   public void reset() {
     size = 0;
     wholeValuesOnly = false;
@@ -142,7 +142,7 @@ public final class Output extends OutputStream {
     System.arraycopy(array, at, array, at + length, end - at);
   }
 
-  /** Takes back what was written after the first {@code length} bytes. */
+  /** Discards what was written after the first {@code length} bytes. */
   public void truncate(int length) {
     size = length;
   }

@@ -56,7 +56,7 @@ public final class Scalars {
     if (value instanceof Boolean flag) {
       out.write(flag ? Tag.TRUE : Tag.FALSE);
     } else if (value instanceof Double number) {
-      // Not the raw bits: all NaNs are equal, so they must share an encoding.
+      // All NaNs are equal and must share an encoding, so the raw bits are not used.
       out.write(Tag.DOUBLE);
       out.writeFixedLong(Double.doubleToLongBits(number));
     } else if (value instanceof Float number) {
@@ -84,7 +84,7 @@ public final class Scalars {
   private static void writeInteger(int baseTag, long value, Output out) {
     int count = bytesFor(value);
     if (count < Long.BYTES) {
-      // One store, from which the load that hashes a key can be served without waiting.
+      // Writing tag and value in one store lets the CPU forward it to the load that hashes a key.
       out.writeLowBytes(value << Byte.SIZE | (baseTag + count), 1 + count);
     } else {
       out.write(baseTag + count);

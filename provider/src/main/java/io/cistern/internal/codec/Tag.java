@@ -1,6 +1,6 @@
 package io.cistern.internal.codec;
 
-/** The first byte of every encoded object. A range of tags holds a small number as well. */
+/** The first byte of every encoded object. Some tags also hold a small length. */
 public final class Tag {
   static final int FALSE = 0;
   static final int TRUE = 1;
@@ -10,17 +10,17 @@ public final class Tag {
   static final int FLOAT = 5;
   static final int DOUBLE = 6;
 
-  /** Plus the number of bytes that follow, 0 to 4. */
+  /** The number of bytes that follow, 0 to 4, is added to this tag. */
   static final int INT = 7;
 
-  /** Plus the number of bytes that follow, 0 to 8. */
+  /** The number of bytes that follow, 0 to 8, is added to this tag. */
   static final int LONG = INT + Integer.BYTES + 1;
 
   static final int BYTES = LONG + Long.BYTES + 1;
   static final int LATIN1 = BYTES + 1;
   static final int UTF16 = LATIN1 + 1;
 
-  /** Plus the length, which is below {@link #SHORT_LATIN1_LENGTHS}. */
+  /** The length, which is below {@link #SHORT_LATIN1_LENGTHS}, is added to this tag. */
   static final int SHORT_LATIN1 = UTF16 + 1;
 
   static final int SHORT_LATIN1_LENGTHS = 40;

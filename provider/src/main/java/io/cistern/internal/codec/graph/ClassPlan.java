@@ -9,8 +9,10 @@ import org.jspecify.annotations.Nullable;
  * @param id its place in the {@link ClassTable}
  * @param format null if only Java serialization can do it exactly
  * @param shadowed whether the manager's loader has another class of this name. The two may differ,
- *     so instances go to Java serialization with a full descriptor, to come back as the other.
- * @param writeReplace the class's method, unless the format or Java serialization covers it
+ *     so instances go to Java serialization with a full descriptor, and are decoded as that other
+ *     class.
+ * @param writeReplace the class's hook, or null if the format or Java serialization takes care of
+ *     it
  * @param readResolve likewise
  * @param plainFields the fields that Java serialization would leave out, if there are any
  */
@@ -29,10 +31,7 @@ public record ClassPlan(
     return new ClassPlan(-1, type, format, false, null, null, null, Traits.NONE);
   }
 
-  /**
-   * Returns whether a Java stream can carry the instances whole only in {@code
-   * PlainFieldTransport}.
-   */
+  /** Returns whether a Java stream needs {@code PlainFieldTransport} to keep all the fields. */
   public boolean needsParcel() {
     return plainFields != null && plainFields.addsToJava() && !(format instanceof RefusingFormat);
   }
@@ -47,7 +46,7 @@ public record ClassPlan(
    *
    * @param nonDataKind what the class is if it is not data, in the words of {@code NonDataClasses}
    * @param comparedByIdentity whether it keeps {@code Object}'s {@code equals}
-   * @param constants null if it has no static field that could hold one
+   * @param constants null if no static field could hold a constant
    */
   public record Traits(
       Kind kind,

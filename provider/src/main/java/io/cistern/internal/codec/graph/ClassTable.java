@@ -31,10 +31,10 @@ public abstract class ClassTable {
   /** Returns null if the number stands for no class. */
   public abstract @Nullable ClassPlan planAt(long number);
 
-  /** Returns whether a Java stream must spell out the class, since the reader's may differ. */
+  /** Returns whether a Java stream needs a full descriptor, as the reader's class may differ. */
   public abstract boolean needsDescriptor(ClassPlan plan);
 
-  /** Returns the class that a Java stream has spelt out. */
+  /** Returns the class that a full descriptor in a Java stream names. */
   public Class<?> resolve(String name) throws ClassNotFoundException {
     return Class.forName(name, false, loader());
   }

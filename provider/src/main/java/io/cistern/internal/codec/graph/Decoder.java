@@ -27,7 +27,7 @@ public abstract class Decoder {
   /** Every object by its handle, kept only if the value holds a reference. */
   private final @Nullable List<@Nullable Object> objects;
 
-  /** Kept beside the objects if the bytes are not trusted. */
+  /** Null unless the objects are kept and the bytes are untrusted. */
   private final @Nullable HashCosts hashCosts;
 
   private int elementsLeft;
@@ -78,7 +78,7 @@ public abstract class Decoder {
     return leave(plan, value, enclosing);
   }
 
-  /** Reads an object where null would be damage. */
+  /** Reads an object that can be null only if the bytes are damaged. */
   public Object readNonNull() throws IOException {
     return Objects.requireNonNull(readObject(), "a part is missing");
   }
@@ -144,7 +144,7 @@ public abstract class Decoder {
     return value;
   }
 
-  // These two stand apart from readObject to keep its frame small, as it recurs at every level.
+  // enter and leave are separate methods to keep the stack frame of recursive readObject small.
   private ClassPlan enter() {
     ClassPlan plan = classes.read(in);
     if (plan.format() == null) {

@@ -19,13 +19,13 @@ public record DirectFormat<T>(
     T read(Decoder decoder) throws IOException;
   }
 
-  /** For objects that hold others. The type is loose because most are generic or not public. */
+  /** For objects that hold others. The type is unchecked, as most are generic or not public. */
   @SuppressWarnings("unchecked")
   public static <T> DirectFormat<T> container(Class<?> type, Writer<T> writer, Reader<T> reader) {
     return new DirectFormat<>((Class<T>) type, writer, reader, false, false);
   }
 
-  /** For objects that are only bytes. */
+  /** For objects that hold no other objects. */
   public static <T> DirectFormat<T> leaf(
       Class<? extends T> type, BiConsumer<T, Output> writer, Function<Input, T> reader) {
     return container(

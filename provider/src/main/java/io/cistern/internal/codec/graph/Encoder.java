@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>or a {@code writeObject} asks for something that only a real stream does.
  * </ul>
  *
- * Then the attempt is dropped and the whole graph goes to Java serialization.
+ * In those cases the whole value uses Java serialization, which is slower.
  */
 public abstract class Encoder {
   /**
@@ -157,12 +157,12 @@ public abstract class Encoder {
     }
   }
 
-  /** Notes that from here on the reader has the object being written, so its parts may hold it. */
+  /** Notes that the reader has created the current object by now, so its parts may refer to it. */
   public void created() {
     uncreatedCount--;
   }
 
-  /** Hands over the object being written, whose format must not have written any part of it. */
+  /** Writes the current object with Java serialization. Call it before writing any part. */
   public void leaveToJava(Object value) throws IOException {
     handles.forget(handles.size() - 1);
     out.truncate(lastObjectStart);
@@ -198,7 +198,7 @@ public abstract class Encoder {
     return true;
   }
 
-  /** Asks each object once, and never one that is itself a replacement. */
+  /** Calls {@code writeReplace} once per object, and never on a replacement. */
   private @Nullable Object replacementOf(Object original, ClassPlan plan) throws IOException {
     if (replacements == null) {
       replacements = new IdentityHashMap<>(4);
@@ -227,8 +227,8 @@ public abstract class Encoder {
   }
 
   /**
-   * Writes what precedes an object's body. It stands apart from {@link #writeObject} to keep that
-   * frame small, as it recurs at every level.
+   * Writes what precedes an object's body. It is a separate method to keep the stack frame of the
+   * recursive {@link #writeObject} small.
    *
    * @return the format of the body, or null if there is none to write
    */

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * Applies the rules that depend on where in a value an object stands.
  *
  * <ul>
- *   <li>Plain objects and {@code NonDataClasses} may not hold each other, even if the machinery is
+ *   <li>Plain objects and {@code NonDataClasses} may not hold each other, even if the latter are
  *       serializable. Otherwise a serializable proxy would be copied along with the bean behind it.
  *   <li>A sentinel or a comparator may be one of the {@link StaticConstants} of the object that
  *       holds it.
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * </ul>
  */
 public final class NestingRules {
-  /** What the objects around the current one are. */
+  /** Describes the objects that enclose the current one. */
   public record Scope(
       boolean inPlain, @Nullable String inNonData, @Nullable StaticConstants constants) {}
 
@@ -46,7 +46,7 @@ public final class NestingRules {
     scope = outer;
   }
 
-  /** Admits an object, and makes it the holder of those that follow until a {@link #restore}. */
+  /** Checks an object, and treats it as enclosing those that follow until a {@link #restore}. */
   public void enter(Object value, ClassPlan plan) throws IOException {
     Traits traits = plan.traits();
     boolean serializableOrRecord = traits.kind() == Traits.Kind.OTHER;

@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  * Decides, for one attempt at encoding a value, which of its inherited {@link PlainFields} are left
  * out because what they hold cannot be copied.
  *
- * <p>Half an object cannot be taken back from a Java stream. So the first attempt leaves out only
- * objects whose own class is refused, and if it fails, the next tries each field's value by itself.
+ * <p>A Java stream cannot undo a half-written object. So the first attempt leaves out only objects
+ * whose own class is refused, and if it fails, the next tries each field's value by itself.
  */
 public final class OmittedFields {
   /** Writes a whole value, or throws a {@link CodecException}. */
@@ -24,13 +24,13 @@ public final class OmittedFields {
   }
 
   private enum Policy {
-    /** Keeps every value whose own class has an encoding. */
+    /** Keeps every value whose own class is not refused. */
     OPTIMISTIC,
     /** Keeps none, to learn whether the rest of an object can be written, or as a last resort. */
     TRIAL,
     /** Keeps the values that pass a trial. */
     TESTED,
-    /** Keeps those of them that lead to no more inherited objects, for a graph that is too deep. */
+    /** For a graph that is too deep: like TESTED, but drops values that inherit more objects. */
     SHALLOW
   }
 

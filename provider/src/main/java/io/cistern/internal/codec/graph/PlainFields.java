@@ -66,7 +66,7 @@ public final class PlainFields {
 
   /**
    * Returns what a serializable class inherits, or null if that is nothing or if the class has
-   * serialization methods, which leave the matter to it.
+   * serialization methods, and so handles those fields itself.
    *
    * @param warned the names of the fields that a warning has named already
    */
@@ -91,7 +91,7 @@ public final class PlainFields {
       }
       SerialField bound = bind(field, setters);
       if (bound.setter() == null) {
-        // The field stays in the bytes, which so mean the same to a process that may set it.
+        // The field is still written, so the bytes mean the same to a process that may set it.
         String cure = "To keep it, make it not final, or use --enable-final-field-mutation.";
         omitted.add(new Omission(field, cure, warned));
       }
@@ -136,7 +136,7 @@ public final class PlainFields {
     if (type.isPrimitive() || Scalars.isScalar(type) || type.isEnum() || type == UUID.class) {
       return 0;
     } else if (type == Object.class || type == Serializable.class) {
-      return 1; // What an identifier of a generic type is declared as.
+      return 1; // An identifier of a generic type erases to one of these.
     }
     return Iterable.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type) ? 3 : 2;
   }

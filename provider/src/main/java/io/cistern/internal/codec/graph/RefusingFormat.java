@@ -5,12 +5,12 @@ import io.cistern.internal.codec.reflect.FieldPath;
 import java.io.IOException;
 import java.io.NotSerializableException;
 
-/** The format of a class that has none: it says what is wrong and how to put it right. */
+/** Stands for a class that cannot be serialized, and says why and what to do about it. */
 public record RefusingFormat<T>(Class<T> type, String fault, String cure) implements Format<T> {
   static final String LEAVE_IT_OUT =
       "Cache a record of the data in its place, mark its field transient in a Serializable class";
 
-  /** Ends the fault of a class whose bytes are sound, but which this JVM may not rebuild. */
+  /** Ends the fault of a class whose bytes are valid, but which this JVM may not rebuild. */
   private static final String DENIED = "has final fields that this JVM does not let Cistern set";
 
   public static <T> RefusingFormat<T> notData(Class<T> type, String why) {
@@ -43,7 +43,7 @@ public record RefusingFormat<T>(Class<T> type, String fault, String cure) implem
     throw unreadable();
   }
 
-  /** Carries the refused object up, as the exception that a {@code writeObject} would expect. */
+  /** Carries the refused object, in the type of exception that a {@code writeObject} expects. */
   public static final class RefusedException extends NotSerializableException {
     private static final long serialVersionUID = 1L;
 

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param kind the first letter of the type's descriptor, with {@code L} for arrays too
  * @param getter null for an entry of {@code serialPersistentFields} that no real field backs
- * @param setter null then too, and where the field is set in another way or not at all
+ * @param setter null in that case too, and where the field is set in another way or not at all
  */
 public record SerialField(
     String name, char kind, @Nullable MethodHandle getter, @Nullable MethodHandle setter) {

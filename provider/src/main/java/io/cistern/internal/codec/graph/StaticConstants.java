@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The fields are those of the class, its supertypes, the classes around it and those nested in
  * it. They count if they hold an instance of the class itself, a comparator, or a bare {@code
- * Object} that serves as a sentinel. The last two say nothing of where they are declared, so they
- * are found only from an object that holds them.
+ * Object} that serves as a sentinel. The class of a comparator or a sentinel does not reveal where
+ * it is declared, so they are found only from an object that holds them.
  */
 public final class StaticConstants {
   /** What is written in place of a constant: the class it belongs with, and its hashed name. */
@@ -119,7 +119,7 @@ public final class StaticConstants {
           made.values().put(name.hash(), value);
         }
       } catch (IllegalAccessException | LinkageError ignored) {
-        // A class that fails to initialize has given its constants to nobody.
+        // No value can hold the constants of a class that failed to initialize.
       }
     }
     if (complete || !isInitializing()) {

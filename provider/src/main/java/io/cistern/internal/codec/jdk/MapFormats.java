@@ -52,7 +52,7 @@ public final class MapFormats {
         singleton(Collections.emptyMap()));
   }
 
-  /** A map's entries are many, so in this process they are spared Java serialization. */
+  /** A snapshot can hold many entries, so local bytes avoid Java serialization for them. */
   public static Format<?> simpleEntry() {
     return DirectFormat.<Map.Entry<?, ?>>container(
         AbstractMap.SimpleEntry.class,
@@ -118,7 +118,7 @@ public final class MapFormats {
     write(map, encoder);
   }
 
-  /** No method tells, so this tries it on a clone. */
+  /** No method reveals the access order, so this tests it on a clone. */
   private static boolean isInAccessOrder(Map<?, ?> map) {
     @SuppressWarnings("unchecked")
     Map<Object, Object> trial = (Map<Object, Object>) ((LinkedHashMap<?, ?>) map).clone();
@@ -146,7 +146,7 @@ public final class MapFormats {
     write(map, encoder);
   }
 
-  /** Builds the tree without comparing keys, in the way and for the reason that a set's is. */
+  /** Builds the tree without comparing keys, for the reason given for a {@code TreeSet}. */
   private static SortedMap<?, ?> readTree(Decoder decoder) throws IOException {
     Comparator<Object> order = readComparator(decoder);
     TreeMap<Object, Object> map = decoder.created(new TreeMap<>(order));
@@ -183,7 +183,7 @@ public final class MapFormats {
         EnumMap.class,
         (map, encoder) -> {
           if (map.isEmpty()) {
-            // Only its keys would tell their type.
+            // An empty map does not reveal the type of its keys.
             encoder.leaveToJava(map);
             return;
           }

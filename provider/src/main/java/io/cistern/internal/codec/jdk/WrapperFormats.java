@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * {@code Arrays.asList} and the unmodifiable wrappers, as the array or collection behind them.
  *
  * <p>No method reveals that, but it is the first thing that serializing the wrapper asks to write.
- * So writing costs a brief Java stream, and reading, which is what hits do, costs none.
+ * So writing costs a brief Java stream, and reading, which every cache hit does, needs none.
  */
 public final class WrapperFormats {
   private WrapperFormats() {}

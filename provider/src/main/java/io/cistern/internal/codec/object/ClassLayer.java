@@ -92,7 +92,7 @@ public record ClassLayer(
     return writeObject != null || readObject != null;
   }
 
-  /** Returns whether the layer's bytes come from a {@code writeObject}, and so have an end mark. */
+  /** Returns whether the layer's bytes come from a {@code writeObject}, and so have an end tag. */
   boolean isCustom() {
     return writeObject != null;
   }
@@ -132,7 +132,7 @@ public record ClassLayer(
     @Nullable Object[] values = new Object[fields.length];
     var source = new FieldsToGet(this, values);
     for (int i = 0; i < values.length; i++) {
-      // What comes next may hash the owner, which must show the fields that have been read.
+      // Reading the next field may hash the owner, so the fields read so far are set first.
       if (i > 0 && fields[i].kind() == SerialField.REFERENCE && decoder.mayLeadBack()) {
         ObjectDecoder.fieldSourceOf(decoder).assign(defaultReadObject, owner, source);
       }

@@ -8,9 +8,7 @@ import java.io.ObjectStreamClass;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The field values that a {@code readObject} picks from. The class is the writer's: none is absent.
- */
+/** The field values for a {@code readObject}. None is absent, as the writer had the same class. */
 final class FieldsToGet extends ObjectInputStream.GetField {
   private final ClassLayer layer;
   private final @Nullable Object[] values;

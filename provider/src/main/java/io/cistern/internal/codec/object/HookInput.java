@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The stream that {@code readObject} and {@code readExternal} read {@link HookOutput}'s from. */
+/** The stream for {@code readObject} and {@code readExternal}; it mirrors {@link HookOutput}. */
 final class HookInput extends ObjectInputStream {
   private record Validation(ObjectInputValidation callback, int priority) {}
 
@@ -89,7 +89,7 @@ final class HookInput extends ObjectInputStream {
     }
   }
 
-  /** Runs the registered validations: the highest priority first, and of equals the latest. */
+  /** Runs the registered validations: the highest priority first, and among equals the latest. */
   void validate() throws InvalidObjectException {
     if (validations != null) {
       validations.sort(Comparator.comparingInt(Validation::priority));

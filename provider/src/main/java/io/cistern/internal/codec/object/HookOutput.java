@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  * The stream that {@code writeObject} and {@code writeExternal} methods write to.
  *
  * <p>It has a real stream's grammar, since the matching read methods depend on it: primitives
- * gather big-endian in blocks, objects and fields stand between the blocks, and a mark ends it all.
- * A reader can therefore take less than was written, or learn that there is no more.
+ * gather big-endian in blocks, objects and fields stand between the blocks, and an end tag follows
+ * the last. A reader can therefore take less than was written, or learn that there is no more.
  */
 final class HookOutput extends ObjectOutputStream {
   private static final int NO_BLOCK = -1;
@@ -103,7 +103,7 @@ final class HookOutput extends ObjectOutputStream {
     }
   }
 
-  /** The hook may catch this and carry on, after half an object has been written. */
+  /** Falls back on Java serialization, as the hook may catch a failure in mid-object and go on. */
   private IOException abandonAttempt(Exception failure) {
     encoder.markInexact();
     return SerialReflection.rethrow(failure);

@@ -26,8 +26,8 @@ final class JavaReader extends ObjectInputStream {
   private static final int SLOTS_PER_BYTE = 16;
 
   /**
-   * Has two fields and no methods, so it reads the bytes of a {@link StandIn}. It serves where a
-   * filter factory admits only the application's classes and the JDK's.
+   * This class has two fields and no hooks, so it can read the bytes of a {@link StandIn}. It
+   * serves where a filter factory admits only the application's classes and the JDK's.
    */
   private static final Class<?> PAIR = AbstractMap.SimpleImmutableEntry.class;
 
@@ -82,7 +82,7 @@ final class JavaReader extends ObjectInputStream {
   /** Keeps a damaged length from allocating more than the bytes at hand could fill. */
   private ObjectInputFilter.Status limitArrays(ObjectInputFilter.FilterInfo info) {
     if (budget != null && info.depth() > 2L * Encoder.MAX_DEPTH) {
-      return ObjectInputFilter.Status.REJECTED; // Descriptors count too, which a writer's do not.
+      return ObjectInputFilter.Status.REJECTED; // Unlike the writer's depth, it counts descriptors.
     }
     long length = Math.max(0, info.arrayLength());
     if (length <= slotsLeft / 2 || !isReadingCopies()) {

@@ -77,7 +77,7 @@ final class JavaWriter extends ObjectOutputStream {
   }
 
   /**
-   * Returns whether the stream has met any of these objects, and ends its use.
+   * Returns whether the stream has written any of these objects. It is unusable afterwards.
    *
    * <p>Recording what {@link #replaceObject} sees would miss those with a {@code writeReplace}. So
    * each is offered to the stream, which consults that method only about what is new to it.
@@ -113,8 +113,7 @@ final class JavaWriter extends ObjectOutputStream {
     } else if (plan.needsParcel()) {
       return replaceWithParcel(value, plan);
     }
-    // The stream does not say where an object ends, so its scope lasts as long as the one around
-    // it.
+    // The stream does not report where an object ends, so its scope ends with the enclosing one.
     nesting.enter(value, plan);
     if (plan.traits().kind() == Traits.Kind.VIEW) {
       return ViewSnapshots.of(value);
@@ -143,12 +142,13 @@ final class JavaWriter extends ObjectOutputStream {
   }
 
   /**
-   * Writes the parcel here and now. If it were returned as the replacement, the stream would write
-   * references to the object from inside the parcel as references to the unfinished parcel. As it
-   * is, the stream asks again and gets the shell.
+   * Writes the parcel (see {@link PlainFieldTransport}) at once. If it were returned as the
+   * replacement, the stream would write references to the object from inside the parcel as
+   * references to the unfinished parcel. This way, the stream calls {@link #replaceObject} again
+   * for each, and gets the shell.
    *
-   * <p>The stream still writes what this returns, which is a reference to something written. Taking
-   * back the parcel's last byte, a null, makes that reference its last element.
+   * <p>The stream still writes what this returns, which is a reference to something written.
+   * Discarding the parcel's last byte, a null, makes that reference its last element.
    */
   private Object replaceWithParcel(Object value, ClassPlan plan) throws IOException {
     if (packer == null) {
@@ -174,7 +174,7 @@ final class JavaWriter extends ObjectOutputStream {
   }
 
   /**
-   * The stream keeps its depth to itself, so this counts its frames on the stack. That is slow, but
+   * The stream does not expose its depth, so this counts its frames on the stack. That is slow, but
    * needed again only after as many objects as there are levels to spare.
    */
   private void checkDepth(Object value) {

@@ -28,7 +28,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes objects with {@link PlainFields} through a Java stream, which would drop those fields.
+ * Carries objects with {@link PlainFields} through a Java stream, which would drop those fields.
  *
  * <pre>
  *   parcel = Object[] { ABSENT, shell, layout, value..., reference }
@@ -38,7 +38,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A {@link StandIn} alone would break cycles, since it becomes its object only after its parts
  * have been read. So the <i>shell</i> holds just the values that cannot lead back to the object,
  * such as its identifier, and every reference to the object is written as one to the shell. The
- * <i>parcel</i> holds the other values. {@link #ABSENT} stands for a value that is not there.
+ * <i>parcel</i> holds the other values. {@link #ABSENT} marks a parcel, and stands for a value that
+ * is elsewhere or omitted.
  *
  * <p>If the class's own fields need Java serialization, the object itself is the shell.
  */

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The classes that bytes from outside the process may name. */
 final class AllowList {
-  /** What holds data and does nothing else: no URL, proxy, lambda, exception or reflection. */
+  /** The JDK's classes that only hold data: no URL, proxy, lambda, exception or reflection. */
   private static final Pattern JDK_VALUES =
       Pattern.compile(
           """

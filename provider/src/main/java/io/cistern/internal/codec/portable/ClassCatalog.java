@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 /** The classes that one cache manager has admitted, by class and by fingerprint. */
 final class ClassCatalog {
   /**
-   * How another process is told of a class.
+   * Identifies a class to another process.
    *
    * @param nameOnly whether the writer left out the class's {@code PlainFields}. Its bytes may then
    *     name the class, as a superclass or a {@code Class}, but hold no instance of it.
@@ -70,7 +70,7 @@ final class ClassCatalog {
     return plans.planOf(type);
   }
 
-  /** Throws unless the class is allowed, so that nothing is written that no node would read. */
+  /** Throws unless the class is allowed, so that no bytes are written that readers would refuse. */
   Listing listingOf(Class<?> type) {
     Listing listing = byClass.get(type);
     if (listing == null) {

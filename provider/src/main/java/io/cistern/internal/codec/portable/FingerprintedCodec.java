@@ -9,8 +9,8 @@ import io.cistern.internal.codec.reflect.DecodeBudget;
 import io.cistern.internal.codec.reflect.Fingerprint;
 
 /**
- * A user's serializer for bytes that travel. They start with a fingerprint of its name, so that a
- * node with another serializer misses instead of misreading them.
+ * A user's serializer for portable bytes. They start with a fingerprint of its name, so that a node
+ * with another serializer misses instead of misreading them.
  */
 final class FingerprintedCodec implements Codec {
   private static final int FINGERPRINTED = 0xFE;

@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 final class KeyShapes {
   private static final String SIMPLE_KEY = "org.springframework.cache.interceptor.SimpleKey";
 
-  /** With those of java.time. A URI is not one: it ignores the case of some of its parts. */
+  /** Types with one encoding, besides java.time. URI is left out: its equals ignores some case. */
   private static final Set<Class<?>> VALUES =
       Set.of(
           BigInteger.class,
@@ -132,7 +132,7 @@ final class KeyShapes {
   /**
    * Reflection cannot tell the compiler's method from a final one that is declared. But only the
    * compiler's has a call site that takes the record and an object, and the class file shows its
-   * descriptor. A class with no file to read has the benefit of the doubt.
+   * descriptor. A class whose file cannot be read is accepted.
    */
   private static boolean mayLinkEquals(Class<?> record) {
     String path = record.getName().replace('.', '/');
@@ -169,7 +169,7 @@ final class KeyShapes {
         : value;
   }
 
-  /** A collection comes back as the plainest of its kind, which must fit where it came from. */
+  /** A collection is decoded as a standard one of its kind, which must fit the declared type. */
   static void checkRebuildable(@Nullable Object value, Class<?> place) {
     Class<?> rebuilt =
         value instanceof List
@@ -182,7 +182,7 @@ final class KeyShapes {
     }
   }
 
-  /** Gives a decoded part back the class that its place demands, where writing took that away. */
+  /** Converts a decoded date or array back to the declared type, which encoding dropped. */
   @SuppressWarnings("JavaUtilDate")
   static @Nullable Object fit(@Nullable Object value, Class<?> place)
       throws ReflectiveOperationException {

@@ -20,9 +20,9 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The classes of one value that travels. Those with a built-in format have fixed numbers. The rest
- * are listed in front of the value, so a reader has admitted and compared every one of them before
- * it makes the first object.
+ * The classes of one portable value. Those with a built-in format have fixed numbers. The rest are
+ * listed in front of the value, so a reader has admitted and compared every one of them before it
+ * makes the first object.
  *
  * <pre>
  *   list = count { fingerprint name }
@@ -46,10 +46,7 @@ final class PortableClassTable extends ClassTable {
   private final List<ClassPlan> listed;
   private final @Nullable DecodeBudget budget;
 
-  /**
-   * The fingerprints of the classes that are listed by {@link ClassCatalog.Listing#nameOnly name
-   * only}.
-   */
+  /** The fingerprints of the classes whose listing is {@code nameOnly}. */
   private @Nullable Map<Class<?>, Long> nameOnly;
 
   private PortableClassTable(
@@ -106,7 +103,7 @@ final class PortableClassTable extends ClassTable {
     throw AllowList.noProxies(proxy);
   }
 
-  /** Throws if a class is not allowed. By now any that has no encoding has said so. */
+  /** Throws if a class is not allowed. One that cannot be encoded has thrown earlier. */
   void writeList(Output out) {
     out.writeVarLong(listed.size());
     for (ClassPlan plan : listed) {
@@ -163,7 +160,7 @@ final class PortableClassTable extends ClassTable {
   /** Another release of Java may have other fields, and only full descriptors bridge that. */
   @Override
   public boolean needsDescriptor(ClassPlan plan) {
-    numberOf(plan); // Spelt out or not, the class is admitted and compared.
+    numberOf(plan); // Lists the class, so the reader checks it even if it has a descriptor.
     return plan.type() != StandIn.class && (plan.shadowed() || SerialReflection.isJdk(plan.type()));
   }
 

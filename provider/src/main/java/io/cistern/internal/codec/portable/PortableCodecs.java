@@ -32,7 +32,7 @@ public final class PortableCodecs {
   /**
    * Returns a codec that gives equal keys the same bytes, and refuses a key for which it cannot.
    *
-   * @throws CodecException if the serializer does not promise that
+   * @throws CodecException if the serializer is not canonical
    */
   public Codec keys(Class<?> type, @Nullable Serializer<?> serializer) {
     if (serializer == null) {

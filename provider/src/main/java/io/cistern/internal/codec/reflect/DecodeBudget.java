@@ -16,15 +16,15 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What decoding one value from outside the process may cost, in proportion to its length.
+ * Limits the cost of decoding one untrusted value, in proportion to its length.
  *
  * <p><b>Hashing.</b> Sets that share their elements level after level take a few bytes each, and
- * twice as long to hash with each level. So an object has a <i>weight</i>: its size with all that
- * it shares written out. {@link HashCosts} finds that for the built-in formats as they are read,
- * and {@link #weigh} for a Java stream, before any set gets to hash the object.
+ * twice as long to hash with each level. So an object has a <i>weight</i>: the size it would have
+ * if every reference were expanded. {@link HashCosts} finds that for the built-in formats as they
+ * are read, and {@link #weigh} for a Java stream, before any set gets to hash the object.
  *
- * <p><b>Memory.</b> Nobody but a {@code readObject} knows which of its numbers is a length. One
- * allocation cannot be headed off; the thread's meter is read afterwards, so there is no second.
+ * <p><b>Memory.</b> Only a {@code readObject} knows which of its numbers is a length, so one huge
+ * allocation cannot be prevented. The thread's allocation counter is checked to prevent a second.
  */
 public final class DecodeBudget {
   /** Hashing this many bytes of small sets takes about a second. */
@@ -74,7 +74,7 @@ public final class DecodeBudget {
     }
   }
 
-  /** Call before and after a class's own code reads. A virtual thread has no meter, and passes. */
+  /** Call before and after a read hook. A virtual thread has no counter, and always passes. */
   public void checkAllocation() {
     long allocated = Meter.THREADS.getCurrentThreadAllocatedBytes();
     if (allocatedAtStart < 0) {
@@ -88,7 +88,7 @@ public final class DecodeBudget {
     return CodecException.damaged("they ask for far more memory than they could fill");
   }
 
-  /** Weighs an object that a Java stream has just completed, in objects. */
+  /** Weighs an object that a Java stream has just read. The unit is one object. */
   public void weigh(Object object) {
     if (Scalars.isScalar(object.getClass()) || !hashesParts(object)) {
       return;
@@ -123,7 +123,7 @@ public final class DecodeBudget {
     for (; !SerialReflection.isJdk(base); base = base.getSuperclass()) {
       addFields(base, object, parts);
     }
-    // Only what the JDK implements is iterated: another's collection might load itself lazily.
+    // Only the JDK's collections are iterated, because any other might load itself lazily.
     if (base == Object.class || Modifier.isAbstract(base.getModifiers())) {
       return parts;
     } else if (object instanceof Collection<?> collection) {

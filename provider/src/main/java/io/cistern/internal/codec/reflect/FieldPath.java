@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds the way from a value to an object inside it, for an error message.
  *
- * <p>Searching after the failure costs writing nothing, and works as well for the parts that Java
+ * <p>Searching only after a failure keeps encoding fast, and works as well for the parts that Java
  * serialization wrote. Transient fields are followed only if nothing else leads there, since a
  * {@code writeObject} may have written them.
  */
@@ -102,7 +102,7 @@ public final class FieldPath {
     }
   }
 
-  /** Iterates only what the JDK implements: another's collection might load itself lazily. */
+  /** Iterates only the JDK's collections, because any other might load itself lazily. */
   private void addContents(Step from) {
     Class<?> base = from.target().getClass();
     while (!SerialReflection.isJdk(base)) {

@@ -7,7 +7,7 @@ import java.lang.reflect.Field;
 /**
  * Gives write access to fields. From Java 26 the JDK warns of a setter for a final field, or denies
  * it (JEP 500). It does so when the setter is made, so making all setters while a class is planned
- * means that a denial can never spoil an entry that is already stored.
+ * means that a denial can never make a stored entry unreadable.
  */
 public interface FieldSetters {
   FieldSetters JDK =

@@ -67,7 +67,7 @@ public final class Fingerprint {
     return !SerialReflection.isJdk(level) && Serializable.class.isAssignableFrom(level);
   }
 
-  /** With its type arguments, since a list of something else would decode without complaint. */
+  /** Includes type arguments, since a list of another element type would decode silently. */
   private static String typeOf(Class<?> level, ObjectStreamField field) {
     try {
       return level.getDeclaredField(field.getName()).getGenericType().getTypeName();

@@ -8,7 +8,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The weight of each object that a {@code Decoder} may be referred back to: the bytes that it
+ * Tracks the weight of each decoded object that a later reference may point to: the bytes that it
  * spans, plus the weights of what it refers to. Each reference is charged to the {@link
  * DecodeBudget}.
  */
@@ -16,7 +16,7 @@ public final class HashCosts {
   private final DecodeBudget budget;
   private final Input in;
 
-  /** By handle: the weight, or while the object is being read the complement of its start. */
+  /** The weight by handle. While an object is being read, it holds {@code ~start} instead. */
   private long[] weights = new long[16];
 
   /** What references have added to the bytes read so far, and identity hashes have taken off. */
@@ -43,7 +43,7 @@ public final class HashCosts {
   public void end(int handle, @Nullable Object object) {
     long start = ~weights[handle];
     if (object == null || object instanceof String || !DecodeBudget.hashesParts(object)) {
-      correction += start + 1 - total(); // A string hashes once, and the others never.
+      correction += start + 1 - total(); // A string caches its hash; the others hash no parts.
     } else {
       correction += budget.weightOf(object) - 1;
     }
@@ -59,7 +59,7 @@ public final class HashCosts {
       correction += weight;
       budget.spend(weight);
     } else if (object instanceof Collection || object instanceof Map) {
-      // A cycle. Other classes that lie on one cannot hash through it, or they would never return.
+      // This is a cycle. Other classes cannot hash through one, or hashCode would never return.
       budget.spend(total() - ~weight);
     }
   }

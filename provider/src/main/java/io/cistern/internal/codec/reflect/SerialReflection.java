@@ -42,7 +42,7 @@ public final class SerialReflection {
     }
   }
 
-  /** Returns a constructor of {@code type} that runs only that of its first plain superclass. */
+  /** Returns a constructor of {@code type} that runs only that of its non-serializable base. */
   public static @Nullable Constructor<?> serializationConstructor(Class<?> type) {
     return (Constructor<?>) ask("newConstructorForSerialization", Class.class, type);
   }
@@ -76,14 +76,14 @@ public final class SerialReflection {
   }
 
   /**
-   * Returns what sets all the serializable fields of one class, final or not, from a {@link
-   * FieldSource}. Returns null before Java 24, and for a class that the JDK has none for.
+   * Returns a method that sets all the serializable fields of one class, final or not, from a
+   * {@link FieldSource}. Returns null before Java 24, and for a class that the JDK has none for.
    */
   public static @Nullable MethodHandle defaultReadObject(Class<?> type) {
     return Runtime.version().feature() < 24 ? null : method("defaultReadObject", type, READ_HOOK);
   }
 
-  /** Returns whether a serializable class or a superclass has a say in how it is serialized. */
+  /** Returns whether a serializable class or a superclass declares a serialization hook. */
   public static boolean hasSerializationMethods(Class<?> type) {
     Class<?> level = type;
     for (; Serializable.class.isAssignableFrom(level); level = level.getSuperclass()) {
@@ -119,7 +119,7 @@ public final class SerialReflection {
     }
   }
 
-  /** Throws what is unchecked as it is, and returns the rest for the caller to throw. */
+  /** Rethrows an unchecked throwable, and returns any other for the caller to throw. */
   public static IOException rethrow(Throwable thrown) {
     if (thrown instanceof RuntimeException unchecked) {
       throw unchecked;

@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  * this process, and numbers the classes in that order. The numbers mean nothing to another table.
  */
 public final class ClassPlanner extends ClassTable {
-  /** The order numbers them in bytes that travel, so a new format goes at the very end. */
+  /** A format's index gives its number in portable bytes, so add new formats at the very end. */
   public static final List<Format<?>> BUILT_IN_ORDER =
       Stream.of(
               ValueFormats.all(),
@@ -148,7 +148,7 @@ public final class ClassPlanner extends ClassTable {
         !portable && isJsonNode(type) ? null : SerialReflection.writeReplace(type);
     MethodHandle readResolve = SerialReflection.readResolve(type);
     boolean byIdentity = Traits.comparesByIdentity(type);
-    // Other nodes may know no constants, and an equal copy does for a class that has equals.
+    // Other processes may not know constants, and a class with equals is served by an equal copy.
     boolean keepsInstances =
         writeReplace == null && readResolve == null && (byIdentity || !portable);
     var traits =
@@ -171,8 +171,7 @@ public final class ClassPlanner extends ClassTable {
 
   /**
    * Jackson's nodes replace themselves with JSON text, which rounds decimals and forgets the type
-   * of numbers and binary data. Their fields are copied instead, except in bytes that other nodes
-   * read.
+   * of numbers and binary data. Their fields are copied instead, except in portable bytes.
    */
   private static boolean isJsonNode(Class<?> type) {
     String name = type.getPackageName();

@@ -74,7 +74,7 @@ public final class StandardCodec implements Codec {
     }
   }
 
-  /** Only a trial tells whether the key's {@code equals} looks at a part that has none. */
+  /** If a part lacks {@code equals}, decodes a copy to see whether the key still equals it. */
   private void encodeKey(Object key, Output out) {
     int start = out.size();
     var nesting = new NestingRules(classes);
