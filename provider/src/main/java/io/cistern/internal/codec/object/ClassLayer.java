@@ -101,13 +101,13 @@ public record ClassLayer(
     if (writeObject == null) {
       writeFields(owner, encoder);
     } else {
-      ObjectEncoder.hooksOf(encoder).run(writeObject, owner, this);
+      ObjectEncoder.hooksOf(encoder).run(owner, this);
     }
   }
 
   void read(Object owner, Decoder decoder) throws IOException {
     if (readObject != null) {
-      ObjectDecoder.hooksOf(decoder).run(readObject, owner, this);
+      ObjectDecoder.hooksOf(decoder).run(owner, this);
       return;
     }
     readFields(owner, decoder);

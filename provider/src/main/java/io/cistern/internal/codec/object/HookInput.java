@@ -7,6 +7,7 @@ import io.cistern.internal.codec.reflect.DecodeBudget;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.DataInputStream;
 import java.io.EOFException;
+import java.io.Externalizable;
 import java.io.IOException;
 import java.io.InvalidObjectException;
 import java.io.NotActiveException;
@@ -14,7 +15,6 @@ import java.io.ObjectInputStream;
 import java.io.ObjectInputValidation;
 import java.io.OptionalDataException;
 import java.io.StreamCorruptedException;
-import java.lang.invoke.MethodHandle;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -40,8 +40,10 @@ final class HookInput extends ObjectInputStream {
     this.budget = decoder.classes().budget();
   }
 
-  /** Runs a hook of {@code value}, and passes over what it leaves unread. */
-  void run(MethodHandle hook, Object value, @Nullable ClassLayer valueLayer) throws IOException {
+  /**
+   * Runs the layer's hook, or {@code readExternal} if there is no layer, and skips what is left.
+   */
+  void run(Object value, @Nullable ClassLayer valueLayer) throws IOException {
     Object outerOwner = owner;
     ClassLayer outerLayer = layer;
     boolean outerFieldsRead = fieldsRead;
@@ -50,7 +52,12 @@ final class HookInput extends ObjectInputStream {
     fieldsRead = false;
     try {
       checkAllocation();
-      hook.invokeExact(value, (ObjectInputStream) this);
+      if (valueLayer == null) {
+        ((Externalizable) value).readExternal(this);
+      } else {
+        Objects.requireNonNull(valueLayer.readObject())
+            .invokeExact(value, (ObjectInputStream) this);
+      }
       checkAllocation();
       skipUnread();
     } catch (Throwable e) {

@@ -6,11 +6,11 @@ import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.SerialField;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.DataOutputStream;
+import java.io.Externalizable;
 import java.io.IOException;
 import java.io.NotActiveException;
 import java.io.ObjectOutput;
 import java.io.ObjectOutputStream;
-import java.lang.invoke.MethodHandle;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -36,8 +36,8 @@ final class HookOutput extends ObjectOutputStream {
     this.out = encoder.out();
   }
 
-  /** Runs a hook of {@code value}. An {@code Externalizable} has no layer. */
-  void run(MethodHandle hook, Object value, @Nullable ClassLayer valueLayer) throws IOException {
+  /** Runs the layer's {@code writeObject}, or {@code writeExternal} if there is no layer. */
+  void run(Object value, @Nullable ClassLayer valueLayer) throws IOException {
     Object outerOwner = owner;
     ClassLayer outerLayer = layer;
     FieldsToPut outerFields = fieldsToPut;
@@ -45,7 +45,12 @@ final class HookOutput extends ObjectOutputStream {
     layer = valueLayer;
     fieldsToPut = null;
     try {
-      hook.invokeExact(value, (ObjectOutputStream) this);
+      if (valueLayer == null) {
+        ((Externalizable) value).writeExternal(this);
+      } else {
+        Objects.requireNonNull(valueLayer.writeObject())
+            .invokeExact(value, (ObjectOutputStream) this);
+      }
     } catch (Throwable e) {
       throw SerialReflection.rethrow(e);
     } finally {

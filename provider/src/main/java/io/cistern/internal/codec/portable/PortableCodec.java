@@ -18,7 +18,7 @@ import java.util.Arrays;
  *
  * <pre>
  *   value = scalar                   {@link Scalars}
- *         | LISTED list graph        {@link PortableClassTable}, then a value of {@link StandardCodec}
+ *         | LISTED list graph        {@link PortableClassTable}, then as in {@link StandardCodec}
  * </pre>
  */
 record PortableCodec(ClassCatalog catalog) implements Codec {
