@@ -1,5 +1,7 @@
 package io.cistern.redis;
 
+import io.cistern.redis.internal.LuaScript;
+import io.cistern.redis.internal.ReconnectingClient;
 import io.lettuce.core.KeyScanCursor;
 import io.lettuce.core.ScanArgs;
 import io.lettuce.core.ScanCursor;
@@ -17,16 +19,16 @@ import org.jspecify.annotations.Nullable;
 final class KeyScan {
   private static final int KEYS_PER_STEP = 512;
 
-  private final Link link;
+  private final ReconnectingClient client;
   private final ScanArgs arguments;
   private final Queue<RedisClusterAsyncCommands<byte[], byte[]>> masters;
   private ScanCursor cursor = ScanCursor.INITIAL;
 
-  KeyScan(Link link, byte[] prefix) {
-    this.link = link;
+  KeyScan(ReconnectingClient client, byte[] prefix) {
+    this.client = client;
     arguments =
-        ScanArgs.Builder.limit(KEYS_PER_STEP).match(Namespace.join(prefix, Script.text("*")));
-    masters = new ArrayDeque<>(link.connections().masters());
+        ScanArgs.Builder.limit(KEYS_PER_STEP).match(Namespace.join(prefix, LuaScript.text("*")));
+    masters = new ArrayDeque<>(client.connections().masters());
   }
 
   /** Returns some names, perhaps none, or null at the end. */
@@ -36,7 +38,7 @@ final class KeyScan {
       return null;
     }
     KeyScanCursor<byte[]> step =
-        link.await(Link.sendOn(master, redis -> redis.scan(cursor, arguments)));
+        client.await(ReconnectingClient.sendOn(master, redis -> redis.scan(cursor, arguments)));
     cursor = step.isFinished() ? ScanCursor.INITIAL : step;
     if (step.isFinished()) {
       masters.remove();
@@ -47,8 +49,8 @@ final class KeyScan {
   void deleteAll() {
     for (List<byte[]> names = next(); names != null; names = next()) {
       List<CompletableFuture<Long>> replies =
-          names.stream().map(name -> link.send(redis -> redis.unlink(name))).toList();
-      replies.forEach(link::await);
+          names.stream().map(name -> client.send(redis -> redis.unlink(name))).toList();
+      replies.forEach(client::await);
     }
   }
 }

@@ -17,7 +17,7 @@ import java.util.HexFormat;
  * a meaning. No cache's prefix is therefore the start of another's. The key is any bytes.
  */
 final class Namespace {
-  private static final byte[] CLAIM = "claim:".getBytes(ISO_8859_1);
+  private static final byte[] LOCK_PREFIX = "claim:".getBytes(ISO_8859_1);
 
   private final String prefix;
 
@@ -34,8 +34,8 @@ final class Namespace {
     return (prefix + escape(cache) + ":").getBytes(ISO_8859_1);
   }
 
-  static byte[] claimOf(byte[] entry) {
-    return join(CLAIM, entry);
+  static byte[] lockNameOf(byte[] entry) {
+    return join(LOCK_PREFIX, entry);
   }
 
   /** Returns where the colon after the cache's name is in an entry's name, or -1. */

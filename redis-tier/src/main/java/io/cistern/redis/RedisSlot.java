@@ -11,7 +11,9 @@ import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Store;
-import io.cistern.redis.Exchange.Reply;
+import io.cistern.redis.KeyCommands.Reply;
+import io.cistern.redis.internal.EncodedValue;
+import io.cistern.redis.internal.EntryFormat;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
@@ -21,11 +23,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * A key's place in a shared cache. During a change it reads from Redis, and throws if it cannot.
  * Otherwise it tries the pool first, and counts it as a miss if Redis does not answer. All that it
- * says to Redis goes through its {@link Exchange}.
+ * says to Redis goes through its {@link KeyCommands}.
  */
 sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   final RedisStore<K, V> store;
-  final Exchange exchange;
+  final KeyCommands commands;
 
   private final K key;
   private final byte[] keyBytes;
@@ -42,7 +44,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private long deadline;
   private @Nullable CodecException undecodable;
 
-  private @Nullable Staged staged;
+  private @Nullable EncodedValue staged;
 
   /** Set in place of {@link #staged} for a value that has no place in Redis, and is dropped. */
   private @Nullable PoolFullException refusal;
@@ -77,8 +79,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     this.unusable = unusable;
     this.fetchPage = fetchPage;
     keyBytes = bytes;
-    probe = store.copies.probeOf(bytes);
-    exchange = new Exchange(store, bytes, probe.hash());
+    probe = store.nearCache.probeOf(bytes);
+    commands = new KeyCommands(store, bytes, probe.hash());
   }
 
   @Override
@@ -103,12 +105,14 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     } else if (changing) {
       return readForChange(how);
     }
-    NearCopies copies = store.copies;
-    return copies.isTrusted(hash()) && readCopy(copies.region, how) ? Found.LIVE : readRemote(how);
+    NearCache nearCache = store.nearCache;
+    return nearCache.isTrusted(hash()) && readCopy(nearCache.region, how)
+        ? Found.LIVE
+        : readRemote(how);
   }
 
   /** Takes over what the store's own get found among the copies, in place of a {@link #read}. */
-  final Found adopt(byte @Nullable [] copy, Probe read) {
+  final Found continueRead(byte @Nullable [] copy, Probe read) {
     if (unusable != null) {
       return Found.NOTHING;
     }
@@ -116,10 +120,10 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   }
 
   /** Returns whether a read would go to Redis. */
-  final boolean mustAsk() {
-    NearCopies copies = store.copies;
+  final boolean needsRedis() {
+    NearCache nearCache = store.nearCache;
     return unusable == null
-        && (changing || !copies.isTrusted(hash()) || !copies.region.contains(probe));
+        && (changing || !nearCache.isTrusted(hash()) || !nearCache.region.contains(probe));
   }
 
   private boolean readCopy(Region region, Read how) {
@@ -138,16 +142,16 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   }
 
   private Found readRemote(Read how) {
-    NearCopies copies = store.copies;
+    NearCache nearCache = store.nearCache;
     if (how == Read.USE) {
-      copies.region.countMiss();
+      nearCache.region.countMiss();
     }
     Reply reply;
     try {
       if (fetchPage != null) {
         fetchPage.run();
       }
-      reply = exchange.read(how != Read.PRESENCE, /* compared= */ false);
+      reply = commands.read(how != Read.PRESENCE, /* compared= */ false);
     } catch (RemoteStoreException e) {
       if (fetchPage != null) {
         throw e;
@@ -159,26 +163,27 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     if (how == Read.USE && fetched != null) {
       long until = deadline == Store.NEVER ? Deadlines.NEVER : deadline;
       byte[] copy = fetchedRaw ? fetched : store.abridge(fetched);
-      copies.fill(probe, reply.mark(), new Payload(copy, copy.length, fetchedRaw, until, until));
+      nearCache.fill(
+          probe, reply.generation(), new Payload(copy, copy.length, fetchedRaw, until, until));
     }
     return found;
   }
 
   private Found readForChange(Read how) {
     if (store.spec.exclusive()) {
-      Exchange.claim(store.claims, List.of(exchange));
+      KeyCommands.lock(store.locks, List.of(commands));
     }
-    Reply reply = exchange.read(how != Read.PRESENCE, /* compared= */ true);
-    exchange.dropCopy(); // It may be older than what this thread is about to see.
+    Reply reply = commands.read(how != Read.PRESENCE, /* compared= */ true);
+    commands.dropCopy(); // It may be older than what this thread is about to see.
     return take(reply, how);
   }
 
   private Found take(Reply reply, Read how) {
     byte[] entry = reply.entry();
     deadline = reply.deadline();
-    fetched = entry == null || how == Read.PRESENCE ? null : Entries.payloadOf(entry);
+    fetched = entry == null || how == Read.PRESENCE ? null : EntryFormat.payloadOf(entry);
     fetchedLength = fetched == null ? 0 : fetched.length;
-    fetchedRaw = entry != null && fetched != null && Entries.isRaw(entry);
+    fetchedRaw = entry != null && fetched != null && EntryFormat.isRaw(entry);
     return entry == null ? Found.NOTHING : Found.LIVE;
   }
 
@@ -206,7 +211,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
       return;
     }
     try {
-      exchange.touch(wanted, deadline != Store.NEVER);
+      commands.touch(wanted, deadline != Store.NEVER);
     } catch (RemoteStoreException e) {
       store.noteFailedRead(e);
     }
@@ -235,13 +240,13 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   @Override
   public void storeAhead(long until) {
     if (refusal == null) {
-      exchange.sendStore(exchange.version(), requireNonNull(staged), until, until);
+      commands.sendStore(commands.version(), requireNonNull(staged), until, until);
     }
   }
 
   @Override
   public void removeAhead() {
-    exchange.sendDelete(exchange.version());
+    commands.sendDelete(commands.version());
   }
 
   @Override
@@ -249,18 +254,18 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     if (refusal != null) {
       throw refusal;
     }
-    if (!exchange.isStoring()) {
+    if (!commands.isStoring()) {
       storeAhead(until);
     }
-    lostRace = !exchange.finishWrite();
+    lostRace = !commands.finishWrite();
   }
 
   @Override
   public void remove() {
-    if (!exchange.isDeleting()) {
+    if (!commands.isDeleting()) {
       removeAhead();
     }
-    lostRace = !exchange.finishWrite();
+    lostRace = !commands.finishWrite();
   }
 
   @Override
@@ -273,8 +278,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     if (store.spec.exclusive() || refusal != null) {
       return false;
     }
-    exchange.sendStore(null, requireNonNull(staged), ifNew, ifLive);
-    return exchange.finishWrite();
+    commands.sendStore(null, requireNonNull(staged), ifNew, ifLive);
+    return commands.finishWrite();
   }
 
   /** Redis expires entries by itself, so a read never finds one. */
@@ -287,7 +292,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   public void discard() {
     try {
       // An entry that only this node cannot read is still of use to the others.
-      if ((undecodable != null && undecodable.isLocalOnly()) || exchange.discard()) {
+      if ((undecodable != null && undecodable.isLocalOnly()) || commands.discard()) {
         store.countUndecodable(undecodable);
       }
     } catch (RemoteStoreException e) {
@@ -298,13 +303,13 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   @Override
   public void beginChange() {
     changing = true;
-    exchange.forgetRead();
+    commands.forgetRead();
   }
 
   @Override
   public void endChange() {
     changing = false;
-    exchange.end();
+    commands.end();
   }
 
   final boolean isChanging() {
@@ -323,7 +328,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   @Override
   public V copyOf(V value) {
     try {
-      Staged copy = store.encode(value);
+      EncodedValue copy = store.encode(value);
       return store.decodeValue(
           copy.raw() ? copy.bytes().clone() : copy.bytes(), copy.length(), copy.raw());
     } catch (CacheException | CodecException e) {

@@ -15,6 +15,9 @@ import io.cistern.internal.jcache.store.SharedTier.Spec;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.pool.Scratch;
 import io.cistern.internal.support.Warnings;
+import io.cistern.redis.internal.EncodedValue;
+import io.cistern.redis.internal.EntryFormat;
+import io.cistern.redis.internal.ReconnectingClient;
 import java.lang.invoke.MethodType;
 import java.util.Iterator;
 import java.util.List;
@@ -26,23 +29,23 @@ import org.jspecify.annotations.Nullable;
 /**
  * Holds a cache's entries in Redis, and copies of those that were read in the pool.
  *
- * <p>Redis has the truth. A plain read takes a copy from {@link NearCopies} if there is one, and
+ * <p>Redis has the truth. A plain read takes a copy from {@link NearCache} if there is one, and
  * otherwise asks Redis and leaves one. A change reads from Redis and never from a copy, and then
- * writes only if the entry's version is still the one it read; see {@link Exchange}. It leaves no
- * copy, since Redis announces a write to its author too. A cache with a writer cannot afford to
- * lose that comparison, and takes {@link Claims} first.
+ * writes only if the entry's version is still the one it read; see {@link KeyCommands}. It leaves
+ * no copy, since Redis announces a write to its author too. A cache with a writer cannot afford to
+ * lose that comparison, and takes {@link DistributedLocks} first.
  */
 final class RedisStore<K, V> implements RemoteStore<K, V> {
   /** The part of its lifetime that an entry must gain for its deadline to be moved. */
   private static final int LEAST_GAIN = 8;
 
   final Spec<K, V> spec;
-  final Link link;
-  final Claims claims;
+  final ReconnectingClient client;
+  final DistributedLocks locks;
   final byte[] prefix;
   final Codec keys;
   final Codec values;
-  final NearCopies copies;
+  final NearCache nearCache;
   final RegionRules rules;
 
   final RedisTier tier;
@@ -58,8 +61,8 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     this.tier = tier;
     this.spec = spec;
     this.engine = engine;
-    link = tier.link;
-    claims = tier.claims;
+    client = tier.client;
+    locks = tier.locks;
     prefix = tier.namespace.prefixOf(spec.name());
 
     keyType = boxed(spec.keyType());
@@ -69,7 +72,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     rules = RegionRules.of(spec.name());
     drops = new Warnings(spec.name());
     failedReads = new Warnings(spec.name());
-    copies = new NearCopies(engine.newRegion(spec.name(), spec.quota()));
+    nearCache = new NearCache(engine.newRegion(spec.name(), spec.quota()));
   }
 
   private static Class<?> boxed(Class<?> type) {
@@ -83,10 +86,12 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     }
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(spec.name(), copies.region, keys, key);
+      CacheException unusable = scratch.aim(spec.name(), nearCache.region, keys, key);
       Probe probe = scratch.probe;
       byte[] copy =
-          unusable == null && copies.isTrusted(probe.hash()) ? copies.region.get(probe) : null;
+          unusable == null && nearCache.isTrusted(probe.hash())
+              ? nearCache.region.get(probe)
+              : null;
       long idleMillis = getter.idleMillis();
       if (copy != null && (idleMillis == 0 || !isWorthMoving(probe.deadline(), idleMillis))) {
         try {
@@ -96,7 +101,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
         }
       }
       var slot = new RedisSlot<>(this, key, scratch.probe, unusable);
-      return getter.resume(slot, slot.adopt(copy, probe), started);
+      return getter.resume(slot, slot.continueRead(copy, probe), started);
     } finally {
       scratch.giveBack();
     }
@@ -117,7 +122,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   public Slot<K, V> detachedSlot(K key) {
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(spec.name(), copies.region, keys, key);
+      CacheException unusable = scratch.aim(spec.name(), nearCache.region, keys, key);
       return rules.holdsTimestamps()
           ? new TimestampSlot<>(this, key, scratch.probe, unusable)
           : new RedisSlot<>(this, key, scratch.probe, unusable);
@@ -128,18 +133,18 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
 
   @Override
   public Iterator<Slot<K, V>> slots() {
-    return new Scanned<>(this);
+    return new ScannedSlots<>(this);
   }
 
   @Override
   public void readAhead(List<Slot<K, V>> slots, Slot.Read how) {
     List<RedisSlot<K, V>> asking =
-        slots.stream().map(slot -> (RedisSlot<K, V>) slot).filter(RedisSlot::mustAsk).toList();
-    List<Exchange> exchanges = asking.stream().map(slot -> slot.exchange).toList();
+        slots.stream().map(slot -> (RedisSlot<K, V>) slot).filter(RedisSlot::needsRedis).toList();
+    List<KeyCommands> batch = asking.stream().map(slot -> slot.commands).toList();
     if (spec.exclusive() && asking.stream().anyMatch(RedisSlot::isChanging)) {
-      Exchange.claim(claims, exchanges);
+      KeyCommands.lock(locks, batch);
     }
-    exchanges.forEach(exchange -> exchange.sendRead(how != Slot.Read.PRESENCE));
+    batch.forEach(commands -> commands.sendRead(how != Slot.Read.PRESENCE));
   }
 
   @Override
@@ -159,15 +164,15 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   @Override
   public void clear() {
     try {
-      new KeyScan(link, prefix).deleteAll();
+      new KeyScan(client, prefix).deleteAll();
     } finally {
-      copies.invalidateAll();
+      nearCache.invalidateAll();
     }
   }
 
   @Override
   public Stats stats() {
-    return copies.region.stats();
+    return nearCache.region.stats();
   }
 
   @Override
@@ -178,13 +183,13 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   @Override
   public void close() {
     tier.forget(this);
-    copies.region.close();
+    nearCache.region.close();
   }
 
-  Staged encode(V value) {
-    Staged staged;
+  EncodedValue encode(V value) {
+    EncodedValue staged;
     if (value instanceof byte[] bytes && values.passesBytesThrough()) {
-      staged = new Staged(value, true, bytes, bytes.length);
+      staged = new EncodedValue(value, true, bytes, bytes.length);
     } else {
       var out = new Output(128);
       try {
@@ -192,12 +197,12 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
       } catch (CodecException e) {
         throw Scratch.cannotStore(spec.name(), "value", e.getMessage(), e);
       }
-      staged = new Staged(value, false, out.array(), out.size());
+      staged = new EncodedValue(value, false, out.array(), out.size());
     }
-    if (staged.length() > Entries.MAX_PAYLOAD) {
+    if (staged.length() > EntryFormat.MAX_PAYLOAD) {
       String why = "It has %d bytes, and the most is %d. Split it over several keys.";
       throw Scratch.cannotStore(
-          spec.name(), "value", why.formatted(staged.length(), Entries.MAX_PAYLOAD), null);
+          spec.name(), "value", why.formatted(staged.length(), EntryFormat.MAX_PAYLOAD), null);
     }
     return staged;
   }
@@ -238,7 +243,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
 
   /** The link reports its own going down, once for all caches. */
   void noteFailedRead(RemoteStoreException failure) {
-    if (link.isUp()) {
+    if (client.isUp()) {
       failedReads.warn("went on without Redis. " + failure.getMessage(), null);
     }
   }

@@ -7,20 +7,25 @@ import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
 import io.cistern.internal.settings.Settings;
+import io.cistern.redis.internal.ReconnectingClient;
+import io.cistern.redis.internal.RedisAddress;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The shared caches of one manager: their {@link Link}, and the invalidations that it brings. */
-final class RedisTier implements SharedTier, Link.Observer {
+/**
+ * The shared caches of one manager: their {@link ReconnectingClient}, and the invalidations that it
+ * brings.
+ */
+final class RedisTier implements SharedTier, ReconnectingClient.Observer {
   private static final Duration DEFAULT_TIMEOUT = Duration.ofMillis(500);
 
   final Namespace namespace;
   final PortableCodecs codecs;
-  final Link link;
-  final Claims claims;
+  final ReconnectingClient client;
+  final DistributedLocks locks;
 
   /** By the cache's name as it stands in a key. */
   private final Map<String, RedisStore<?, ?>> stores = new ConcurrentHashMap<>();
@@ -30,8 +35,8 @@ final class RedisTier implements SharedTier, Link.Observer {
     namespace = new Namespace(valueOf(settings, Option.NAMESPACE, "default"));
     codecs = new PortableCodecs(loader, valueOf(settings, Option.ALLOWED_PACKAGES, List.of()));
     Duration timeout = valueOf(settings, Option.TIMEOUT, DEFAULT_TIMEOUT);
-    link = new Link(new Address(uri), timeout, namespace.prefix(), this);
-    claims = new Claims(link);
+    client = new ReconnectingClient(new RedisAddress(uri), timeout, namespace.prefix(), this);
+    locks = new DistributedLocks(client);
   }
 
   private static <T> T valueOf(Settings settings, Option<T> option, T otherwise) {
@@ -40,10 +45,10 @@ final class RedisTier implements SharedTier, Link.Observer {
 
   @Override
   public <K, V> Store<K, V> open(Spec<K, V> spec, Engine engine) {
-    link.start();
+    client.start();
     var store = new RedisStore<>(this, spec, engine);
     stores.put(Namespace.escape(spec.name()), store);
-    store.copies.resume(link::isUp);
+    store.nearCache.resume(client::isUp);
     return store;
   }
 
@@ -57,8 +62,8 @@ final class RedisTier implements SharedTier, Link.Observer {
 
   @Override
   public void destroy(String name) {
-    link.start();
-    new KeyScan(link, namespace.prefixOf(name)).deleteAll();
+    client.start();
+    new KeyScan(client, namespace.prefixOf(name)).deleteAll();
   }
 
   @Override
@@ -66,23 +71,23 @@ final class RedisTier implements SharedTier, Link.Observer {
     int end = namespace.endOfCache(key);
     RedisStore<?, ?> store = end < 0 ? null : stores.get(namespace.cacheOf(key, end));
     if (store != null) {
-      store.copies.invalidate(Arrays.copyOfRange(key, end + 1, key.length));
+      store.nearCache.invalidate(Arrays.copyOfRange(key, end + 1, key.length));
     }
   }
 
   @Override
-  public void lostTrack() {
-    stores.values().forEach(store -> store.copies.pause());
+  public void trackingLost() {
+    stores.values().forEach(store -> store.nearCache.pause());
   }
 
   @Override
-  public void beat() {
-    claims.renew();
-    stores.values().forEach(store -> store.copies.resume(link::isUp));
+  public void heartbeat() {
+    locks.renew();
+    stores.values().forEach(store -> store.nearCache.resume(client::isUp));
   }
 
   @Override
   public void close() {
-    link.close();
+    client.close();
   }
 }

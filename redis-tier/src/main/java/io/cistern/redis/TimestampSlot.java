@@ -3,6 +3,7 @@ package io.cistern.redis;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.redis.internal.EntryFormat;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -41,8 +42,8 @@ final class TimestampSlot<K, V> extends RedisSlot<K, V> {
   private void restore() {
     V timestamp = cast(store.rules.timestampAt(System.currentTimeMillis(), true));
     try {
-      exchange.sendStore(Entries.ABSENT, store.encode(timestamp), Store.NEVER, Store.NEVER);
-      exchange.awaitWrite();
+      commands.sendStore(EntryFormat.ABSENT, store.encode(timestamp), Store.NEVER, Store.NEVER);
+      commands.awaitWrite();
     } catch (RemoteStoreException e) {
       store.noteFailedRead(e); // The next get finds it missing too.
     }
@@ -54,7 +55,7 @@ final class TimestampSlot<K, V> extends RedisSlot<K, V> {
     if (!forQuery) {
       return stored;
     }
-    long floor = store.rules.timestampAt(store.link.upSince(), store.link.wasEverDown());
+    long floor = store.rules.timestampAt(store.client.upSince(), store.client.wasEverDown());
     return cast(stored instanceof Long timestamp ? Math.max(timestamp, floor) : Long.MAX_VALUE);
   }
 

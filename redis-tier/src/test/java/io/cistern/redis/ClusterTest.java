@@ -5,6 +5,7 @@ import static io.cistern.redis.Waiting.together;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.jcache.CisternCache;
+import io.cistern.redis.internal.ClusterTopology;
 import io.lettuce.core.codec.StringCodec;
 import io.lettuce.core.output.StatusOutput;
 import io.lettuce.core.protocol.CommandArgs;
@@ -62,7 +63,7 @@ class ClusterTest {
       eventually(
           () -> {
             assertThat(master.admin().clusterInfo()).contains("cluster_state:ok");
-            assertThat(Topology.parse(master.admin().clusterNodes()).masters())
+            assertThat(ClusterTopology.parse(master.admin().clusterNodes()).masters())
                 .hasSameSizeAs(masters);
           });
     }

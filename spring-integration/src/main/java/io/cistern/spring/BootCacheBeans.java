@@ -1,5 +1,7 @@
 package io.cistern.spring;
 
+import io.cistern.spring.internal.BootTypes;
+import io.cistern.spring.internal.SpringCache;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.lang.reflect.Proxy;
 import java.util.Optional;
@@ -34,8 +36,9 @@ final class BootCacheBeans implements ImportBeanDefinitionRegistrar {
   }
 
   /**
-   * Tells Boot's {@code CacheMetricsRegistrar} that a cache of ours is bound, as {@link Meters} has
-   * seen to that. It is a class of its own so that Micrometer is loaded only if it is there.
+   * Tells Boot's {@code CacheMetricsRegistrar} that a cache of ours is bound, as {@link
+   * CisternMeters} has seen to that. It is a class of its own so that Micrometer is loaded only if
+   * it is there.
    */
   private static final class AlreadyBound {
     static RootBeanDefinition definition(Class<?> provider) {

@@ -3,6 +3,14 @@ package io.cistern.spring;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCacheManager;
+import io.cistern.spring.internal.BootCacheSupport;
+import io.cistern.spring.internal.CacheChoice;
+import io.cistern.spring.internal.ContextPool;
+import io.cistern.spring.internal.DeclaredCaches;
+import io.cistern.spring.internal.SpringCacheManager;
+import io.cistern.spring.internal.StoreFailures;
+import io.cistern.spring.internal.hibernate.HibernateWiring;
+import io.cistern.spring.internal.hibernate.RegionCacheManager;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -64,8 +72,8 @@ public final class CisternAutoConfiguration {
   }
 
   @Bean
-  static UnusedSettings cisternUnusedSettings(ApplicationContext context, ContextPool pool) {
-    return new UnusedSettings(context, pool);
+  static UnusedSettingsWarner cisternUnusedSettings(ApplicationContext context, ContextPool pool) {
+    return new UnusedSettingsWarner(context, pool);
   }
 
   /**
@@ -119,7 +127,7 @@ public final class CisternAutoConfiguration {
           new SpringCacheManager(
               jcache, declared.defaultConfiguration(), failures, pool.registry());
       manager.setTransactionAware(isTransactionAware(pool.settings().settings(), context));
-      BootCustomizers.customize(manager, context);
+      BootCacheSupport.customize(manager, context);
       return manager;
     }
 
@@ -165,8 +173,8 @@ public final class CisternAutoConfiguration {
   @ConditionalOnClass(MeterBinder.class)
   static final class Metrics {
     @Bean
-    Meters cisternMeters(ContextPool pool) {
-      return new Meters(pool.registry());
+    CisternMeters cisternMeters(ContextPool pool) {
+      return new CisternMeters(pool.registry());
     }
   }
 

@@ -2,6 +2,8 @@ package io.cistern.spring;
 
 import io.cistern.Pool;
 import io.cistern.Stats;
+import io.cistern.spring.internal.CacheRegistry;
+import io.cistern.spring.internal.LabeledCache;
 import java.util.Comparator;
 import java.util.List;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;

@@ -1,6 +1,7 @@
 package io.cistern.spring;
 
 import io.cistern.internal.jcache.host.HostedManager;
+import io.cistern.spring.internal.ContextPool;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Set;

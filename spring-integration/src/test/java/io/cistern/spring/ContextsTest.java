@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cistern.Pool;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternConfiguration;
+import io.cistern.spring.internal.ContextPool;
+import io.cistern.spring.internal.SpringCacheManager;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.annotation.PreDestroy;
 import java.lang.ref.WeakReference;

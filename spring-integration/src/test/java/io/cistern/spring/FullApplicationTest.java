@@ -3,6 +3,7 @@ package io.cistern.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.jcache.CisternCacheManager;
+import io.cistern.spring.internal.ContextPool;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.persistence.Cacheable;
 import jakarta.persistence.Entity;

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Setting;
 import io.cistern.jcache.CisternCacheManager;
+import io.cistern.spring.internal.EnvironmentSettings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;

@@ -38,7 +38,7 @@ public final class BlockCacheBuilder implements BlockCache.Builder {
 
   @Override
   public BlockCache.Builder maxBlockSize(int bytes) {
-    if (bytes < 1 || bytes > Limits.MAX_BLOCK_SIZE) {
+    if (bytes < 1 || bytes > BlockLimits.MAX_BLOCK_SIZE) {
       throw new IllegalArgumentException(
           "The maximum block size is from 1 byte to 64 MiB, not " + bytes + ".");
     }
@@ -66,7 +66,7 @@ public final class BlockCacheBuilder implements BlockCache.Builder {
 
   @Override
   public BlockCache create() {
-    var shelf = new Shelf(engine.newRegion(name, new Quota(0, maxSize, true)));
-    return new PoolBlockCache(shelf, store, writer, hash, maxBlockSize);
+    var blocks = new BlockRegion(engine.newRegion(name, new Quota(0, maxSize, true)));
+    return new PoolBlockCache(blocks, store, writer, hash, maxBlockSize);
   }
 }

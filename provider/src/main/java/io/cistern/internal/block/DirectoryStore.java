@@ -72,8 +72,8 @@ public final class DirectoryStore implements BlockStore {
   @Override
   public byte @Nullable [] read(Score score, int type) throws IOException {
     Path file = fileOf(score, type);
-    byte[] contents = contentsOf(file, Limits.MAX_BLOCK_SIZE + 1);
-    if (contents != null && contents.length > Limits.MAX_BLOCK_SIZE) {
+    byte[] contents = contentsOf(file, BlockLimits.MAX_BLOCK_SIZE + 1);
+    if (contents != null && contents.length > BlockLimits.MAX_BLOCK_SIZE) {
       throw new IOException(file + " is larger than any block. Write the block again.");
     }
     return contents;
@@ -81,7 +81,7 @@ public final class DirectoryStore implements BlockStore {
 
   @Override
   public void write(Score score, int type, byte[] contents) throws IOException {
-    if (contents.length > Limits.MAX_BLOCK_SIZE || !score.matches(contents)) {
+    if (contents.length > BlockLimits.MAX_BLOCK_SIZE || !score.matches(contents)) {
       throw new IllegalArgumentException(
           "These %d bytes are not block %s. Give up to 64 MiB, with their own score."
               .formatted(contents.length, score));
@@ -89,7 +89,7 @@ public final class DirectoryStore implements BlockStore {
     Path file = fileOf(score, type);
     if (Arrays.equals(contentsOf(file, contents.length + 1), contents)) {
       // Whoever renamed it may not have got this far.
-      ensure(parentOf(file));
+      makeDurable(parentOf(file));
       SyncedFiles.sync(parentOf(file));
     } else {
       replace(file, contents);
@@ -97,7 +97,7 @@ public final class DirectoryStore implements BlockStore {
   }
 
   private Path fileOf(Score score, int type) {
-    Limits.checkType(type);
+    BlockLimits.checkType(type);
     String digits = score.toString();
     return root.resolve(digits.length() == SHA_1_DIGITS ? "sha1" : "sha256")
         .resolve(digits.substring(0, 2))
@@ -113,7 +113,7 @@ public final class DirectoryStore implements BlockStore {
   }
 
   private void replace(Path file, byte[] contents) throws IOException {
-    ensure(parentOf(file));
+    makeDurable(parentOf(file));
     Path temporary =
         Files.createDirectories(root.resolve("tmp")).resolve(UUID.randomUUID().toString());
     try {
@@ -126,9 +126,9 @@ public final class DirectoryStore implements BlockStore {
   }
 
   /** Makes a directory of the store durable, whoever created it. */
-  private void ensure(Path directory) throws IOException {
+  private void makeDurable(Path directory) throws IOException {
     if (!durable.contains(directory)) {
-      ensure(parentOf(directory));
+      makeDurable(parentOf(directory));
       Files.createDirectories(directory);
       SyncedFiles.sync(parentOf(directory));
       durable.add(directory);

@@ -5,7 +5,7 @@ import io.cistern.block.Block;
 import io.cistern.block.BlockCache;
 import io.cistern.block.BlockStore;
 import io.cistern.block.Score;
-import io.cistern.internal.block.Shelf.Local;
+import io.cistern.internal.block.BlockRegion.LocalBlock;
 import io.cistern.internal.lock.KeyLock;
 import io.cistern.internal.lock.KeyLocks;
 import java.io.IOException;
@@ -22,13 +22,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds, fetches and allocates blocks.
  *
- * <p>All that is known of a block is on the {@link Shelf}; the heap holds only those in use. A
- * {@link Handle} is one reference, and a {@link Body} is what references share. A local block has
- * at most one body, whose lock orders its changes. A global score has a key lock, so that its block
- * is fetched once and stored once. A body's lock comes before that.
+ * <p>All that is known of a block is on the {@link BlockRegion}; the heap holds only those in use.
+ * A {@link BlockReference} is one reference, and a {@link SharedBlock} is what references share. A
+ * local block has at most one body, whose lock orders its changes. A global score has a key lock,
+ * so that its block is fetched once and stored once. A body's lock comes before that.
  */
 final class PoolBlockCache implements BlockCache {
-  final Shelf shelf;
+  final BlockRegion blocks;
   final Writer writer;
   final Function<byte[], Score> hash;
 
@@ -39,26 +39,26 @@ final class PoolBlockCache implements BlockCache {
   private final KeyLocks locks;
 
   /** Each key is its body's own score, and so lasts as long as the body is local. */
-  private final Map<Score, WeakReference<Body>> localBodies = new WeakHashMap<>();
+  private final Map<Score, WeakReference<SharedBlock>> localsInUse = new WeakHashMap<>();
 
   PoolBlockCache(
-      Shelf shelf,
+      BlockRegion blocks,
       BlockStore store,
       Writer writer,
       Function<byte[], Score> hash,
       int maxBlockSize) {
-    this.shelf = shelf;
+    this.blocks = blocks;
     this.store = store;
     this.writer = writer;
     this.hash = hash;
     this.maxBlockSize = maxBlockSize;
-    locks = new KeyLocks(shelf.toString());
+    locks = new KeyLocks(blocks.toString());
     scoreLength = hash.apply(new byte[0]).toBytes().length;
   }
 
   @Override
   public Block allocate(int type, int size) {
-    Limits.checkType(type);
+    BlockLimits.checkType(type);
     checkSize(size);
     return allocate(type, new byte[size]);
   }
@@ -68,65 +68,65 @@ final class PoolBlockCache implements BlockCache {
     Score score;
     do {
       score = localScore(lastAddress.incrementAndGet());
-    } while (shelf.has(score));
-    shelf.putLocal(score, new Local(contents, type, false));
-    return localBody(score, type).open();
+    } while (blocks.has(score));
+    blocks.putLocal(score, new LocalBlock(contents, type, false));
+    return shareLocal(score, type).open();
   }
 
   @Override
   public @Nullable Block read(Score score, int type) {
-    Limits.checkType(type);
+    BlockLimits.checkType(type);
     if (score.toBytes().length != scoreLength) {
       throw new IllegalArgumentException(
           "Block cache %s has scores of %d bytes, unlike %s. Build it with the hash that named the blocks."
-              .formatted(shelf, scoreLength, score));
+              .formatted(blocks, scoreLength, score));
     }
     if (score.isLocal()) {
       return readLocal(score, type);
     }
-    Lease lease = shelf.retain(score, type);
+    Lease lease = blocks.retain(score, type);
     if (lease == null) {
       lease = this.<@Nullable Lease>withLock(score, () -> fetch(score, type));
     }
-    return lease == null ? null : new Body(this, score, type, lease).open();
+    return lease == null ? null : new SharedBlock(this, score, type, lease).open();
   }
 
   private @Nullable Block readLocal(Score score, int type) {
-    Local block = shelf.local(score);
+    LocalBlock block = blocks.local(score);
     if (block != null && block.type() != type) {
       throw new IllegalArgumentException(
           "Local block %d of cache %s has type %d, not %d."
-              .formatted(score.address(), shelf, block.type(), type));
+              .formatted(score.address(), blocks, block.type(), type));
     }
-    return block == null ? null : localBody(score, type).openIfLocal();
+    return block == null ? null : shareLocal(score, type).openIfLocal();
   }
 
-  private Body localBody(Score score, int type) {
-    synchronized (localBodies) {
-      WeakReference<Body> known = localBodies.get(score);
-      Body body = known == null ? null : known.get();
-      if (body == null) {
-        body = new Body(this, score, type, null);
-        localBodies.remove(score); // A put alone would keep the key of a body that is gone.
-        localBodies.put(score, new WeakReference<>(body));
+  private SharedBlock shareLocal(Score score, int type) {
+    synchronized (localsInUse) {
+      WeakReference<SharedBlock> known = localsInUse.get(score);
+      SharedBlock shared = known == null ? null : known.get();
+      if (shared == null) {
+        shared = new SharedBlock(this, score, type, null);
+        localsInUse.remove(score); // A put alone would keep the key of a body that is gone.
+        localsInUse.put(score, new WeakReference<>(shared));
       }
-      return body;
+      return shared;
     }
   }
 
   void freeAddress(Score score) {
-    shelf.remove(score);
-    synchronized (localBodies) {
-      localBodies.remove(score);
+    blocks.remove(score);
+    synchronized (localsInUse) {
+      localsInUse.remove(score);
     }
   }
 
   private @Nullable Lease fetch(Score score, int type) {
-    Lease lease = shelf.retain(score, type);
+    Lease lease = blocks.retain(score, type);
     if (lease != null) {
       return lease;
     }
-    shelf.countMiss();
+    blocks.countMiss();
     try {
       byte[] contents = store.read(score, type);
       if (contents == null) {
@@ -135,15 +135,15 @@ final class PoolBlockCache implements BlockCache {
         throw new IOException("The store's contents do not match the score. Write it again.");
       }
       checkSize(contents.length);
-      return shelf.admit(score, type, contents);
+      return blocks.admit(score, type, contents);
     } catch (IOException e) {
       throw new UncheckedIOException(
-          "Cache %s cannot read block %s. %s".formatted(shelf, score, e.getMessage()), e);
+          "Cache %s cannot read block %s. %s".formatted(blocks, score, e.getMessage()), e);
     }
   }
 
   Lease admit(Score score, int type, byte[] contents) {
-    return withLock(score, () -> shelf.admit(score, type, contents));
+    return withLock(score, () -> blocks.admit(score, type, contents));
   }
 
   private <T extends @Nullable Object> T withLock(Score score, Supplier<T> work) {
@@ -164,7 +164,7 @@ final class PoolBlockCache implements BlockCache {
     if (size < 0 || size > maxBlockSize) {
       throw new IllegalArgumentException(
           "Cache %s takes blocks of 0 to %d bytes, not %d. Split the data, or raise maxBlockSize."
-              .formatted(shelf, maxBlockSize, size));
+              .formatted(blocks, maxBlockSize, size));
     }
   }
 
@@ -176,6 +176,6 @@ final class PoolBlockCache implements BlockCache {
 
   @Override
   public void close() {
-    shelf.close();
+    blocks.close();
   }
 }

@@ -14,7 +14,7 @@ import javax.cache.CacheException;
 /** The settings whose keys match one cache's name. For each option the most specific one counts. */
 public final class CacheSettings {
   private final String name;
-  private final Map<Key, Setting> applying;
+  private final Map<SettingKey, Setting> applying;
 
   /**
    * How long entries last.
@@ -23,7 +23,7 @@ public final class CacheSettings {
    */
   public record Lifetime(Duration duration, boolean idle) {}
 
-  CacheSettings(String name, Map<Key, Setting> applying) {
+  CacheSettings(String name, Map<SettingKey, Setting> applying) {
     this.name = name;
     this.applying = applying;
   }
@@ -40,7 +40,7 @@ public final class CacheSettings {
 
   /** Returns the setting that names this very cache, as opposed to a pattern or the defaults. */
   public Optional<Setting> exact(Option<?> option) {
-    return winner(option).filter(Key::isExact).map(this::settingOf);
+    return winner(option).filter(SettingKey::isExact).map(this::settingOf);
   }
 
   /**
@@ -57,7 +57,7 @@ public final class CacheSettings {
 
   /** Returns whether any setting names this very cache. */
   boolean hasExact() {
-    return applying.keySet().stream().anyMatch(Key::isExact);
+    return applying.keySet().stream().anyMatch(SettingKey::isExact);
   }
 
   /** Returns these settings, less what patterns and the defaults say about the given options. */
@@ -69,8 +69,10 @@ public final class CacheSettings {
 
   /** Returns whichever of {@code ttl} and {@code tti} is set for the more specific name. */
   public Optional<Lifetime> lifetime() {
-    Optional<Key> ttl = winner(Option.TTL).filter(key -> !Values.isNone(settingOf(key)));
-    Optional<Key> tti = winner(Option.TTI).filter(key -> !Values.isNone(settingOf(key)));
+    Optional<SettingKey> ttl =
+        winner(Option.TTL).filter(key -> !ValueParsers.isNone(settingOf(key)));
+    Optional<SettingKey> tti =
+        winner(Option.TTI).filter(key -> !ValueParsers.isNone(settingOf(key)));
     int lead = Integer.compare(specificity(tti), specificity(ttl));
     if (lead == 0 && ttl.isPresent() && tti.isPresent()) {
       throw tie(ttl.get(), tti.get());
@@ -81,14 +83,14 @@ public final class CacheSettings {
         .map(duration -> new Lifetime(duration, idle));
   }
 
-  private Optional<Key> winner(Option<?> option) {
-    List<Key> ranked =
+  private Optional<SettingKey> winner(Option<?> option) {
+    List<SettingKey> ranked =
         applying.keySet().stream()
             .filter(key -> key.option() == option)
-            .sorted(Comparator.comparingInt(Key::specificity).reversed())
+            .sorted(Comparator.comparingInt(SettingKey::specificity).reversed())
             .toList();
-    for (Key rival : ranked) {
-      Key best = ranked.get(0);
+    for (SettingKey rival : ranked) {
+      SettingKey best = ranked.get(0);
       if (rival.specificity() == best.specificity()
           && !option.parse(settingOf(rival)).equals(option.parse(settingOf(best)))) {
         throw tie(best, rival);
@@ -97,15 +99,15 @@ public final class CacheSettings {
     return ranked.stream().findFirst();
   }
 
-  private static int specificity(Optional<Key> key) {
-    return key.map(Key::specificity).orElse(Integer.MIN_VALUE);
+  private static int specificity(Optional<SettingKey> key) {
+    return key.map(SettingKey::specificity).orElse(Integer.MIN_VALUE);
   }
 
-  private Setting settingOf(Key key) {
+  private Setting settingOf(SettingKey key) {
     return Objects.requireNonNull(applying.get(key));
   }
 
-  private CacheException tie(Key one, Key other) {
+  private CacheException tie(SettingKey one, SettingKey other) {
     return new CacheException(
         "The settings %s and %s fit cache %s equally well and disagree. Add one with its exact name."
             .formatted(settingOf(one), settingOf(other), Names.quote(name)));

@@ -29,12 +29,12 @@ final class ForeignFormats {
   private static @Nullable String formatOf(List<String> lines) {
     String first =
         lines.stream()
-            .map(Text::trim)
+            .map(UserText::trim)
             .filter(
                 line -> !line.isEmpty() && !SettingsFile.isComment(line) && !line.startsWith("//"))
             .findFirst()
             .orElse("");
-    if (Key.startsWith(first, Key.PREFIX)) {
+    if (SettingKey.startsWith(first, SettingKey.PREFIX)) {
       return null;
     } else if (first.startsWith("<")) {
       return mentions(lines, "ehcache") ? "Ehcache's XML configuration" : "XML";
@@ -47,6 +47,6 @@ final class ForeignFormats {
   }
 
   private static boolean mentions(List<String> lines, String word) {
-    return lines.stream().anyMatch(line -> Text.lowerCase(line).contains(word));
+    return lines.stream().anyMatch(line -> UserText.lowerCase(line).contains(word));
   }
 }

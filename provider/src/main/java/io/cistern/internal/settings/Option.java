@@ -17,49 +17,51 @@ import javax.cache.event.EventType;
 public final class Option<T> {
   public static final Option<Long> POOL_SIZE = new Option<>("size", Option::poolSize);
   public static final Option<Optional<Long>> POOL_MIN_SIZE = orNone("min-size", Option::poolSize);
-  public static final Option<Optional<Path>> POOL_PATH = orNone("path", Values::path);
+  public static final Option<Optional<Path>> POOL_PATH = orNone("path", ValueParsers::path);
   public static final Option<Integer> EXTENT_SIZE = new Option<>("extent-size", Option::extentSize);
   public static final Option<Eviction> EVICTION = new Option<>("eviction", Option::eviction);
   public static final Option<String> POOL_NAME = new Option<>("name", Setting::value);
   public static final Option<Optional<Duration>> CLOSE_TIMEOUT =
-      new Option<>("close-timeout", Values::duration);
+      new Option<>("close-timeout", ValueParsers::duration);
 
-  public static final Option<Optional<Duration>> TTL = new Option<>("ttl", Values::duration);
-  public static final Option<Optional<Duration>> TTI = new Option<>("tti", Values::duration);
+  public static final Option<Optional<Duration>> TTL = new Option<>("ttl", ValueParsers::duration);
+  public static final Option<Optional<Duration>> TTI = new Option<>("tti", ValueParsers::duration);
   public static final Option<Optional<Duration>> REFRESH_AFTER =
-      new Option<>("refresh-after", Values::duration);
+      new Option<>("refresh-after", ValueParsers::duration);
   public static final Option<Optional<Duration>> WRITE_BEHIND_DELAY =
-      new Option<>("write-behind-delay", Values::duration);
+      new Option<>("write-behind-delay", ValueParsers::duration);
   public static final Option<Integer> WRITE_BEHIND_BATCH =
       new Option<>("write-behind-batch", Option::keys);
   public static final Option<Integer> WRITE_BEHIND_BACKLOG =
       new Option<>("write-behind-backlog", Option::keys);
-  public static final Option<Optional<Long>> MIN_SIZE = orNone("min-size", Values::size);
-  public static final Option<Optional<Long>> MAX_SIZE = limit("max-size", Values::size);
-  public static final Option<Optional<Long>> MAX_ENTRIES = limit("max-entries", Values::count);
-  public static final Option<Boolean> EVICTABLE = new Option<>("evictable", Values::flag);
-  public static final Option<Boolean> STATISTICS = new Option<>("statistics", Values::flag);
-  public static final Option<Boolean> MANAGEMENT = new Option<>("management", Values::flag);
-  public static final Option<Boolean> STORE_BY_VALUE = new Option<>("store-by-value", Values::flag);
+  public static final Option<Optional<Long>> MIN_SIZE = orNone("min-size", ValueParsers::size);
+  public static final Option<Optional<Long>> MAX_SIZE = limit("max-size", ValueParsers::size);
+  public static final Option<Optional<Long>> MAX_ENTRIES =
+      limit("max-entries", ValueParsers::count);
+  public static final Option<Boolean> EVICTABLE = new Option<>("evictable", ValueParsers::flag);
+  public static final Option<Boolean> STATISTICS = new Option<>("statistics", ValueParsers::flag);
+  public static final Option<Boolean> MANAGEMENT = new Option<>("management", ValueParsers::flag);
+  public static final Option<Boolean> STORE_BY_VALUE =
+      new Option<>("store-by-value", ValueParsers::flag);
   public static final Option<String> KEY_SERIALIZER =
       new Option<>("key-serializer", Setting::value);
   public static final Option<String> VALUE_SERIALIZER =
       new Option<>("value-serializer", Setting::value);
   public static final Option<Optional<EventType>> EVICTIONS_AS =
       orNone("evictions-as", Option::eventType);
-  public static final Option<Boolean> SHARED = new Option<>("shared", Values::flag);
+  public static final Option<Boolean> SHARED = new Option<>("shared", ValueParsers::flag);
 
   public static final Option<String> REDIS_URI = new Option<>("uri", Setting::value);
   public static final Option<String> NAMESPACE = new Option<>("namespace", Setting::value);
-  public static final Option<Duration> TIMEOUT = new Option<>("timeout", Values::timeout);
+  public static final Option<Duration> TIMEOUT = new Option<>("timeout", ValueParsers::timeout);
   public static final Option<List<String>> ALLOWED_PACKAGES =
-      new Option<>("allowed-packages", Values::packages);
+      new Option<>("allowed-packages", ValueParsers::packages);
 
   public static final Option<Boolean> TRANSACTION_AWARE =
-      new Option<>("transaction-aware", Values::flag);
-  public static final Option<Boolean> FALLBACK = new Option<>("fallback", Values::flag);
+      new Option<>("transaction-aware", ValueParsers::flag);
+  public static final Option<Boolean> FALLBACK = new Option<>("fallback", ValueParsers::flag);
   public static final Option<Optional<Long>> FALLBACK_MAX_ENTRIES =
-      limit("fallback-max-entries", Values::count);
+      limit("fallback-max-entries", ValueParsers::count);
 
   public static final List<Option<?>> OF_SPRING =
       List.of(TRANSACTION_AWARE, FALLBACK, FALLBACK_MAX_ENTRIES);
@@ -111,7 +113,8 @@ public final class Option<T> {
   private static <T> Option<Optional<T>> orNone(String name, Function<Setting, T> parser) {
     return new Option<>(
         name,
-        setting -> Values.isNone(setting) ? Optional.empty() : Optional.of(parser.apply(setting)));
+        setting ->
+            ValueParsers.isNone(setting) ? Optional.empty() : Optional.of(parser.apply(setting)));
   }
 
   private static Option<Optional<Long>> limit(String name, Function<Setting, Long> parser) {
@@ -127,7 +130,7 @@ public final class Option<T> {
   }
 
   private static long poolSize(Setting setting) {
-    long size = Values.sizeOrShare(setting, MemoryLimit::ofProcess);
+    long size = ValueParsers.sizeOrShare(setting, MemoryLimit::ofProcess);
     if (size < 1 << 20) {
       throw setting.invalid(
           "that is %d bytes, and a pool needs at least 1 MiB; write a size such as 512MiB"
@@ -137,7 +140,7 @@ public final class Option<T> {
   }
 
   private static int extentSize(Setting setting) {
-    long size = Values.size(setting);
+    long size = ValueParsers.size(setting);
     if (size == 0 || size > Integer.MAX_VALUE) {
       throw setting.invalid("it is out of range; write a size such as 256 or 4096");
     }
@@ -145,7 +148,7 @@ public final class Option<T> {
   }
 
   private static int keys(Setting setting) {
-    long count = Values.count(setting);
+    long count = ValueParsers.count(setting);
     if (count == 0 || count > Integer.MAX_VALUE) {
       throw setting.invalid("it is out of range; write a number of keys such as 100");
     }
@@ -154,11 +157,11 @@ public final class Option<T> {
 
   private static Eviction eviction(Setting setting) {
     return Eviction.valueOf(
-        Values.choice(setting, "adaptive", "lru", "none").toUpperCase(Locale.ROOT));
+        ValueParsers.choice(setting, "adaptive", "lru", "none").toUpperCase(Locale.ROOT));
   }
 
   private static EventType eventType(Setting setting) {
     return EventType.valueOf(
-        Values.choice(setting, "none", "removed", "expired").toUpperCase(Locale.ROOT));
+        ValueParsers.choice(setting, "none", "removed", "expired").toUpperCase(Locale.ROOT));
   }
 }

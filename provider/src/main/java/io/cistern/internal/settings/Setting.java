@@ -39,7 +39,7 @@ public record Setting(String key, String value, String origin, boolean looseName
   /** Leaves out the address of Redis, which may hold a password. */
   @Override
   public String toString() {
-    boolean secret = Text.lowerCase(key).endsWith("redis.uri");
+    boolean secret = UserText.lowerCase(key).endsWith("redis.uri");
     return Names.quote(key) + (secret ? "" : " = " + Names.quote(value)) + " (" + origin + ")";
   }
 }

@@ -15,12 +15,12 @@ import java.util.Properties;
  * merge is checked at once, whether or not a cache will ever use it.
  */
 public final class Settings {
-  private final Map<Key, Setting> merged = new LinkedHashMap<>();
+  private final Map<SettingKey, Setting> merged = new LinkedHashMap<>();
 
   /** The place among the sources of the one that each key came from. */
-  private final Map<Key, Integer> ranks = new HashMap<>();
+  private final Map<SettingKey, Integer> ranks = new HashMap<>();
 
-  private final List<Key> patterns = new ArrayList<>();
+  private final List<SettingKey> patterns = new ArrayList<>();
 
   /** Reads every source, or throws a {@code CacheException} that names the bad setting. */
   public static Settings read(
@@ -33,7 +33,7 @@ public final class Settings {
         uri,
         loader,
         List.of(
-            Variables.read(environment),
+            EnvironmentVariables.read(environment),
             Sources.properties(system, "system property"),
             Sources.properties(given, "properties given to getCacheManager")));
   }
@@ -48,13 +48,13 @@ public final class Settings {
   }
 
   /** Returns the {@code cistern.*} keys of some properties as a source, unchecked. */
-  public static List<Setting> among(Properties properties, String origin) {
+  public static List<Setting> fromProperties(Properties properties, String origin) {
     return Sources.properties(properties, origin);
   }
 
   Settings(List<List<Setting>> sources) {
     for (int rank = 0; rank < sources.size(); rank++) {
-      for (Map.Entry<Key, Setting> entry : index(sources.get(rank)).entrySet()) {
+      for (Map.Entry<SettingKey, Setting> entry : index(sources.get(rank)).entrySet()) {
         merged.put(entry.getKey(), entry.getValue());
         ranks.put(entry.getKey(), rank);
       }
@@ -66,14 +66,14 @@ public final class Settings {
             patterns.add(key);
           }
           if (key.option() == Option.TTL) {
-            rejectBoth(setting, new Key(Option.TTI, key.pattern(), key.loose()));
+            rejectBoth(setting, new SettingKey(Option.TTI, key.pattern(), key.loose()));
           }
         });
   }
 
   /** Returns the setting of a pool's option, if there is one. */
   public Optional<Setting> ofPool(Option<?> option) {
-    return Optional.ofNullable(merged.get(new Key(option, "")));
+    return Optional.ofNullable(merged.get(new SettingKey(option, "")));
   }
 
   /** Returns the value of an option that is not a cache's, if it is set. */
@@ -83,18 +83,19 @@ public final class Settings {
 
   /** Returns the settings that apply to the cache of this name. */
   public CacheSettings ofCache(String name) {
-    String normalized = Key.normalize(name);
-    var applying = new LinkedHashMap<Key, Setting>();
-    for (Key key : patterns) {
+    String normalized = SettingKey.normalize(name);
+    var applying = new LinkedHashMap<SettingKey, Setting>();
+    for (SettingKey key : patterns) {
       if (key.matches(normalized)) {
         applying.put(key, merged.get(key));
       }
     }
-    String loosened = Key.loosen(normalized);
+    String loosened = SettingKey.loosen(normalized);
     for (Option<?> option : Option.OF_CACHE) {
-      var exact = new Key(option, normalized);
-      var loose = new Key(option, loosened, true);
-      Key key = ranks.getOrDefault(loose, -1) > ranks.getOrDefault(exact, -1) ? loose : exact;
+      var exact = new SettingKey(option, normalized);
+      var loose = new SettingKey(option, loosened, true);
+      SettingKey key =
+          ranks.getOrDefault(loose, -1) > ranks.getOrDefault(exact, -1) ? loose : exact;
       if (merged.containsKey(key)) {
         applying.put(key, merged.get(key));
       }
@@ -110,7 +111,7 @@ public final class Settings {
         .toList();
   }
 
-  /** The name or pattern of some keys, as in {@link Key}. */
+  /** The name or pattern of some keys, as in {@link SettingKey}. */
   record Target(String pattern, boolean loose) {}
 
   /** Returns the settings under each cache name or pattern. */
@@ -126,13 +127,16 @@ public final class Settings {
     return grouped;
   }
 
-  private static Map<Key, Setting> index(List<Setting> source) {
-    var index = new LinkedHashMap<Key, Setting>();
+  private static Map<SettingKey, Setting> index(List<Setting> source) {
+    var index = new LinkedHashMap<SettingKey, Setting>();
     for (Setting raw : source) {
       var setting =
           new Setting(
-              Text.unquote(raw.key()), Text.unquote(raw.value()), raw.origin(), raw.looseName());
-      Key key = Key.of(setting);
+              UserText.unquote(raw.key()),
+              UserText.unquote(raw.value()),
+              raw.origin(),
+              raw.looseName());
+      SettingKey key = SettingKey.of(setting);
       Setting earlier = index.put(key, setting);
       if (earlier != null && !earlier.value().equals(setting.value())) {
         throw setting.invalid("it contradicts " + earlier + "; keep one of them");
@@ -141,9 +145,9 @@ public final class Settings {
     return index;
   }
 
-  private void rejectBoth(Setting ttl, Key ttiKey) {
+  private void rejectBoth(Setting ttl, SettingKey ttiKey) {
     Setting tti = merged.get(ttiKey);
-    if (tti != null && !Values.isNone(ttl) && !Values.isNone(tti)) {
+    if (tti != null && !ValueParsers.isNone(ttl) && !ValueParsers.isNone(tti)) {
       throw ttl.invalid(
           "a cache has ttl or tti, not both, and there is also " + tti + "; set one to none");
     }

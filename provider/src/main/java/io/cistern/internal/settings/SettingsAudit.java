@@ -55,7 +55,7 @@ public final class SettingsAudit {
   private final Map<Target, Unmatched> unmatched = new LinkedHashMap<>();
   private final Set<Setting> used = new HashSet<>();
   private final Map<Setting, String> skipped = new LinkedHashMap<>();
-  private final Set<String> said = new HashSet<>();
+  private final Set<String> warned = new HashSet<>();
 
   /** Takes note of the settings of a manager that joins the pool. */
   public void add(Settings settings) {
@@ -83,15 +83,15 @@ public final class SettingsAudit {
 
   /** Takes note of a cache, and warns of the unmatched names that look like a slip for its own. */
   public void noteCache(String name, CacheSettings settings) {
-    String normalized = Key.normalize(name);
+    String normalized = SettingKey.normalize(name);
     String simplified = SimilarNames.simplify(normalized);
-    String loosened = Key.loosen(normalized);
+    String loosened = SettingKey.loosen(normalized);
     List<String> warnings = new ArrayList<>();
     synchronized (this) {
       for (var each = unmatched.values().iterator(); each.hasNext(); ) {
         Unmatched candidate = each.next();
         boolean loose = candidate.target.loose();
-        if (Key.matches(candidate.target.pattern(), loose ? loosened : normalized)) {
+        if (SettingKey.matches(candidate.target.pattern(), loose ? loosened : normalized)) {
           each.remove();
         } else if (SimilarNames.resembles(candidate.simplified, loose ? loosened : simplified)) {
           candidate.similarCache = name;
@@ -121,7 +121,7 @@ public final class SettingsAudit {
 
   /** Returns whether a warning on this subject is the first, and so should be logged. */
   public synchronized boolean isNew(String subject) {
-    return said.size() < MOST_WARNINGS && said.add(subject);
+    return warned.size() < MOST_WARNINGS && warned.add(subject);
   }
 
   /** Warns of whatever has still had no effect. Call it when the pool's last manager closes. */

@@ -47,14 +47,14 @@ final class SettingsFile {
     var settings = new ArrayList<Setting>();
     int next = 0;
     while (next < lines.size()) {
-      String line = Text.trim(lines.get(next++));
+      String line = UserText.trim(lines.get(next++));
       if (line.isEmpty() || isComment(line)) {
         continue;
       }
       String origin = name + ", line " + next;
       var joined = new StringBuilder(line);
       while (continues(line)) {
-        line = next < lines.size() ? Text.trim(lines.get(next++)) : "";
+        line = next < lines.size() ? UserText.trim(lines.get(next++)) : "";
         joined.deleteCharAt(joined.length() - 1).append(line);
       }
       settings.add(split(joined.toString(), origin));
@@ -82,7 +82,7 @@ final class SettingsFile {
 
   private static String decodeLine(byte[] line, String origin) {
     String text = new String(line, UTF_8);
-    if (text.indexOf(NOT_UTF_8) < 0 || isComment(Text.trim(text))) {
+    if (text.indexOf(NOT_UTF_8) < 0 || isComment(UserText.trim(text))) {
       return text;
     }
     if (text.chars().anyMatch(c -> c > 0x7F && c != NOT_UTF_8)) {

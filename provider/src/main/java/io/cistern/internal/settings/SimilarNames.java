@@ -11,7 +11,7 @@ final class SimilarNames {
 
   /** Drops what people vary without meaning to: letter case, hyphens, underscores and spaces. */
   static String simplify(String name) {
-    return Text.lowerCase(name).replace("-", "").replace("_", "").replace(" ", "");
+    return UserText.lowerCase(name).replace("-", "").replace("_", "").replace(" ", "");
   }
 
   /** Takes two names that have been {@linkplain #simplify simplified}. */
@@ -22,8 +22,8 @@ final class SimilarNames {
       return pattern.equals(name)
           || endsWithPart(name, pattern)
           || endsWithPart(pattern, name)
-          || isSlip(pattern, name);
-    } else if (Key.matches(pattern, name) || Key.matches("*." + pattern, name)) {
+          || isTypo(pattern, name);
+    } else if (SettingKey.matches(pattern, name) || SettingKey.matches("*." + pattern, name)) {
       return true;
     }
     int tailAt = pattern.lastIndexOf('*') + 1;
@@ -32,9 +32,10 @@ final class SimilarNames {
     for (int slack = -1; slack <= 1; slack++) {
       String start = name.substring(0, clamp(head.length() + slack, name));
       String end = name.substring(name.length() - clamp(tail.length() + slack, name));
-      if ((isSlipInPattern(head, start) && Key.matches(start + pattern.substring(star), name))
-          || (isSlipInPattern(tail, end)
-              && Key.matches(pattern.substring(0, tailAt) + end, name))) {
+      if ((isTypoInPattern(head, start)
+              && SettingKey.matches(start + pattern.substring(star), name))
+          || (isTypoInPattern(tail, end)
+              && SettingKey.matches(pattern.substring(0, tailAt) + end, name))) {
         return true;
       }
     }
@@ -49,12 +50,12 @@ final class SimilarNames {
     return whole.endsWith(part) && whole.startsWith(".", whole.length() - part.length() - 1);
   }
 
-  private static boolean isSlipInPattern(String fixed, String actual) {
-    return fixed.length() >= SHORTEST_FIXED_PART && isSlip(fixed, actual);
+  private static boolean isTypoInPattern(String fixed, String actual) {
+    return fixed.length() >= SHORTEST_FIXED_PART && isTypo(fixed, actual);
   }
 
   /** Allows one slip of the finger, or two in a long word. A package in common does not count. */
-  private static boolean isSlip(String one, String other) {
+  private static boolean isTypo(String one, String other) {
     int shorter = Math.min(one.length(), other.length());
     if (Math.max(one.length(), other.length()) - shorter > 2) {
       return false;
@@ -76,7 +77,7 @@ final class SimilarNames {
       return false; // Names such as orders1 and orders2 differ on purpose.
     }
     return (was.length() == 2 && Arrays.equals(sorted(was), sorted(is)))
-        || Text.distance(was, is) <= (word < 8 ? 1 : 2);
+        || UserText.editDistance(was, is) <= (word < 8 ? 1 : 2);
   }
 
   private static int[] sorted(String text) {

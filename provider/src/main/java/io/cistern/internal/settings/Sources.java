@@ -26,7 +26,7 @@ final class Sources {
   }
 
   static List<Setting> namedBy(URI uri, ClassLoader loader) {
-    String scheme = Text.lowerCase(Objects.toString(uri.getScheme(), ""));
+    String scheme = UserText.lowerCase(Objects.toString(uri.getScheme(), ""));
     if (scheme.equals("file") || scheme.equals("jar")) {
       try {
         return read(uri.toURL());
@@ -59,7 +59,7 @@ final class Sources {
     // stringPropertyNames leaves out a number or a path that was given to put.
     properties.forEach((key, value) -> values.put(key.toString(), value.toString()));
     return values.entrySet().stream()
-        .filter(entry -> Key.startsWith(Text.trim(entry.getKey()), Key.PREFIX))
+        .filter(entry -> SettingKey.startsWith(UserText.trim(entry.getKey()), SettingKey.PREFIX))
         .map(entry -> new Setting(entry.getKey(), entry.getValue(), origin))
         .toList();
   }

@@ -1,0 +1,134 @@
+package io.cistern.redis;
+
+import io.cistern.internal.jcache.store.RemoteStoreException;
+import io.cistern.redis.internal.EntryFormat;
+import io.cistern.redis.internal.LuaScript;
+import io.cistern.redis.internal.ReconnectingClient;
+import io.lettuce.core.SetArgs;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Keys that this process has to itself, for a cache whose writer must be called once and in order.
+ *
+ * <p>A claim is a key in Redis that the link's thread keeps alive, and that lapses if the process
+ * dies. It can also be lost to a flush or a long outage. Nothing in the cache rests on it: a write
+ * still compares versions, and drops the entry if it finds that another got in.
+ */
+final class DistributedLocks {
+  private static final long TTL_MILLIS = 10_000;
+  private static final long RENEWAL_NANOS = TimeUnit.MILLISECONDS.toNanos(TTL_MILLIS / 4);
+
+  /** Outlasts a lease, and ends a deadlock between nodes whose writers use each other's keys. */
+  private static final long MAX_WAIT_SECONDS = 30;
+
+  private static final long LONGEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+
+  /** One slot's right to one key. */
+  static final class RedisLock {
+    private final byte[] key;
+    private volatile byte[] token = {};
+    private volatile long renewedAt;
+
+    RedisLock(byte[] entry) {
+      key = Namespace.lockNameOf(entry);
+    }
+
+    private ReconnectingClient.Command<Boolean> setTtl(long millis) {
+      byte[] current = token;
+      return redis -> LuaScript.SET_LOCK_TTL.run(redis, key, current, LuaScript.text(millis));
+    }
+  }
+
+  private final ReconnectingClient client;
+
+  /** With those that were asked for and have had no answer. */
+  private final Set<RedisLock> held = ConcurrentHashMap.newKeySet();
+
+  DistributedLocks(ReconnectingClient client) {
+    this.client = client;
+  }
+
+  /**
+   * Takes all or throws. It asks for all at once, but waits only while it holds none that come
+   * later in the order of their keys, so two batches cannot wait for each other.
+   */
+  void acquire(List<RedisLock> locks) {
+    List<RedisLock> left = new ArrayList<>(locks);
+    left.sort((a, b) -> Arrays.compare(a.key, b.key));
+    long start = System.nanoTime();
+    long pause = TimeUnit.MICROSECONDS.toNanos(200);
+    try {
+      int atOnce = left.size();
+      while (!left.isEmpty()) {
+        int taken = takeLeading(left.subList(0, Math.min(atOnce, left.size())));
+        left = left.subList(taken, left.size());
+        atOnce = taken == 0 ? 1 : left.size();
+        if (taken == 0) {
+          checkWaitLimit(start);
+          LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(pause));
+          pause = Math.min(2 * pause, LONGEST_PAUSE_NANOS);
+        }
+      }
+    } catch (RuntimeException | Error e) {
+      locks.forEach(this::release);
+      throw e;
+    }
+  }
+
+  /** Returns how many it got before the first that another has, and keeps only those. */
+  private int takeLeading(List<RedisLock> locks) {
+    List<CompletableFuture<Boolean>> replies = new ArrayList<>();
+    for (RedisLock lock : locks) {
+      // A new token each time, so that a release that is late cannot end a later claim.
+      lock.token = LuaScript.binary(EntryFormat.unique());
+      lock.renewedAt = System.nanoTime();
+      SetArgs ifFree = SetArgs.Builder.nx().px(TTL_MILLIS);
+      replies.add(
+          client.send(redis -> redis.set(lock.key, lock.token, ifFree).thenApply("OK"::equals)));
+      held.add(lock);
+    }
+    int taken = 0;
+    for (int i = 0; i < locks.size(); i++) {
+      if (!client.await(replies.get(i))) {
+        held.remove(locks.get(i));
+      } else if (taken == i) {
+        taken++;
+      } else {
+        release(locks.get(i));
+      }
+    }
+    return taken;
+  }
+
+  private static void checkWaitLimit(long start) {
+    if (System.nanoTime() - start > TimeUnit.SECONDS.toNanos(MAX_WAIT_SECONDS)) {
+      throw new RemoteStoreException(
+          "Other nodes have kept a key for %d s. Look there for a slow writer, loader or processor."
+              .formatted(MAX_WAIT_SECONDS));
+    }
+  }
+
+  void release(RedisLock lock) {
+    if (held.remove(lock)) {
+      client.sendUntilAnswered(lock.setTtl(0));
+    }
+  }
+
+  void renew() {
+    long now = System.nanoTime();
+    for (RedisLock lock : held) {
+      if (now - lock.renewedAt > RENEWAL_NANOS) {
+        lock.renewedAt = now;
+        var unused = client.send(lock.setTtl(TTL_MILLIS));
+      }
+    }
+  }
+}

@@ -1,0 +1,288 @@
+package io.cistern.redis;
+
+import static java.util.Objects.requireNonNull;
+
+import io.cistern.internal.jcache.store.RemoteStoreException;
+import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.Store;
+import io.cistern.redis.DistributedLocks.RedisLock;
+import io.cistern.redis.internal.EncodedValue;
+import io.cistern.redis.internal.EntryFormat;
+import io.cistern.redis.internal.LuaScript;
+import io.cistern.redis.internal.ReconnectingClient;
+import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one operation says to Redis about one key. A read or a write can be sent and awaited later,
+ * which is all there is to pipelining. After one failure the rest fail at once, so that an
+ * operation waits out the timeout only once.
+ *
+ * <p>Deadlines cross the wire as time left, so no two clocks need agree. One that is read counts
+ * from before the question was sent, and so is never later here than in Redis.
+ */
+final class KeyCommands {
+  /**
+   * The answer to a read.
+   *
+   * @param entry null if there is none, and only its header if no value was asked for
+   * @param generation of the {@link NearCache}, from before the question
+   */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  record Reply(byte @Nullable [] entry, long deadline, long generation) {}
+
+  private record PendingRead(
+      CompletableFuture<List<Object>> answer, boolean withValue, long sentAt, long generation) {}
+
+  /** Equal for one key, so that it is owed only once however long an outage lasts. */
+  private record Unlink(ByteBuffer name) implements ReconnectingClient.Command<Long> {
+    @Override
+    @SuppressWarnings("ByteBufferBackingArray") // It wraps the whole array.
+    public CompletionStage<Long> on(RedisClusterAsyncCommands<byte[], byte[]> redis) {
+      return redis.unlink(name.array());
+    }
+  }
+
+  /** Redis refuses a life that overflows its clock. */
+  private static final long MAX_TTL = Duration.ofDays(1000 * 365).toMillis();
+
+  private static final byte[] NOTHING = {};
+
+  private final RedisStore<?, ?> store;
+  private final ReconnectingClient client;
+  private final byte[] key;
+  private final int hash;
+  private final byte[] name;
+
+  private @Nullable RedisLock lock;
+  private @Nullable PendingRead pendingRead;
+  private @Nullable CompletableFuture<Boolean> write;
+  private @Nullable RemoteStoreException failure;
+  private boolean wasRead;
+  private long version;
+  private long versionSent;
+
+  KeyCommands(RedisStore<?, ?> store, byte[] key, int hash) {
+    this.store = store;
+    this.client = store.client;
+    this.key = key;
+    this.hash = hash;
+    this.name = Namespace.join(store.prefix, key);
+  }
+
+  /** Takes the claims that are not held yet. A failure shows in the next read. */
+  static void lock(DistributedLocks locks, List<KeyCommands> batch) {
+    List<RedisLock> wanted = new ArrayList<>();
+    for (KeyCommands commands : batch) {
+      if (commands.lock == null && commands.failure == null) {
+        commands.lock = new RedisLock(commands.name);
+        wanted.add(commands.lock);
+      }
+    }
+    try {
+      locks.acquire(wanted);
+    } catch (RemoteStoreException e) {
+      batch.forEach(commands -> commands.failure = e);
+    }
+  }
+
+  void sendRead(boolean withValue) {
+    long generation = store.nearCache.generation(hash);
+    long sentAt = store.now();
+    byte[] last =
+        LuaScript.text(EntryFormat.HEADER + (withValue ? EntryFormat.MAX_PAYLOAD : 0) - 1);
+    pendingRead =
+        new PendingRead(
+            send(redis -> LuaScript.READ.run(redis, name, last)), withValue, sentAt, generation);
+  }
+
+  /** Drops a read that was sent ahead, for a caller that needs a later one. */
+  void forgetRead() {
+    pendingRead = null;
+  }
+
+  /**
+   * Reads, or takes the answer to a read that was sent ahead.
+   *
+   * @param compared whether the version will be compared, so that an older answer does no harm
+   */
+  Reply read(boolean withValue, boolean compared) {
+    if (pendingRead != null && (pendingRead.withValue() || !withValue)) {
+      Reply ahead = awaitRead();
+      if (compared
+          || (store.nearCache.isCurrent(hash, ahead.generation())
+              && ahead.deadline() > store.now())) {
+        return ahead;
+      }
+    }
+    sendRead(withValue);
+    return awaitRead();
+  }
+
+  private Reply awaitRead() {
+    PendingRead asked = requireNonNull(pendingRead);
+    pendingRead = null;
+    List<Object> answer = await(asked.answer());
+    long left = (Long) answer.get(1);
+    byte[] entry = left == -2 ? null : (byte[]) answer.get(0);
+    version = entry == null ? EntryFormat.ABSENT : EntryFormat.versionOf(entry);
+    wasRead = true;
+    return new Reply(
+        entry,
+        left < 0 || left > MAX_TTL ? Store.NEVER : asked.sentAt() + left,
+        asked.generation());
+  }
+
+  /** Returns the version that the last read found, or the last write left. */
+  long version() {
+    return version;
+  }
+
+  boolean isStoring() {
+    return write != null && versionSent != EntryFormat.ABSENT;
+  }
+
+  boolean isDeleting() {
+    return write != null && versionSent == EntryFormat.ABSENT;
+  }
+
+  /**
+   * Starts to store a value. A deadline that has passed deletes the entry instead.
+   *
+   * @param expected the version that the entry must be at, or null for any
+   */
+  void sendStore(@Nullable Long expected, EncodedValue value, long ifNew, long ifLive) {
+    versionSent = EntryFormat.unique();
+    sendWrite(expected, EntryFormat.of(versionSent, value), ttlOf(ifNew), ttlOf(ifLive));
+  }
+
+  void sendDelete(@Nullable Long expected) {
+    // A store that was sent ahead has been overtaken by a clear, and goes with the rest.
+    Long current = isStoring() ? Long.valueOf(versionSent) : expected;
+    versionSent = EntryFormat.ABSENT;
+    sendWrite(current, NOTHING, LuaScript.text(0), LuaScript.text(0));
+  }
+
+  private void sendWrite(@Nullable Long expected, byte[] entry, byte[] ifNew, byte[] ifLive) {
+    byte[] condition = expected == null ? NOTHING : LuaScript.binary(expected);
+    write = send(redis -> LuaScript.WRITE.run(redis, name, condition, entry, ifNew, ifLive));
+  }
+
+  /** Waits for the write of a change, and returns false if that is to start again. */
+  boolean finishWrite() {
+    boolean exclusive = store.spec.exclusive();
+    try {
+      if (awaitWrite()) {
+        return true;
+      } else if (exclusive) {
+        // The writer has run, and a clear, an expiry or a lost claim came between. Nobody knows
+        // which value is the later one now, so there is to be none.
+        sendDelete(null);
+        awaitWrite();
+      }
+      return exclusive;
+    } catch (RemoteStoreException e) {
+      if (store.rules.holdsTimestamps() || (exclusive && wasRead)) {
+        // What stands behind the cache has moved on, so the old value must go, now or later.
+        client.sendUntilAnswered(new Unlink(ByteBuffer.wrap(name)));
+      }
+      throw e;
+    }
+  }
+
+  /** Deletes the entry that was read, and returns whether it was still there. */
+  boolean discard() {
+    sendDelete(version);
+    return awaitWrite();
+  }
+
+  /** Returns whether the version held. Whatever came of it, this node's copy is gone by then. */
+  boolean awaitWrite() {
+    CompletableFuture<Boolean> sent = requireNonNull(write);
+    write = null;
+    try {
+      boolean applied = await(sent);
+      version = applied ? versionSent : version;
+      return applied;
+    } finally {
+      dropCopy();
+    }
+  }
+
+  /** Ends a change: takes back a store that nobody waited for, and gives up the claim. */
+  void end() {
+    if (isStoring()) {
+      sendDelete(null);
+    }
+    write = null;
+    if (lock != null) {
+      store.locks.release(lock);
+      lock = null;
+    }
+  }
+
+  /**
+   * Moves the deadline of whatever entry the key has by now.
+   *
+   * @param hadDeadline whether the entry that was read had one. If so, an entry without one has
+   *     replaced it, such as a lock that must never expire, and is left alone.
+   */
+  void touch(long deadline, boolean hadDeadline) {
+    long left = millisUntil(deadline);
+    try {
+      if (left > MAX_TTL) {
+        await(send(redis -> redis.persist(name)));
+      } else if (hadDeadline) {
+        await(send(redis -> LuaScript.TOUCH.<Boolean>run(redis, name, LuaScript.text(left))));
+      } else {
+        await(send(redis -> redis.pexpire(name, left)));
+      }
+    } finally {
+      dropCopy();
+    }
+  }
+
+  void dropCopy() {
+    store.nearCache.invalidate(key);
+  }
+
+  private byte[] ttlOf(long deadline) {
+    if (deadline == Slot.KEEP) {
+      return LuaScript.text("keep");
+    }
+    long left = millisUntil(deadline);
+    return LuaScript.text(left > MAX_TTL ? "never" : left);
+  }
+
+  private long millisUntil(long deadline) {
+    return deadline == Store.NEVER ? Long.MAX_VALUE : Math.max(0, deadline - store.now());
+  }
+
+  private <T> CompletableFuture<T> send(ReconnectingClient.Command<T> command) {
+    try {
+      if (failure == null) {
+        return client.send(command);
+      }
+    } catch (RemoteStoreException e) {
+      failure = e;
+    }
+    return CompletableFuture.failedFuture(failure);
+  }
+
+  private <T> T await(CompletableFuture<T> reply) {
+    try {
+      if (failure == null) {
+        return client.await(reply);
+      }
+    } catch (RemoteStoreException e) {
+      failure = e;
+    }
+    throw failure;
+  }
+}

@@ -1,0 +1,292 @@
+package io.cistern.spring.internal;
+
+import io.cistern.internal.jcache.host.HostedCache;
+import io.cistern.internal.support.Warnings;
+import io.cistern.spring.internal.InFlightLoads.Load;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import javax.cache.Cache;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
+import org.springframework.cache.support.AbstractValueAdaptingCache;
+
+/**
+ * Spring's view of one cache. Unlike Spring's own JCache adapter it serves methods that return a
+ * future or a publisher, a hit with {@code sync=true} takes no lock, and what cannot be copied is
+ * kept by reference.
+ *
+ * <p>Of the callers that miss one key with {@code sync=true}, one runs the method. A caller that
+ * can block waits for it and then starts again, so it gets a copy of its own or, if the method
+ * failed, an attempt of its own. A caller of a future or a publisher gets the outcome of that one
+ * run.
+ */
+public final class SpringCache extends AbstractValueAdaptingCache {
+  private final HostedCache<Object, Object> cache;
+  private final StoreFailures failures;
+  private final Runnable onClear;
+  private final Warnings warnings;
+  private final InFlightLoads loads;
+
+  /** Creates a view that also runs {@code onClear} whenever it is emptied. */
+  public SpringCache(
+      HostedCache<Object, Object> cache,
+      boolean allowNullValues,
+      StoreFailures failures,
+      Runnable onClear) {
+    super(allowNullValues);
+    this.onClear = onClear;
+    this.cache = cache;
+    this.failures = failures;
+    warnings = new Warnings(cache.getName());
+    loads = new InFlightLoads(cache.getName());
+  }
+
+  boolean isOpen() {
+    return !cache.isClosed();
+  }
+
+  @Override
+  public String getName() {
+    return cache.getName();
+  }
+
+  @Override
+  public Cache<Object, Object> getNativeCache() {
+    return cache;
+  }
+
+  @Override
+  protected @Nullable Object lookup(Object key) {
+    return cache.get(key);
+  }
+
+  @Override
+  public <T> @Nullable T get(Object key, Callable<T> method) {
+    while (true) {
+      Object stored = cache.get(key);
+      if (stored != null) {
+        return valueOf(stored);
+      }
+      Load load = loads.of(key);
+      if (load.tryStart()) {
+        return runLoad(load, key, method);
+      }
+      load.await(getName());
+    }
+  }
+
+  private <T> @Nullable T runLoad(Load load, Object key, Callable<T> method) {
+    T value;
+    try {
+      Object stored = recheck(key);
+      if (stored != null) {
+        load.complete(valueOf(stored));
+        return valueOf(stored);
+      }
+      value = call(key, method);
+    } catch (Throwable e) {
+      load.fail(originalOf(e));
+      throw e;
+    }
+    try {
+      storeAndComplete(load, key, value);
+    } catch (RuntimeException e) {
+      if (failures.areAlwaysRethrown()) {
+        throw e;
+      }
+      try {
+        failures.report(handler -> handler.handleCachePutError(e, this, key, value));
+      } catch (RuntimeException rethrown) {
+        // Spring passes the cause of this exception on to the caller, and does not try again.
+        throw new ValueRetrievalException(key, method, rethrown);
+      }
+    }
+    return value;
+  }
+
+  @Override
+  public @Nullable CompletableFuture<?> retrieve(Object key) {
+    ValueWrapper found = get(key);
+    return found == null ? null : CompletableFuture.completedFuture(found);
+  }
+
+  @Override
+  public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> method) {
+    Object stored = cache.get(key);
+    if (stored != null) {
+      return CompletableFuture.completedFuture(valueOf(stored));
+    }
+    Load load = loads.of(key);
+    if (!load.tryStart()) {
+      return load.shareOutcome(shared -> ownCopyOr(key, shared));
+    }
+    try {
+      stored = recheck(key);
+      if (stored != null) {
+        load.complete(valueOf(stored));
+        return CompletableFuture.completedFuture(valueOf(stored));
+      }
+      CompletableFuture<T> result = method.get();
+      load.continueAsync();
+      // A copy, since the flight would never land if the caller cancelled the stage that lands it.
+      return result.whenComplete((value, failure) -> finish(load, key, value, failure)).copy();
+    } catch (Throwable e) {
+      load.fail(originalOf(e));
+      throw e;
+    }
+  }
+
+  private void finish(Load load, Object key, @Nullable Object value, @Nullable Throwable failure) {
+    if (failure != null) {
+      load.fail(failure);
+      return;
+    }
+    try {
+      storeAndComplete(load, key, value);
+    } catch (RuntimeException e) {
+      if (failures.areAlwaysRethrown()) {
+        throw e;
+      }
+      failures.reportAndLog(handler -> handler.handleCachePutError(e, this, key, value), warnings);
+    }
+  }
+
+  private void storeAndComplete(Load load, Object key, @Nullable Object value) {
+    try {
+      load.storeUnlessStale(() -> cache.putWithFallback(key, toStoreValue(value)));
+    } finally {
+      load.complete(value);
+    }
+  }
+
+  /** The flight before this one may have landed since the miss, which must not be counted twice. */
+  private @Nullable Object recheck(Object key) {
+    return cache.containsKey(key) ? cache.get(key) : null;
+  }
+
+  /** Returns a copy from the cache or, if the value did not get or stay there, the shared value. */
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // As in valueOf.
+  private <T> @Nullable T ownCopyOr(Object key, @Nullable Object shared) {
+    try {
+      Object stored = recheck(key);
+      return stored == null ? (T) shared : valueOf(stored);
+    } catch (RuntimeException e) {
+      return (T) shared;
+    }
+  }
+
+  @Override
+  public void put(Object key, @Nullable Object value) {
+    List<Load> stale = loads.markStale(key);
+    try {
+      cache.putWithFallback(key, toStoreValue(value));
+    } catch (RuntimeException e) {
+      fail(e, handler -> handler.handleCachePutError(e, this, key, value));
+    } finally {
+      loads.detach(stale);
+    }
+  }
+
+  @Override
+  public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    List<Load> stale = loads.markStale(key);
+    try {
+      while (!cache.putIfAbsentWithFallback(key, toStoreValue(value))) {
+        ValueWrapper present = get(key);
+        if (present != null) {
+          return present;
+        }
+      }
+      return null;
+    } finally {
+      loads.detach(stale);
+    }
+  }
+
+  @Override
+  public void evict(Object key) {
+    try {
+      evictIfPresent(key);
+    } catch (RuntimeException e) {
+      fail(e, handler -> handler.handleCacheEvictError(e, this, key));
+    }
+  }
+
+  @Override
+  public boolean evictIfPresent(Object key) {
+    List<Load> stale = loads.markStale(key);
+    try {
+      return cache.remove(key);
+    } finally {
+      loads.detach(stale);
+    }
+  }
+
+  /** Tells listeners and the writer, as Spring's own JCache adapter does. */
+  @Override
+  public void clear() {
+    try {
+      empty(cache::removeAll);
+    } catch (RuntimeException e) {
+      fail(e, handler -> handler.handleCacheClearError(e, this));
+    }
+  }
+
+  @Override
+  public boolean invalidate() {
+    boolean hadEntries = cache.iterator().hasNext();
+    empty(cache::removeAll);
+    return hadEntries;
+  }
+
+  /** Empties the cache, and tells nobody. */
+  void reset() {
+    empty(cache::clear);
+  }
+
+  /** Hibernate's timestamps stay, or it would take stale query results for current. */
+  private void empty(Runnable removal) {
+    List<Load> stale = loads.markAllStale();
+    try {
+      if (!cache.holdsTimestamps()) {
+        onClear.run();
+        removal.run();
+      }
+    } finally {
+      loads.detach(stale);
+    }
+  }
+
+  /** Throws the failure of a change, unless that would leave a subscriber waiting for ever. */
+  private void fail(RuntimeException failure, Consumer<CacheErrorHandler> report) {
+    if (!StoreFailures.isCalledAtEndOfFlux()) {
+      throw failure;
+    }
+    failures.reportAndLog(report, warnings);
+  }
+
+  // Spring's interface leaves the type to the caller.
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  private <T> @Nullable T valueOf(Object stored) {
+    return (T) fromStoreValue(stored);
+  }
+
+  private static <T> T call(Object key, Callable<T> method) {
+    try {
+      return method.call();
+    } catch (Exception e) {
+      throw new ValueRetrievalException(key, method, e);
+    }
+  }
+
+  /** Returns what the method itself threw, without the wrappers that Spring carries it in. */
+  private static Throwable originalOf(Throwable thrown) {
+    boolean wraps = thrown instanceof ValueRetrievalException || thrown instanceof ThrowableWrapper;
+    Throwable cause = thrown.getCause();
+    return wraps && cause != null ? originalOf(cause) : thrown;
+  }
+}
