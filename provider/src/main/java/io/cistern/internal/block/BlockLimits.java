@@ -1,6 +1,6 @@
 package io.cistern.internal.block;
 
-/** What holds for a block in any cache or store. */
+/** The limits on a block's size and type, in any cache or store. */
 final class BlockLimits {
   static final int MAX_BLOCK_SIZE = 64 << 20;
 

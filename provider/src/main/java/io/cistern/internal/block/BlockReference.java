@@ -5,11 +5,11 @@ import io.cistern.block.Score;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
-/** One reference to a block. Each call takes the body's lock and checks that both are open. */
+/** One reference to a block. Each call takes its lock, and throws if this or the cache closed. */
 final class BlockReference implements Block {
   final SharedBlock shared;
 
-  /** Belongs to the body's lock. */
+  /** Guarded by the shared block's lock. */
   private boolean closed;
 
   BlockReference(SharedBlock shared) {

@@ -20,7 +20,7 @@ import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Blocks as the entries of a region.
+ * Stores blocks as the entries of a region of the pool.
  *
  * <pre>
  * key           value
@@ -39,7 +39,7 @@ final class BlockRegion {
   @SuppressWarnings("ArrayRecordComponent") // never compared
   record LocalBlock(byte[] contents, int type, boolean dirty) {}
 
-  /** The open references, for explaining a full cache. Weak, so that a dropped lease is found. */
+  /** The open references, listed when the cache is full. Weak, so a leaked lease is detected. */
   final Set<BlockReference> references =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
@@ -92,7 +92,7 @@ final class BlockRegion {
     region.countMiss();
   }
 
-  /** Leases a global block, and adds it if it is absent. One thread at a time for each score. */
+  /** Leases a global block, and adds it if it is absent. The caller holds the score's lock. */
   Lease admit(Score score, int type, byte[] contents) {
     Lease lease = region.lease(region.probe(score.toBytes()));
     try {

@@ -37,7 +37,7 @@ public final class DirectoryStore implements BlockStore {
 
   private final Path root;
 
-  /** The directories that are known to be on the disk. Another thread's may not be so yet. */
+  /** The directories known to be synced. One that another thread has created may not be yet. */
   private final Set<Path> durable = ConcurrentHashMap.newKeySet();
 
   private DirectoryStore(Path root) {
@@ -53,7 +53,7 @@ public final class DirectoryStore implements BlockStore {
   private void checkFormat() throws IOException {
     create(root);
     durable.add(root);
-    // In this order, since a process that is creating the store writes its format before a block.
+    // List before reading FORMAT, since a process that creates the store writes FORMAT first.
     boolean occupied;
     try (Stream<Path> files = Files.list(root)) {
       occupied = files.anyMatch(file -> !HARMLESS.contains(file.getFileName().toString()));
@@ -88,7 +88,7 @@ public final class DirectoryStore implements BlockStore {
     }
     Path file = fileOf(score, type);
     if (Arrays.equals(contentsOf(file, contents.length + 1), contents)) {
-      // Whoever renamed it may not have got this far.
+      // The file is there, but whoever renamed it may not have synced its directory yet.
       makeDurable(parentOf(file));
       SyncedFiles.sync(parentOf(file));
     } else {

@@ -22,10 +22,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds, fetches and allocates blocks.
  *
- * <p>All that is known of a block is on the {@link BlockRegion}; the heap holds only those in use.
- * A {@link BlockReference} is one reference, and a {@link SharedBlock} is what references share. A
- * local block has at most one body, whose lock orders its changes. A global score has a key lock,
- * so that its block is fetched once and stored once. A body's lock comes before that.
+ * <p>Blocks live in the {@link BlockRegion}; the heap knows only those in use. A local block has at
+ * most one {@link SharedBlock}, whose lock orders its changes. A global score has a key lock, so
+ * that its block is fetched once and stored once. A shared block's lock is taken before a key lock.
  */
 final class PoolBlockCache implements BlockCache {
   final BlockRegion blocks;
@@ -38,7 +37,7 @@ final class PoolBlockCache implements BlockCache {
   private final AtomicInteger lastAddress = new AtomicInteger();
   private final KeyLocks locks;
 
-  /** Each key is its body's own score, and so lasts as long as the body is local. */
+  /** Each key is the block's own score object, so the entry lasts as long as the block is local. */
   private final Map<Score, WeakReference<SharedBlock>> localsInUse = new WeakHashMap<>();
 
   PoolBlockCache(
@@ -64,7 +63,7 @@ final class PoolBlockCache implements BlockCache {
   }
 
   Block allocate(int type, byte[] contents) {
-    // Addresses come round again only after 2^32, so a stale one finds nothing.
+    // Addresses repeat only after 2^32 allocations, so a stale address finds no block.
     Score score;
     do {
       score = localScore(lastAddress.incrementAndGet());
@@ -107,7 +106,7 @@ final class PoolBlockCache implements BlockCache {
       SharedBlock shared = known == null ? null : known.get();
       if (shared == null) {
         shared = new SharedBlock(this, score, type, null);
-        localsInUse.remove(score); // A put alone would keep the key of a body that is gone.
+        localsInUse.remove(score); // A put alone would keep the collected block's key.
         localsInUse.put(score, new WeakReference<>(shared));
       }
       return shared;

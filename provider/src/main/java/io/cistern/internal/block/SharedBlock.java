@@ -17,12 +17,12 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A block in use, shared by its references.
+ * The state that all open references to one block share.
  *
- * <p>A local block is read from and stored to the shelf whole. While it is being written it cannot
- * change, so the score that the writer was given stays true; then it is global, with a lease, or
- * local as before. The writer runs under no lock. Every method that a {@link BlockReference} calls
- * needs {@link #lock}.
+ * <p>A local block is always read from and stored to the {@link BlockRegion} as a whole. It cannot
+ * change while it is being written, so the score that the writer was given stays true. After a
+ * successful write it is global and leased; after a failed one it is local as before. The writer
+ * runs under no lock. A {@link BlockReference} must hold {@link #lock} when it calls a method here.
  */
 final class SharedBlock {
   final PoolBlockCache cache;
@@ -34,7 +34,7 @@ final class SharedBlock {
   private @Nullable CompletableFuture<Score> writing;
   private @Nullable Lease lease;
 
-  /** The contents of a written block whose room another thread took before it could move in. */
+  /** The contents of a written block, if another thread took its room in the pool. */
   private byte @Nullable [] heapContents;
 
   SharedBlock(PoolBlockCache cache, Score score, int type, @Nullable Lease lease) {
@@ -146,11 +146,7 @@ final class SharedBlock {
     return block;
   }
 
-  /**
-   * Freezes the block for writing, if that is still to do.
-   *
-   * @return what to run once the lock is released
-   */
+  /** Freezes the block for writing, and returns what to run once the lock is released. */
   Runnable beginWrite(CompletableFuture<Score> result) {
     if (!score.isLocal()) {
       return () -> result.complete(score);
@@ -160,7 +156,7 @@ final class SharedBlock {
       return () -> forward(earlier, result);
     }
     byte[] contents = local().contents();
-    // Not the caller's own future, which the caller could cancel.
+    // The write has a future of its own, because the caller could cancel theirs.
     var outcome = new CompletableFuture<Score>();
     writing = outcome;
     referenceCount++;

@@ -1,4 +1,7 @@
-/** The block cache, and the store that keeps blocks in a directory. */
+/**
+ * The block cache, and the store that keeps blocks in a directory. Start at {@code PoolBlockCache}.
+ * It may use {@code lock}, the engine and {@code support}.
+ */
 @NullMarked
 package io.cistern.internal.block;
 

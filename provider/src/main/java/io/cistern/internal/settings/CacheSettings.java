@@ -60,7 +60,7 @@ public final class CacheSettings {
     return applying.keySet().stream().anyMatch(SettingKey::isExact);
   }
 
-  /** Returns these settings, less what patterns and the defaults say about the given options. */
+  /** Returns these settings without what patterns and the defaults say about the given options. */
   public CacheSettings onlyExactFor(List<Option<?>> options) {
     var kept = new LinkedHashMap<>(applying);
     kept.keySet().removeIf(key -> !key.isExact() && options.contains(key.option()));

@@ -58,9 +58,7 @@ public final class EnvironmentVariables {
     return List.copyOf(settings.values());
   }
 
-  /**
-   * Other variables may begin as ours do, so only one that also ends as ours do is taken for one.
-   */
+  /** Unrelated variables may start with CISTERN_, so a near miss must also end in an option. */
   private static boolean isNearMiss(String name) {
     return name.startsWith("CISTERN_")
         && !isKubernetesService(name)
@@ -78,7 +76,7 @@ public final class EnvironmentVariables {
   private static String keyOf(String scope, String words) {
     if (scope.equals("caches")) {
       String key = cacheKeyOf(words);
-      // With no known option at the end, the last word is taken for one, and will be refused.
+      // If no known option ends the name, the last word is used as one, and is rejected later.
       return SettingKey.PREFIX
           + "caches."
           + (key != null ? key : words.replaceFirst("_([^_]*)$", ".$1"));

@@ -5,7 +5,6 @@ import io.cistern.internal.engine.memory.MemoryLimit;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
 import javax.cache.event.EventType;
@@ -140,28 +139,25 @@ public final class Option<T> {
   }
 
   private static int extentSize(Setting setting) {
-    long size = ValueParsers.size(setting);
-    if (size == 0 || size > Integer.MAX_VALUE) {
-      throw setting.invalid("it is out of range; write a size such as 256 or 4096");
-    }
-    return (int) size;
+    return positiveInt(setting, ValueParsers.size(setting), "a size such as 256 or 4096");
   }
 
   private static int keys(Setting setting) {
-    long count = ValueParsers.count(setting);
-    if (count == 0 || count > Integer.MAX_VALUE) {
-      throw setting.invalid("it is out of range; write a number of keys such as 100");
+    return positiveInt(setting, ValueParsers.count(setting), "a number of keys such as 100");
+  }
+
+  private static int positiveInt(Setting setting, long value, String example) {
+    if (value == 0 || value > Integer.MAX_VALUE) {
+      throw setting.invalid("it is out of range; write " + example);
     }
-    return (int) count;
+    return (int) value;
   }
 
   private static Eviction eviction(Setting setting) {
-    return Eviction.valueOf(
-        ValueParsers.choice(setting, "adaptive", "lru", "none").toUpperCase(Locale.ROOT));
+    return Eviction.valueOf(ValueParsers.choice(setting, "adaptive", "lru", "none"));
   }
 
   private static EventType eventType(Setting setting) {
-    return EventType.valueOf(
-        ValueParsers.choice(setting, "none", "removed", "expired").toUpperCase(Locale.ROOT));
+    return EventType.valueOf(ValueParsers.choice(setting, "none", "removed", "expired"));
   }
 }

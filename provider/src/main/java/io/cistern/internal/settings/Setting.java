@@ -31,7 +31,7 @@ public record Setting(String key, String value, String origin, boolean looseName
         "The setting " + Names.quote(shownKey()) + " (" + origin + ") " + predicate, null);
   }
 
-  /** A line that was split in the wrong place may have an address in its key. */
+  /** Hides an address in the key. A badly split line can put one there, with its password. */
   String shownKey() {
     return key.replaceFirst("(?s)(?<=://).*", "...");
   }

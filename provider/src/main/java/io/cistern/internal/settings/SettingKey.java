@@ -27,7 +27,7 @@ record SettingKey(Option<?> option, String pattern, boolean loose) {
   private static final int LONGEST = 2000;
   private static final Pattern NOT_LETTERS = Pattern.compile("[^\\p{L}\\p{N}]");
 
-  /** Other caches' names for ours, whose nearest key by spelling would mean something else. */
+  /** What other caches call our options. The nearest key by spelling would be the wrong one. */
   private static final Map<String, String> SYNONYMS =
       Map.of(
           "expireafterwrite", "ttl",
@@ -77,7 +77,7 @@ record SettingKey(Option<?> option, String pattern, boolean loose) {
     };
   }
 
-  /** Returns the letters and digits of a name in lower case, which is all that a variable keeps. */
+  /** Keeps only a name's letters and digits, in lower case, as an environment variable does. */
   static String loosen(String name) {
     return NOT_LETTERS.matcher(UserText.lowerCase(name)).replaceAll("");
   }
@@ -133,17 +133,13 @@ record SettingKey(Option<?> option, String pattern, boolean loose) {
     int nameEnd = full.lastIndexOf('.');
     String name =
         nameStart > 0 && nameStart < nameEnd ? full.substring(nameStart, nameEnd) : "NAME";
-    return Stream.of(
-            keys(POOL, Option.OF_POOL),
-            keys(REDIS, Option.OF_REDIS),
-            keys(SPRING, Option.OF_SPRING),
-            keys(DEFAULTS, Option.OF_CACHE),
+    String typed = UserText.lowerCase(full);
+    return Stream.concat(
+            Stream.of(POOL, REDIS, SPRING, DEFAULTS)
+                .flatMap(scope -> keys(scope, optionsOf(scope))),
             keys(CACHES + name + ".", Option.OF_CACHE))
-        .flatMap(List::stream)
         .min(
-            Comparator.comparingInt(
-                valid ->
-                    UserText.editDistance(UserText.lowerCase(full), UserText.lowerCase(valid))))
+            Comparator.comparingInt(each -> UserText.editDistance(typed, UserText.lowerCase(each))))
         .orElseThrow();
   }
 
@@ -157,7 +153,7 @@ record SettingKey(Option<?> option, String pattern, boolean loose) {
     return scope + SYNONYMS.getOrDefault(letters, last);
   }
 
-  private static List<String> keys(String scope, List<Option<?>> options) {
-    return options.stream().map(option -> scope + option.name()).toList();
+  private static Stream<String> keys(String scope, List<Option<?>> options) {
+    return options.stream().map(option -> scope + option.name());
   }
 }

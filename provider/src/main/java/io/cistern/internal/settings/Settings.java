@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.TreeMap;
 
 /**
  * The settings of one cache manager. The sources are merged first, each later one winning key by
@@ -17,7 +18,7 @@ import java.util.Properties;
 public final class Settings {
   private final Map<SettingKey, Setting> merged = new LinkedHashMap<>();
 
-  /** The place among the sources of the one that each key came from. */
+  /** For each key, the index of the source that it came from. A higher index wins. */
   private final Map<SettingKey, Integer> ranks = new HashMap<>();
 
   private final List<SettingKey> patterns = new ArrayList<>();
@@ -34,22 +35,33 @@ public final class Settings {
         loader,
         List.of(
             EnvironmentVariables.read(environment),
-            Sources.properties(system, "system property"),
-            Sources.properties(given, "properties given to getCacheManager")));
+            fromProperties(system, "system property"),
+            fromProperties(given, "properties given to getCacheManager")));
   }
 
   /**
    * Reads the settings files, and then sources of the caller's, each of which wins over the last.
    */
   public static Settings read(URI uri, ClassLoader loader, List<List<Setting>> others) {
-    var sources = new ArrayList<>(List.of(Sources.classPath(loader), Sources.namedBy(uri, loader)));
+    var sources =
+        new ArrayList<>(
+            List.of(SettingsFile.onClassPath(loader), SettingsFile.namedBy(uri, loader)));
     sources.addAll(others);
     return new Settings(sources);
   }
 
   /** Returns the {@code cistern.*} keys of some properties as a source, unchecked. */
   public static List<Setting> fromProperties(Properties properties, String origin) {
-    return Sources.properties(properties, origin);
+    var values = new TreeMap<String, String>();
+    for (String name : properties.stringPropertyNames()) {
+      values.put(name, properties.getProperty(name, ""));
+    }
+    // stringPropertyNames leaves out a number or a path that was given to put.
+    properties.forEach((key, value) -> values.put(key.toString(), value.toString()));
+    return values.entrySet().stream()
+        .filter(entry -> SettingKey.startsWith(UserText.trim(entry.getKey()), SettingKey.PREFIX))
+        .map(entry -> new Setting(entry.getKey(), entry.getValue(), origin))
+        .toList();
   }
 
   Settings(List<List<Setting>> sources) {
@@ -71,7 +83,7 @@ public final class Settings {
         });
   }
 
-  /** Returns the setting of a pool's option, if there is one. */
+  /** Returns the setting of an option that is not a cache's: the pool's, Redis's or Spring's. */
   public Optional<Setting> ofPool(Option<?> option) {
     return Optional.ofNullable(merged.get(new SettingKey(option, "")));
   }
@@ -103,7 +115,7 @@ public final class Settings {
     return new CacheSettings(name, applying);
   }
 
-  /** Returns the settings of an option, for whichever caches. */
+  /** Returns every setting of an option, whichever caches it applies to. */
   public List<Setting> all(Option<?> option) {
     return merged.entrySet().stream()
         .filter(entry -> entry.getKey().option() == option)

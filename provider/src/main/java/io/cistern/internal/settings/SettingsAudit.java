@@ -81,7 +81,7 @@ public final class SettingsAudit {
     }
   }
 
-  /** Takes note of a cache, and warns of the unmatched names that look like a slip for its own. */
+  /** Takes note of a cache, and warns of the unmatched names that look like a typo for its name. */
   public void noteCache(String name, CacheSettings settings) {
     String normalized = SettingKey.normalize(name);
     String simplified = SimilarNames.simplify(normalized);

@@ -7,17 +7,22 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URI;
+import java.net.URL;
+import java.net.URLConnection;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a properties file as people save it.
+ * Finds settings files, and reads them as people save them. The settings come back unchecked.
  *
  * <p>{@link java.util.Properties} will not do: it takes a byte-order mark for part of the first
  * key, turns {@code C:\temp} into a tab and {@code emp}, ends a key at the space in a cache's name,
@@ -27,12 +32,67 @@ import javax.cache.CacheException;
 final class SettingsFile {
   static final int MAX_BYTES = 4 << 20;
 
+  private static final Pattern LOOKS_LIKE_FILE = Pattern.compile("(?i)\\.(properties|xml|ya?ml)$");
   private static final char NOT_UTF_8 = 0xFFFD;
   private static final Pattern ESCAPE = Pattern.compile("\\\\(?:u(\\p{XDigit}{4})|([\\\\:=#! ]))");
   private static final Pattern WINDOWS_PATH =
       Pattern.compile("[=:\\s](?:[A-Za-z]:\\\\|\\\\\\\\\\w)");
 
+  private static final Pattern YAML = Pattern.compile("---.*|%YAML.*|[\\w.-]++:\\s*+(#.*)?");
+  private static final Pattern HOCON =
+      Pattern.compile("include\\s.*|caffeine\\..*|[\\w.\"-]*+\\s*+[=:]?\\s*+\\{.*");
+
   private SettingsFile() {}
+
+  static List<Setting> onClassPath(ClassLoader loader) {
+    URL url = loader.getResource("cistern.properties");
+    return url == null ? List.of() : read(url);
+  }
+
+  static List<Setting> namedBy(URI uri, ClassLoader loader) {
+    String scheme = UserText.lowerCase(Objects.toString(uri.getScheme(), ""));
+    if (scheme.equals("file") || scheme.equals("jar")) {
+      try {
+        return read(uri.toURL());
+      } catch (IOException e) {
+        throw unreadable(uri, e);
+      }
+    }
+    if (scheme.equals("classpath")) {
+      URL url = loader.getResource(uri.getSchemeSpecificPart().replaceFirst("^/+", ""));
+      if (url == null) {
+        throw new CacheException(
+            "The settings file " + uri + " is not on the class path. Check its name and folder.");
+      }
+      return read(url);
+    }
+    if (!scheme.equals("cistern") && LOOKS_LIKE_FILE.matcher(uri.toString()).find()) {
+      throw new CacheException(
+          "The manager's URI looks like a settings file, but those are read only from file:, jar:"
+              + " and classpath: URIs. To name a manager and read no file, write cistern:NAME."
+              + " If it is another cache's file, see docs/migrating.md.");
+    }
+    return List.of();
+  }
+
+  private static List<Setting> read(URL url) {
+    try {
+      URLConnection connection = url.openConnection();
+      connection.setUseCaches(false); // A cached jar stays open after its class loader has gone.
+      try (InputStream in = connection.getInputStream()) {
+        return read(in, url.toString());
+      }
+    } catch (IOException e) {
+      throw unreadable(url, e);
+    }
+  }
+
+  private static CacheException unreadable(Object file, IOException cause) {
+    return new CacheException(
+        "The settings file %s cannot be read (%s). Check its path and permissions."
+            .formatted(file, cause.getMessage()),
+        cause);
+  }
 
   /** Returns the file's settings in order; {@code name} is how messages refer to it. */
   static List<Setting> read(InputStream in, String name) throws IOException {
@@ -43,7 +103,15 @@ final class SettingsFile {
               .formatted(name, MAX_BYTES >> 20));
     }
     List<String> lines = decode(bytes, name);
-    ForeignFormats.reject(lines, name);
+    String format = foreignFormatOf(lines);
+    if (format != null) {
+      throw new SettingException(
+          ("The settings file %s is %s. Cistern reads a properties file of cistern.* keys. Remove the"
+                  + " setting that names this file, such as hibernate.javax.cache.uri or"
+                  + " spring.cache.jcache.config, and carry its contents over as docs/migrating.md describes.")
+              .formatted(name, format),
+          null);
+    }
     var settings = new ArrayList<Setting>();
     int next = 0;
     while (next < lines.size()) {
@@ -93,11 +161,11 @@ final class SettingsFile {
     return new String(line, Charset.forName("windows-1252"));
   }
 
-  static boolean isComment(String line) {
+  private static boolean isComment(String line) {
     return line.startsWith("#") || line.startsWith("!");
   }
 
-  /** Goes by the byte-order mark, or else by the zero bytes around an ASCII first character. */
+  /** Detects the charset from a byte-order mark, or the zero bytes around an ASCII character. */
   private static Charset charsetOf(byte[] bytes) {
     if (startsWith(bytes, 0xFF, 0xFE, 0, 0)) {
       return Charset.forName("UTF-32LE");
@@ -129,7 +197,7 @@ final class SettingsFile {
     return (line.length() - start) % 2 == 1 && !WINDOWS_PATH.matcher(line).find();
   }
 
-  /** Prefers '=' to ':' and ':' to a space, so that a cache's name may hold the weaker ones. */
+  /** Splits at '=', or else at ':', or else at a space, so a cache's name may hold the last two. */
   private static Setting split(String line, String origin) {
     for (String separators : List.of("=", ":", " \t")) {
       boolean escaped = false;
@@ -156,5 +224,29 @@ final class SettingsFile {
                 escape.group(1) == null
                     ? escape.group(2)
                     : Character.toString(Integer.parseInt(escape.group(1), 16))));
+  }
+
+  /** Recognizes a file that was left over from another cache, by its first line. */
+  private static @Nullable String foreignFormatOf(List<String> lines) {
+    String first =
+        lines.stream()
+            .map(UserText::trim)
+            .filter(line -> !line.isEmpty() && !isComment(line) && !line.startsWith("//"))
+            .findFirst()
+            .orElse("");
+    if (SettingKey.startsWith(first, SettingKey.PREFIX)) {
+      return null;
+    } else if (first.startsWith("<")) {
+      return mentions(lines, "ehcache") ? "Ehcache's XML configuration" : "XML";
+    } else if (HOCON.matcher(first).matches()) {
+      return mentions(lines, "caffeine") ? "Caffeine's HOCON configuration" : "HOCON or JSON";
+    }
+    return YAML.matcher(first).matches()
+        ? "YAML, which only the Spring starter reads, from application.yml"
+        : null;
+  }
+
+  private static boolean mentions(List<String> lines, String word) {
+    return lines.stream().anyMatch(line -> UserText.lowerCase(line).contains(word));
   }
 }

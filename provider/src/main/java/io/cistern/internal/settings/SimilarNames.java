@@ -4,7 +4,7 @@ import java.util.Arrays;
 
 /** Judges whether a name or pattern in the settings was probably meant for some cache. */
 final class SimilarNames {
-  /** A shorter start or end of a pattern is one slip away from too many unrelated names. */
+  /** A pattern's start or end that is shorter than this is one typo away from too many names. */
   private static final int SHORTEST_FIXED_PART = 6;
 
   private SimilarNames() {}
@@ -54,7 +54,7 @@ final class SimilarNames {
     return fixed.length() >= SHORTEST_FIXED_PART && isTypo(fixed, actual);
   }
 
-  /** Allows one slip of the finger, or two in a long word. A package in common does not count. */
+  /** Allows one typo, or two in a long word. Only the part between two dots counts as the word. */
   private static boolean isTypo(String one, String other) {
     int shorter = Math.min(one.length(), other.length());
     if (Math.max(one.length(), other.length()) - shorter > 2) {

@@ -1,9 +1,10 @@
 package io.cistern.internal.settings;
 
+import java.util.Arrays;
 import java.util.Locale;
 
-/** Cleans up what people type. */
-public final class UserText {
+/** Cleans up and compares text that people have typed or pasted. */
+final class UserText {
   private static final String OPENING_QUOTES = "\"'“‘„";
   private static final String CLOSING_QUOTES = "\"'”’“";
 
@@ -31,7 +32,7 @@ public final class UserText {
         : bare;
   }
 
-  static boolean isBlank(char c) {
+  private static boolean isBlank(char c) {
     return Character.isWhitespace(c) || Character.isSpaceChar(c) || c == 0xFEFF || c == 0x200B;
   }
 
@@ -42,9 +43,7 @@ public final class UserText {
   /** Returns the number of characters to insert, delete or change to turn one into the other. */
   static int editDistance(String from, String to) {
     int[] row = new int[to.length() + 1];
-    for (int j = 0; j < row.length; j++) {
-      row[j] = j;
-    }
+    Arrays.setAll(row, j -> j);
     for (int i = 1; i <= from.length(); i++) {
       int diagonal = row[0];
       row[0] = i;

@@ -7,9 +7,8 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.format.DateTimeParseException;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.LongSupplier;
 import java.util.regex.Matcher;
@@ -27,7 +26,6 @@ final class ValueParsers {
   private static final Pattern SIZE_UNIT = Pattern.compile("([kmgt])(?:i?b|i)?|b|bytes?|");
   private static final Pattern PACKAGE =
       Pattern.compile("\\p{javaJavaIdentifierStart}[\\p{javaJavaIdentifierPart}.]*+(?<!\\.)");
-  private static final Map<String, Long> MILLIS = millisPerUnit();
 
   private record Quantity(BigDecimal number, String unit) {}
 
@@ -113,13 +111,13 @@ final class ValueParsers {
     };
   }
 
-  /** Returns the one of the lower-case {@code choices} that the setting names. */
+  /** Returns the name of the enum constant for one of the lower-case {@code choices}. */
   static String choice(Setting setting, String... choices) {
     String chosen = UserText.lowerCase(setting.value());
     if (!List.of(choices).contains(chosen)) {
       throw setting.invalid("write one of " + String.join(", ", choices));
     }
-    return chosen;
+    return chosen.toUpperCase(Locale.ROOT);
   }
 
   static Path path(Setting setting) {
@@ -144,13 +142,18 @@ final class ValueParsers {
 
   private static long millis(Setting setting) {
     Quantity time = quantity(setting, DURATIONS);
-    if (time.unit().isEmpty()) {
-      throw setting.invalid("it has no unit; " + DURATIONS);
-    }
-    Long unit = MILLIS.get(time.unit());
-    if (unit == null) {
-      throw setting.invalid(Names.quote(time.unit()) + " is not a unit of time; " + DURATIONS);
-    }
+    long unit =
+        switch (time.unit()) {
+          case "ms", "milli", "millis", "millisecond", "milliseconds" -> 1;
+          case "s", "sec", "secs", "second", "seconds" -> 1000;
+          case "m", "min", "mins", "minute", "minutes" -> 60_000;
+          case "h", "hr", "hrs", "hour", "hours" -> 3_600_000;
+          case "d", "day", "days" -> 86_400_000;
+          case "" -> throw setting.invalid("it has no unit; " + DURATIONS);
+          default ->
+              throw setting.invalid(
+                  Names.quote(time.unit()) + " is not a unit of time; " + DURATIONS);
+        };
     return times(setting, time.number(), unit);
   }
 
@@ -185,17 +188,5 @@ final class ValueParsers {
       throw setting.invalid("it is too large; write a smaller number");
     }
     return product.longValue();
-  }
-
-  private static Map<String, Long> millisPerUnit() {
-    var units = new HashMap<String, Long>();
-    Map.of(
-            List.of("ms", "milli", "millis", "millisecond", "milliseconds"), 1L,
-            List.of("s", "sec", "secs", "second", "seconds"), 1000L,
-            List.of("m", "min", "mins", "minute", "minutes"), 60_000L,
-            List.of("h", "hr", "hrs", "hour", "hours"), 3_600_000L,
-            List.of("d", "day", "days"), 86_400_000L)
-        .forEach((names, millis) -> names.forEach(name -> units.put(name, millis)));
-    return Map.copyOf(units);
   }
 }

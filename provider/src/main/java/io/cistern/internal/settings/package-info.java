@@ -1,4 +1,7 @@
-/** Reads, merges and checks the {@code cistern.*} settings. */
+/**
+ * Reads, merges and checks the {@code cistern.*} settings. Start at {@link
+ * io.cistern.internal.settings.Settings}. It may use {@code support} and the engine.
+ */
 @NullMarked
 package io.cistern.internal.settings;
 
