@@ -16,22 +16,22 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Keys that this process has to itself, for a cache whose writer must be called once and in order.
+ * Locks keys across processes, for a cache whose writer must be called once and in order.
  *
- * <p>A claim is a key in Redis that the link's thread keeps alive, and that lapses if the process
- * dies. It can also be lost to a flush or a long outage. Nothing in the cache rests on it: a write
- * still compares versions, and drops the entry if it finds that another got in.
+ * <p>A lock is a Redis key that the client's thread renews, and that expires if the process dies. A
+ * flush or a long outage can lose it too. The cache stays correct even then: a write still compares
+ * versions, and deletes the entry if another write came between.
  */
 final class DistributedLocks {
   private static final long TTL_MILLIS = 10_000;
   private static final long RENEWAL_NANOS = TimeUnit.MILLISECONDS.toNanos(TTL_MILLIS / 4);
 
-  /** Outlasts a lease, and ends a deadlock between nodes whose writers use each other's keys. */
+  /** Outlasts a lock's TTL, and ends a deadlock of nodes whose writers use each other's keys. */
   private static final long MAX_WAIT_SECONDS = 30;
 
   private static final long LONGEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
-  /** One slot's right to one key. */
+  /** The lock on one key, as one slot holds it. */
   static final class RedisLock {
     private final byte[] key;
     private volatile byte[] token = {};
@@ -49,7 +49,7 @@ final class DistributedLocks {
 
   private final ReconnectingClient client;
 
-  /** With those that were asked for and have had no answer. */
+  /** The locks that are held, and those that were requested and have had no answer. */
   private final Set<RedisLock> held = ConcurrentHashMap.newKeySet();
 
   DistributedLocks(ReconnectingClient client) {
@@ -57,8 +57,8 @@ final class DistributedLocks {
   }
 
   /**
-   * Takes all or throws. It asks for all at once, but waits only while it holds none that come
-   * later in the order of their keys, so two batches cannot wait for each other.
+   * Takes all the locks, or throws. It requests all at once, but waits for one only while it holds
+   * none with a later key, so two batches cannot deadlock.
    */
   void acquire(List<RedisLock> locks) {
     List<RedisLock> left = new ArrayList<>(locks);
@@ -83,11 +83,11 @@ final class DistributedLocks {
     }
   }
 
-  /** Returns how many it got before the first that another has, and keeps only those. */
+  /** Keeps only the locks before the first that another node holds, and returns their number. */
   private int takeLeading(List<RedisLock> locks) {
     List<CompletableFuture<Boolean>> replies = new ArrayList<>();
     for (RedisLock lock : locks) {
-      // A new token each time, so that a release that is late cannot end a later claim.
+      // Each attempt has a new token, so that a late release cannot end a later lock.
       lock.token = LuaScript.binary(EntryFormat.unique());
       lock.renewedAt = System.nanoTime();
       SetArgs ifFree = SetArgs.Builder.nx().px(TTL_MILLIS);

@@ -6,8 +6,8 @@ import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.redis.DistributedLocks.RedisLock;
-import io.cistern.redis.internal.EncodedValue;
 import io.cistern.redis.internal.EntryFormat;
+import io.cistern.redis.internal.EntryFormat.EncodedValue;
 import io.cistern.redis.internal.LuaScript;
 import io.cistern.redis.internal.ReconnectingClient;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
@@ -20,19 +20,19 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one operation says to Redis about one key. A read or a write can be sent and awaited later,
- * which is all there is to pipelining. After one failure the rest fail at once, so that an
- * operation waits out the timeout only once.
+ * The Redis commands of one operation on one key. A read or a write can be sent now and awaited
+ * later, which is how batches are pipelined. After one failure all later commands fail at once, so
+ * an operation waits for the timeout only once.
  *
- * <p>Deadlines cross the wire as time left, so no two clocks need agree. One that is read counts
- * from before the question was sent, and so is never later here than in Redis.
+ * <p>Deadlines are sent as time left, so no two clocks need agree. A TTL that is read counts from
+ * before the request was sent, so an entry never expires later here than in Redis.
  */
 final class KeyCommands {
   /**
    * The answer to a read.
    *
    * @param entry null if there is none, and only its header if no value was asked for
-   * @param generation of the {@link NearCache}, from before the question
+   * @param generation that of the {@link NearCache} before the request was sent
    */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   record Reply(byte @Nullable [] entry, long deadline, long generation) {}
@@ -40,7 +40,7 @@ final class KeyCommands {
   private record PendingRead(
       CompletableFuture<List<Object>> answer, boolean withValue, long sentAt, long generation) {}
 
-  /** Equal for one key, so that it is owed only once however long an outage lasts. */
+  /** A delete that equals any other of its key, so a long outage queues only one retry for it. */
   private record Unlink(ByteBuffer name) implements ReconnectingClient.Command<Long> {
     @Override
     @SuppressWarnings("ByteBufferBackingArray") // It wraps the whole array.
@@ -49,7 +49,7 @@ final class KeyCommands {
     }
   }
 
-  /** Redis refuses a life that overflows its clock. */
+  /** Redis refuses a TTL that overflows its clock. */
   private static final long MAX_TTL = Duration.ofDays(1000 * 365).toMillis();
 
   private static final byte[] NOTHING = {};
@@ -76,7 +76,7 @@ final class KeyCommands {
     this.name = Namespace.join(store.prefix, key);
   }
 
-  /** Takes the claims that are not held yet. A failure shows in the next read. */
+  /** Takes the locks that are not held yet. A failure is thrown by the next read. */
   static void lock(DistributedLocks locks, List<KeyCommands> batch) {
     List<RedisLock> wanted = new ArrayList<>();
     for (KeyCommands commands : batch) {
@@ -163,7 +163,7 @@ final class KeyCommands {
   }
 
   void sendDelete(@Nullable Long expected) {
-    // A store that was sent ahead has been overtaken by a clear, and goes with the rest.
+    // If a store was sent ahead, a clear has come since, and the stored entry must go too.
     Long current = isStoring() ? Long.valueOf(versionSent) : expected;
     versionSent = EntryFormat.ABSENT;
     sendWrite(current, NOTHING, LuaScript.text(0), LuaScript.text(0));
@@ -174,22 +174,22 @@ final class KeyCommands {
     write = send(redis -> LuaScript.WRITE.run(redis, name, condition, entry, ifNew, ifLive));
   }
 
-  /** Waits for the write of a change, and returns false if that is to start again. */
+  /** Waits for the write of a change, and returns false if the change must be retried. */
   boolean finishWrite() {
     boolean exclusive = store.spec.exclusive();
     try {
       if (awaitWrite()) {
         return true;
       } else if (exclusive) {
-        // The writer has run, and a clear, an expiry or a lost claim came between. Nobody knows
-        // which value is the later one now, so there is to be none.
+        // The writer has run, but a clear, an expiry or a lost lock came between. It is unknown
+        // which value is the later one, so the entry is deleted.
         sendDelete(null);
         awaitWrite();
       }
       return exclusive;
     } catch (RemoteStoreException e) {
       if (store.rules.holdsTimestamps() || (exclusive && wasRead)) {
-        // What stands behind the cache has moved on, so the old value must go, now or later.
+        // The system of record has changed, so the old value must be deleted, now or later.
         client.sendUntilAnswered(new Unlink(ByteBuffer.wrap(name)));
       }
       throw e;
@@ -202,7 +202,7 @@ final class KeyCommands {
     return awaitWrite();
   }
 
-  /** Returns whether the version held. Whatever came of it, this node's copy is gone by then. */
+  /** Returns whether the version matched. The near cache's copy is dropped in any case. */
   boolean awaitWrite() {
     CompletableFuture<Boolean> sent = requireNonNull(write);
     write = null;
@@ -215,7 +215,7 @@ final class KeyCommands {
     }
   }
 
-  /** Ends a change: takes back a store that nobody waited for, and gives up the claim. */
+  /** Ends a change: undoes a store that nobody waited for, and releases the lock. */
   void end() {
     if (isStoring()) {
       sendDelete(null);
@@ -231,7 +231,7 @@ final class KeyCommands {
    * Moves the deadline of whatever entry the key has by now.
    *
    * @param hadDeadline whether the entry that was read had one. If so, an entry without one has
-   *     replaced it, such as a lock that must never expire, and is left alone.
+   *     replaced it, such as a soft lock that must never expire, and is left alone.
    */
   void touch(long deadline, boolean hadDeadline) {
     long left = millisUntil(deadline);

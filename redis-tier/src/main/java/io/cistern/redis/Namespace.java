@@ -10,11 +10,11 @@ import java.util.HexFormat;
  *
  * <pre>
  *   entry = "cistern:" namespace ":" cache ":" key
- *   claim = "claim:" entry
+ *   lock  = "claim:" entry
  * </pre>
  *
- * <p>The two names are escaped, so they hold no colon and nothing that a pattern or a cluster gives
- * a meaning. No cache's prefix is therefore the start of another's. The key is any bytes.
+ * <p>The two names are escaped, so they hold no colon and no character that is special to a pattern
+ * or a cluster. No cache's prefix is therefore the start of another's. The key is any bytes.
  */
 final class Namespace {
   private static final byte[] LOCK_PREFIX = "claim:".getBytes(ISO_8859_1);
@@ -53,7 +53,7 @@ final class Namespace {
     return new String(entry, prefix.length(), end - prefix.length(), ISO_8859_1);
   }
 
-  /** Goes by chars, since no charset keeps unpaired surrogates apart. */
+  /** Escapes each char, not each byte, since no charset keeps unpaired surrogates apart. */
   static String escape(String name) {
     var escaped = new StringBuilder();
     for (int i = 0; i < name.length(); i++) {

@@ -9,17 +9,16 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.BooleanSupplier;
 
 /**
- * One cache's copies in the pool, and the rule that none outlives its invalidation.
+ * Copies of one cache's Redis entries in the pool. No copy is served after its invalidation.
  *
- * <p>An invalidation can overtake the reply that it concerns. So keys fall into stripes, each a
- * <i>generation</i> that every invalidation raises and a count of <i>reasons to distrust</i> it. A
- * reader takes a {@link #generation} before it asks Redis, and {@link #fill} keeps the reply only
- * if the generation is the same both before and after the put. For that moment the fill is a reason
- * for distrust, and sends other readers of the stripe to Redis. Nobody waits or takes a lock, so
- * the thread that brings invalidations never stands behind a put that is evicting.
+ * <p>An invalidation can arrive before the reply that it makes stale. So keys fall into stripes,
+ * each one long: a <i>generation</i> that every invalidation raises, and a count of fills in
+ * progress. A reader notes the {@link #generation} before it asks Redis, and {@link #fill} keeps
+ * the reply only if that is unchanged both before and after the put. While the count is not zero,
+ * other readers of the stripe go to Redis. Nobody waits or takes a lock, so the thread that
+ * delivers invalidations never waits for a put that is evicting.
  *
- * <p>A {@link #pause} is one more reason in every stripe. A hit therefore pays for all of this with
- * a single read of memory.
+ * <p>A {@link #pause} adds one to every stripe's count, so a hit checks all this in a single read.
  */
 final class NearCache {
   private static final int STRIPES = 256;
@@ -53,12 +52,12 @@ final class NearCache {
     return stripes.get(stripeOf(hash)) & -GENERATION;
   }
 
-  /** Returns whether what was read after the mark may still be served. */
+  /** Returns whether a reply that was requested in this generation may still be served. */
   boolean isCurrent(int hash, long generation) {
     return stripes.get(stripeOf(hash)) == generation;
   }
 
-  /** Keeps what was read after the mark, unless it may have changed since or there is no room. */
+  /** Stores a reply that was requested in this generation, unless it is stale or does not fit. */
   void fill(Probe key, long generation, Payload value) {
     int stripe = stripeOf(key.hash());
     try {
@@ -88,7 +87,7 @@ final class NearCache {
     }
   }
 
-  /** Drops every copy, and whatever is on its way to becoming one. */
+  /** Drops every copy, and makes every reply that is still in flight stale. */
   void invalidateAll() {
     addToAll(GENERATION);
     try {
@@ -108,8 +107,8 @@ final class NearCache {
   }
 
   /**
-   * Ends a pause with no copies, if changes are being tracked. Whoever makes {@code tracked} false
-   * must pause afterwards.
+   * Drops all copies and ends a pause, if changes are being tracked. Whoever makes {@code tracked}
+   * false must pause afterwards.
    */
   void resume(BooleanSupplier tracked) {
     long seen;
@@ -134,7 +133,7 @@ final class NearCache {
     }
   }
 
-  /** News from Redis may still be on its way when the cache closes. */
+  /** An invalidation may still arrive after the cache has closed. */
   private void rethrowUnlessClosed(IllegalStateException e) {
     if (!region.isClosed()) {
       throw e;

@@ -12,8 +12,8 @@ import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.redis.KeyCommands.Reply;
-import io.cistern.redis.internal.EncodedValue;
 import io.cistern.redis.internal.EntryFormat;
+import io.cistern.redis.internal.EntryFormat.EncodedValue;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
@@ -21,9 +21,9 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A key's place in a shared cache. During a change it reads from Redis, and throws if it cannot.
- * Otherwise it tries the pool first, and counts it as a miss if Redis does not answer. All that it
- * says to Redis goes through its {@link KeyCommands}.
+ * One key of a shared cache, for one operation. During a change it reads from Redis, and throws if
+ * it cannot. Otherwise it tries the near cache first, and reports a miss if Redis does not answer.
+ * It reaches Redis only through its {@link KeyCommands}.
  */
 sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   final RedisStore<K, V> store;
@@ -46,7 +46,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
 
   private @Nullable EncodedValue staged;
 
-  /** Set in place of {@link #staged} for a value that has no place in Redis, and is dropped. */
+  /** Set instead of {@link #staged} for a value that cannot be shared. Its put is dropped. */
   private @Nullable PoolFullException refusal;
 
   /** Creates the slot of a key that has just been encoded, or has turned out to be unusable. */
@@ -59,16 +59,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
         null);
   }
 
-  /**
-   * Creates the slot of a key that a scan found. Its reads throw if Redis does not answer.
-   *
-   * @throws CodecException if the key cannot be decoded
-   */
-  RedisSlot(RedisStore<K, V> store, byte[] bytes, Runnable fetchPage) {
-    this(store, store.decodeKey(bytes), bytes, null, fetchPage);
-  }
-
-  private RedisSlot(
+  /** A scan passes {@code fetchPage}, and then reads throw if Redis does not answer. */
+  RedisSlot(
       RedisStore<K, V> store,
       K key,
       byte[] bytes,
@@ -111,7 +103,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
         : readRemote(how);
   }
 
-  /** Takes over what the store's own get found among the copies, in place of a {@link #read}. */
+  /** Like {@link #read}, for a get that has already looked in the near cache. */
   final Found continueRead(byte @Nullable [] copy, Probe read) {
     if (unusable != null) {
       return Found.NOTHING;
@@ -162,7 +154,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     Found found = take(reply, how);
     if (how == Read.USE && fetched != null) {
       long until = deadline == Store.NEVER ? Deadlines.NEVER : deadline;
-      byte[] copy = fetchedRaw ? fetched : store.abridge(fetched);
+      // The near cache drops the names of classes, which are often most of a payload.
+      byte[] copy = fetchedRaw ? fetched : store.tier.codecs.abridge(fetched);
       nearCache.fill(
           probe, reply.generation(), new Payload(copy, copy.length, fetchedRaw, until, until));
     }
@@ -174,7 +167,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
       KeyCommands.lock(store.locks, List.of(commands));
     }
     Reply reply = commands.read(how != Read.PRESENCE, /* compared= */ true);
-    commands.dropCopy(); // It may be older than what this thread is about to see.
+    commands
+        .dropCopy(); // The near cache's copy may be older than what this thread is about to see.
     return take(reply, how);
   }
 
@@ -321,7 +315,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     try {
       return unusable == null ? store.decodeKey(keyBytes) : key();
     } catch (CodecException e) {
-      return key(); // The change stands, and its event is better shared than lost.
+      return key(); // The change has happened, so its event shares the key rather than being lost.
     }
   }
 
@@ -332,7 +326,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
       return store.decodeValue(
           copy.raw() ? copy.bytes().clone() : copy.bytes(), copy.length(), copy.raw());
     } catch (CacheException | CodecException e) {
-      return value; // As for the key.
+      return value; // As in copyOfKey.
     }
   }
 

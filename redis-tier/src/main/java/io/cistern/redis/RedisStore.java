@@ -15,41 +15,47 @@ import io.cistern.internal.jcache.store.SharedTier.Spec;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.pool.Scratch;
 import io.cistern.internal.support.Warnings;
-import io.cistern.redis.internal.EncodedValue;
 import io.cistern.redis.internal.EntryFormat;
+import io.cistern.redis.internal.EntryFormat.EncodedValue;
 import io.cistern.redis.internal.ReconnectingClient;
 import java.lang.invoke.MethodType;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Holds a cache's entries in Redis, and copies of those that were read in the pool.
  *
- * <p>Redis has the truth. A plain read takes a copy from {@link NearCache} if there is one, and
- * otherwise asks Redis and leaves one. A change reads from Redis and never from a copy, and then
- * writes only if the entry's version is still the one it read; see {@link KeyCommands}. It leaves
- * no copy, since Redis announces a write to its author too. A cache with a writer cannot afford to
- * lose that comparison, and takes {@link DistributedLocks} first.
+ * <p>Redis is the source of truth. A plain read uses the {@link NearCache}, and on a miss reads
+ * from Redis and fills it. A change always reads from Redis, and then writes only if the entry
+ * still has the version that it read; see {@link KeyCommands}. It does not fill the near cache,
+ * since Redis sends the invalidation to the author of a write too. A cache with a writer cannot
+ * repeat a change that loses this comparison, so it first locks the key in {@link
+ * DistributedLocks}.
  */
 final class RedisStore<K, V> implements RemoteStore<K, V> {
-  /** The part of its lifetime that an entry must gain for its deadline to be moved. */
+  /** A deadline is extended only if that gains the entry at least an eighth of its lifetime. */
   private static final int LEAST_GAIN = 8;
 
   final Spec<K, V> spec;
   final ReconnectingClient client;
   final DistributedLocks locks;
   final byte[] prefix;
-  final Codec keys;
-  final Codec values;
+
   final NearCache nearCache;
   final RegionRules rules;
 
   final RedisTier tier;
   private final Engine engine;
+  private final Codec keys;
+  private final Codec values;
 
   private final Class<?> keyType;
   private final Class<?> valueType;
@@ -133,7 +139,30 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
 
   @Override
   public Iterator<Slot<K, V>> slots() {
-    return new ScannedSlots<>(this);
+    return new KeyScan(client, prefix).distinctPages().flatMap(this::slotsOf).iterator();
+  }
+
+  private Stream<Slot<K, V>> slotsOf(List<byte[]> names) {
+    List<Slot<K, V>> slots = new ArrayList<>();
+    // The page's values are fetched when the first one is read, since removeAll reads none.
+    var fetched = new AtomicBoolean();
+    Runnable fetchPage =
+        () -> {
+          if (!fetched.getAndSet(true)) {
+            readAhead(slots, Slot.Read.PEEK);
+          }
+        };
+    for (byte[] name : names) {
+      byte[] key = Arrays.copyOfRange(name, prefix.length, name.length);
+      try {
+        slots.add(new RedisSlot<>(this, decodeKey(key), key, null, fetchPage));
+      } catch (CodecException e) {
+        // This node cannot decode the key, yet removeAll must not leave it to the nodes that can.
+        client.await(client.send(redis -> redis.unlink(name)));
+        countUndecodable(e);
+      }
+    }
+    return slots.stream();
   }
 
   @Override
@@ -157,7 +186,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     return true;
   }
 
-  /** Redis does not say why a key went, and the loss of a copy is no event. */
+  /** Reports nothing: Redis does not say why a key is gone, and evicting a copy is no event. */
   @Override
   public void observe(Cause cause, @Nullable Consumer<EvictionCandidate<K, V>> observer) {}
 
@@ -207,11 +236,6 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     return staged;
   }
 
-  /** Returns a payload in the shorter form that a copy can have. */
-  byte[] abridge(byte[] payload) {
-    return tier.codecs.abridge(payload);
-  }
-
   @SuppressWarnings("unchecked") // Checked, as far as erasure allows.
   K decodeKey(byte[] bytes) {
     return (K) checked(keys.decode(bytes, 0, bytes.length), keyType);
@@ -241,7 +265,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     drops.warn("dropped an entry that could not be decoded.", cause);
   }
 
-  /** The link reports its own going down, once for all caches. */
+  /** Warns only while the client is up. The client logs an outage itself, once for all caches. */
   void noteFailedRead(RemoteStoreException failure) {
     if (client.isUp()) {
       failedReads.warn("went on without Redis. " + failure.getMessage(), null);

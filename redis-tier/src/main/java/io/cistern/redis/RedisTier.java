@@ -15,10 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/**
- * The shared caches of one manager: their {@link ReconnectingClient}, and the invalidations that it
- * brings.
- */
+/** The shared caches of one manager. It owns their client, and passes invalidations to them. */
 final class RedisTier implements SharedTier, ReconnectingClient.Observer {
   private static final Duration DEFAULT_TIMEOUT = Duration.ofMillis(500);
 
@@ -27,20 +24,16 @@ final class RedisTier implements SharedTier, ReconnectingClient.Observer {
   final ReconnectingClient client;
   final DistributedLocks locks;
 
-  /** By the cache's name as it stands in a key. */
+  /** The stores by their cache's escaped name, as it appears in a Redis key. */
   private final Map<String, RedisStore<?, ?>> stores = new ConcurrentHashMap<>();
 
   RedisTier(Settings settings, ClassLoader loader) {
     Setting uri = settings.ofPool(Option.REDIS_URI).orElseThrow();
-    namespace = new Namespace(valueOf(settings, Option.NAMESPACE, "default"));
-    codecs = new PortableCodecs(loader, valueOf(settings, Option.ALLOWED_PACKAGES, List.of()));
-    Duration timeout = valueOf(settings, Option.TIMEOUT, DEFAULT_TIMEOUT);
+    namespace = new Namespace(settings.get(Option.NAMESPACE).orElse("default"));
+    codecs = new PortableCodecs(loader, settings.get(Option.ALLOWED_PACKAGES).orElse(List.of()));
+    Duration timeout = settings.get(Option.TIMEOUT).orElse(DEFAULT_TIMEOUT);
     client = new ReconnectingClient(new RedisAddress(uri), timeout, namespace.prefix(), this);
     locks = new DistributedLocks(client);
-  }
-
-  private static <T> T valueOf(Settings settings, Option<T> option, T otherwise) {
-    return settings.ofPool(option).map(option::parse).orElse(otherwise);
   }
 
   @Override

@@ -8,15 +8,15 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The place of the time at which a table last changed. Its reader takes a miss to mean that the
- * table never changed, and Redis can be down, evict a key, or come back with older data. So a get
- * never misses, and whatever is not known counts as a change:
+ * The slot of the time at which a table last changed. Its reader takes a miss to mean that the
+ * table never changed, but Redis can be down, evict a key, or come back with older data. So a get
+ * never misses, and anything unknown counts as a change:
  *
  * <ul>
- *   <li>With no answer or no entry, it gives the end of time, and no cached result is used.
+ *   <li>With no answer or no entry, it returns the largest timestamp, so no cached result is used.
  *   <li>A missing entry is written anew as if a transaction had just begun to change the table,
  *       since the lost one may have said so. The next commit on the table replaces it.
- *   <li>A timestamp from before the link last came up may not be the latest, and is read as that
+ *   <li>A timestamp from before the client last came up may not be the latest, and is read as that
  *       moment; after an outage, again as if a transaction had begun then.
  * </ul>
  */

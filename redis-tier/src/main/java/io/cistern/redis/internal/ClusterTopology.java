@@ -6,11 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/**
- * The working masters of a cluster, with the slots of each.
- *
- * @param slots by master, as the server words them
- */
+/** The working masters of a cluster, with the hash slots of each as the server lists them. */
 public record ClusterTopology(Map<Master, List<String>> slots) {
   /** A node that has met no other does not know its host, which is then empty. */
   public record Master(String id, String host, int port) {}

@@ -2,19 +2,24 @@ package io.cistern.redis.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.cistern.redis.internal.ReconnectingClient.Observer;
+import io.lettuce.core.RedisBusyException;
 import io.lettuce.core.RedisChannelHandler;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisConnectionStateListener;
+import io.lettuce.core.RedisLoadingException;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.TrackingArgs;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.api.push.PushMessage;
+import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -23,17 +28,16 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The connections of a {@link ReconnectingClient} from one coming up to the next going down. Each
- * master has two: one for commands, and one on which it announces every change to a key of the
- * namespace. That is Redis's broadcast mode, which keeps no table of keys and does not care who
- * read what, or where.
+ * The connections that a {@link ReconnectingClient} uses from one connect until the next failure.
+ * Each master has two: one for commands, and one on which it announces every change to a key of the
+ * namespace. That is Redis's broadcast tracking, which keeps no table of who has read which key.
  *
- * <p>The link's thread builds it, and publishes it only once every master is tracked.
+ * <p>The client's thread opens them, and lets others use them only once every master is tracked.
  */
 public final class Connections implements AutoCloseable {
+  private final RedisClient lettuce;
   private final String prefix;
-  private final Duration connectTimeout;
-  private final ReconnectingClient.Observer observer;
+  private final Observer observer;
   private final Runnable wakeUp;
   private final List<StatefulRedisConnection<byte[], byte[]>> owned = new ArrayList<>();
   private final List<RedisClusterAsyncCommands<byte[], byte[]>> trackers = new ArrayList<>();
@@ -51,18 +55,14 @@ public final class Connections implements AutoCloseable {
   private volatile boolean broken;
   private volatile boolean closed;
 
-  Connections(
-      String prefix,
-      Duration connectTimeout,
-      ReconnectingClient.Observer observer,
-      Runnable wakeUp) {
+  Connections(RedisClient lettuce, String prefix, Observer observer, Runnable wakeUp) {
+    this.lettuce = lettuce;
     this.prefix = prefix;
-    this.connectTimeout = connectTimeout;
     this.observer = observer;
     this.wakeUp = wakeUp;
   }
 
-  /** Returns the commands that find their key's master. */
+  /** Returns commands that are routed to the master of their key. */
   RedisClusterAsyncCommands<byte[], byte[]> commands() {
     return requireNonNull(commands);
   }
@@ -76,47 +76,48 @@ public final class Connections implements AutoCloseable {
     return broken;
   }
 
-  /** Takes a connection to close with the rest, and returns it. */
-  StatefulRedisConnection<byte[], byte[]> own(StatefulRedisConnection<byte[], byte[]> connection) {
-    owned.add(connection);
-    watch(connection);
-    return connection;
-  }
-
-  void useServer(StatefulRedisConnection<byte[], byte[]> server) {
-    commands = server.async();
-    serve(server);
-  }
-
-  void useCluster(
-      RedisClusterClient client,
-      StatefulRedisConnection<byte[], byte[]> seed,
-      ClusterTopology found) {
-    cluster = client;
-    seedNode = seed;
-    topology = found;
-    router = client.connect(ByteArrayCodec.INSTANCE);
+  /** Connects through a node. Returns the masters of its cluster, or null if it is in none. */
+  @Nullable List<RedisURI> open(RedisAddress address, RedisURI seed) {
+    StatefulRedisConnection<byte[], byte[]> first = connect(seed);
+    topology = topologyAt(first);
+    if (topology == null) {
+      commands = first.async();
+      addMaster(first, seed);
+      return null;
+    }
+    seedNode = first;
+    cluster = RedisClusterClient.create(lettuce.getResources(), seed);
+    var options = ClusterClientOptions.builder(lettuce.getOptions());
+    cluster.setOptions(options.validateClusterNodeMembership(false).build());
+    router = cluster.connect(ByteArrayCodec.INSTANCE);
     commands = router.async();
+    List<RedisURI> nodes = new ArrayList<>();
+    for (ClusterTopology.Master master : topology.masters()) {
+      String host = master.host().isEmpty() ? seed.getHost() : master.host();
+      RedisURI node = address.node(host, master.port(), seed.getTimeout());
+      addMaster(watch(router.getConnection(node.getHost(), node.getPort())), node);
+      nodes.add(node);
+    }
+    return nodes;
   }
 
-  void addMaster(RedisURI node) {
-    var connection = requireNonNull(router).getConnection(node.getHost(), node.getPort());
-    watch(connection);
-    serve(connection);
+  private StatefulRedisConnection<byte[], byte[]> connect(RedisURI node) {
+    var connection = lettuce.connect(ByteArrayCodec.INSTANCE, node);
+    owned.add(connection);
+    return watch(connection);
   }
 
-  private void serve(StatefulRedisConnection<byte[], byte[]> master) {
+  /** Takes a master's connection for commands, and opens its connection for tracking. */
+  private void addMaster(StatefulRedisConnection<byte[], byte[]> master, RedisURI node) {
     masters.add(master.async());
     LuaScript.loadAll(master.async());
+    var tracker = connect(node);
+    tracker.addListener(this::receive);
+    tracker.sync().clientTracking(TrackingArgs.Builder.enabled().bcast().prefixes(prefix));
+    trackers.add(tracker.async());
   }
 
-  void track(StatefulRedisConnection<byte[], byte[]> connection) {
-    own(connection).addListener(this::receive);
-    connection.sync().clientTracking(TrackingArgs.Builder.enabled().bcast().prefixes(prefix));
-    trackers.add(connection.async());
-  }
-
-  private void watch(StatefulRedisConnection<byte[], byte[]> connection) {
+  private <C extends StatefulRedisConnection<?, ?>> C watch(C connection) {
     connection.addListener(
         new RedisConnectionStateListener() {
           @Override
@@ -125,9 +126,10 @@ public final class Connections implements AutoCloseable {
             reportTrackingLost();
           }
         });
+    return connection;
   }
 
-  /** In place of a list of keys, a flush has null. */
+  /** Handles an invalidation. After a flush, Redis sends null in place of the list of keys. */
   private void receive(PushMessage message) {
     if (closed || !message.getType().equals("invalidate")) {
       return;
@@ -143,7 +145,7 @@ public final class Connections implements AutoCloseable {
         reportTrackingLost();
       }
     } catch (RuntimeException | Error e) {
-      reportTrackingLost(); // The client would log it and go on, with the rest of the keys unheard.
+      reportTrackingLost(); // Lettuce would only log it, and skip the remaining keys.
       throw e;
     }
   }
@@ -161,16 +163,15 @@ public final class Connections implements AutoCloseable {
       throw new IllegalStateException("the connection was lost");
     }
     client.await(ping(trackers));
-    // Behind a long pipeline a ping is late, and no copy is any the worse for it.
+    // This ping gets more time: it may queue behind a long pipeline, which makes no copy stale.
     if (commandPing.isDone()) {
       client.await(commandPing);
-      commandPing = pingCommands().orTimeout(connectTimeout.toMillis(), TimeUnit.MILLISECONDS);
+      commandPing =
+          pingCommands().orTimeout(client.connectTimeout.toMillis(), TimeUnit.MILLISECONDS);
     }
     if (seedNode != null) {
-      follow(
-          ClusterTopology.parse(
-              client.await(
-                  ReconnectingClient.sendOn(seedNode.async(), redis -> redis.clusterNodes()))));
+      var nodes = ReconnectingClient.sendOn(seedNode.async(), redis -> redis.clusterNodes());
+      follow(ClusterTopology.parse(client.await(nodes)));
     }
   }
 
@@ -185,7 +186,7 @@ public final class Connections implements AutoCloseable {
             .toArray(CompletableFuture<?>[]::new));
   }
 
-  /** A new master is not tracked. Slots may move between the others, at the cost of redirects. */
+  /** Throws for a new master, which is not tracked. Moved hash slots only cost redirects. */
   private void follow(ClusterTopology current) {
     if (!current.masters().equals(requireNonNull(topology).masters())) {
       throw new IllegalStateException("the cluster has other masters now");
@@ -195,7 +196,7 @@ public final class Connections implements AutoCloseable {
     }
   }
 
-  /** The client asks other nodes too, and one may have caught a slot between two owners. */
+  /** Lettuce asks other nodes too, and one may have seen a hash slot between two owners. */
   private boolean hasUnroutedSlot() {
     var routes = requireNonNull(router).getPartitions();
     return IntStream.range(0, SlotHash.SLOT_COUNT)
@@ -209,6 +210,18 @@ public final class Connections implements AutoCloseable {
     owned.forEach(StatefulRedisConnection::close);
     if (cluster != null) {
       cluster.shutdown(0, 1, TimeUnit.SECONDS);
+    }
+  }
+
+  /** Returns null for a server that is not part of a cluster, or will not say. */
+  private static @Nullable ClusterTopology topologyAt(
+      StatefulRedisConnection<byte[], byte[]> server) {
+    try {
+      return ClusterTopology.parse(server.sync().clusterNodes());
+    } catch (RedisLoadingException | RedisBusyException e) {
+      throw e; // It will answer on a later attempt.
+    } catch (RedisCommandExecutionException e) {
+      return null;
     }
   }
 }

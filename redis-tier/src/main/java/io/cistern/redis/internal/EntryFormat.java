@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The kind is 0 for a payload that a codec wrote and 1 for a {@code byte[]} as it is. The
  * version is random, and new with each write. The checksum is the CRC-32C of the payload.
  *
- * <p>Whatever else is found under a key still has a version, so that it can be replaced. {@link
+ * <p>Foreign data under a key is given a version too, so that it can be replaced. {@link
  * LuaScript#WRITE} works that out in the same way.
  */
 public final class EntryFormat {
@@ -37,13 +37,17 @@ public final class EntryFormat {
   private static final byte ENCODED = 0;
   private static final byte RAW = 1;
 
-  /** Seeded well, since JVMs that start together would otherwise draw the same numbers. */
+  /** Seeded securely, since JVMs that start together would otherwise draw the same numbers. */
   private static final SplittableRandom RANDOM =
       new SplittableRandom(new SecureRandom().nextLong());
 
+  /** A value with its payload in the first {@code length} bytes. A raw one is a plain array. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  public record EncodedValue(Object value, boolean raw, byte[] bytes, int length) {}
+
   private EntryFormat() {}
 
-  /** Returns a number that no other write or claim has, in any process. */
+  /** Returns a number that no other write or lock has, in any process. */
   public static synchronized long unique() {
     return RANDOM.nextLong() | 1;
   }

@@ -13,7 +13,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** The steps that Redis must take atomically. Each has one key, and so runs on a cluster too. */
 public enum LuaScript {
-  /** Takes the last offset to read. Gives those bytes, and the milliseconds left or -1 or -2. */
+  /** Takes the last offset to read. Returns those bytes, and the entry's {@code PTTL}. */
   READ(
       ScriptOutputType.MULTI,
       """
@@ -23,8 +23,8 @@ public enum LuaScript {
       """),
 
   /**
-   * Takes the version to expect or nothing, the entry, its life if the key is absent and its life
-   * if not: milliseconds, "never" or "keep". A life of 0 deletes. Gives whether the version held.
+   * Takes the expected version (empty for any), the entry, and its TTL if the key is absent and if
+   * it is present: milliseconds, "never" or "keep". 0 deletes. Returns whether the version matched.
    */
   WRITE(
       ScriptOutputType.BOOLEAN,
@@ -45,7 +45,7 @@ public enum LuaScript {
       """
           .formatted(EntryFormat.VERSION_AT, EntryFormat.CHECKSUM_AT - 1)),
 
-  /** Takes a new life in milliseconds. Leaves an entry that has no deadline alone. */
+  /** Takes a new TTL in milliseconds. Leaves an entry that has no deadline alone. */
   TOUCH(
       ScriptOutputType.BOOLEAN,
       """
@@ -53,7 +53,7 @@ public enum LuaScript {
       return redis.call('PEXPIRE', KEYS[1], ARGV[1])
       """),
 
-  /** Takes a claim's token and its new life, of which 0 ends it. Gives whether it was held. */
+  /** Takes a lock's token and its new TTL, where 0 releases it. Returns whether it was held. */
   SET_LOCK_TTL(
       ScriptOutputType.BOOLEAN,
       """
@@ -68,15 +68,18 @@ public enum LuaScript {
   LuaScript(ScriptOutputType output, String source) {
     this.output = output;
     this.source = source;
+    digest = HexFormat.of().formatHex(newDigest("SHA-1").digest(source.getBytes(US_ASCII)));
+  }
+
+  public static MessageDigest newDigest(String algorithm) {
     try {
-      byte[] sha1 = MessageDigest.getInstance("SHA-1").digest(source.getBytes(US_ASCII));
-      this.digest = HexFormat.of().formatHex(sha1);
+      return MessageDigest.getInstance(algorithm);
     } catch (NoSuchAlgorithmException e) {
-      throw new LinkageError("Every Java has SHA-1", e);
+      throw new LinkageError("Every Java has " + algorithm, e);
     }
   }
 
-  /** Sends the source only to a server that lacks it, and which has therefore done nothing yet. */
+  /** Runs the script by digest. A server that lacks it has done nothing, and gets the source. */
   public <T> CompletableFuture<T> run(
       RedisClusterAsyncCommands<byte[], byte[]> redis, byte[] key, byte[]... arguments) {
     byte[][] keys = {key};
@@ -90,7 +93,7 @@ public enum LuaScript {
                     : CompletableFuture.failedFuture(failure));
   }
 
-  /** Spares the first commands a second trip, in which later ones could overtake them. */
+  /** Loads the scripts early. Otherwise a first use is resent, and later commands overtake it. */
   static void loadAll(RedisClusterAsyncCommands<byte[], byte[]> redis) {
     for (LuaScript script : values()) {
       var unused = redis.scriptLoad(script.source);

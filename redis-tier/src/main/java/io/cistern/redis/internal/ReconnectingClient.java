@@ -4,10 +4,21 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.cistern.internal.jcache.store.RemoteStoreException;
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.SocketOptions;
+import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.lettuce.core.protocol.ProtocolVersion;
+import io.lettuce.core.resource.ClientResources;
+import io.netty.resolver.DefaultAddressResolverGroup;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -21,26 +32,26 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One manager's way to Redis, which is either up or down as a whole.
+ * One manager's client for Redis, which is either up or down as a whole.
  *
- * <p>It is up while it has {@link Connections} on which changes are tracked and that answer a
- * heartbeat in time. When any of them fails, all are given up, every command fails at once, and the
- * link's thread builds new ones. The client's own reconnecting is off: it would send writes a
- * second time, and would not restore tracking.
+ * <p>It is up while its {@link Connections} track changes and answer a heartbeat in time. When any
+ * of them fails, all are closed, every command fails at once, and the client's thread opens new
+ * ones. Lettuce's own reconnecting is off: it would send writes a second time, and would not
+ * restore tracking.
  */
 public final class ReconnectingClient {
-  /** Who depends on the link. Only {@link #heartbeat} may block. */
+  /** Hears of invalidations and of the client's state. Only {@link #heartbeat} may block. */
   public interface Observer {
     void invalidated(byte[] key);
 
-    /** Any key may have changed unannounced. */
+    /** Called when any key may have changed without an invalidation. */
     void trackingLost();
 
-    /** The link is up: called soon after {@link #trackingLost}, and about once a second. */
+    /** Called while the client is up: soon after {@link #trackingLost}, and about once a second. */
     void heartbeat();
   }
 
-  /** Something to send. */
+  /** A command that can be sent on any connection. */
   public interface Command<T> {
     CompletionStage<T> on(RedisClusterAsyncCommands<byte[], byte[]> redis);
   }
@@ -48,6 +59,10 @@ public final class ReconnectingClient {
   private static final System.Logger LOGGER = System.getLogger("io.cistern.redis");
   private static final long LONGEST_PAUSE_MILLIS = 1000;
 
+  /** No caller waits for a reconnect, and the first handshake in a cold JVM is slow. */
+  private static final Duration MIN_CONNECT_TIMEOUT = Duration.ofSeconds(5);
+
+  final Duration connectTimeout;
   private final RedisAddress address;
   private final Duration timeout;
   private final String prefix;
@@ -64,19 +79,23 @@ public final class ReconnectingClient {
   private volatile boolean wasEverDown;
   private volatile boolean closed;
 
-  /** The server has become a replica. By now its name may lead to the new master. */
+  /** The masters of a cluster as last seen, to try when the node in the settings is gone. */
+  private List<RedisURI> knownMasters = List.of();
+
+  /** Set when the server has become a replica. By now its name may lead to the new master. */
   private volatile boolean demoted;
 
   public ReconnectingClient(
       RedisAddress address, Duration timeout, String prefix, Observer observer) {
     this.address = address;
     this.timeout = timeout;
+    connectTimeout = timeout.compareTo(MIN_CONNECT_TIMEOUT) > 0 ? timeout : MIN_CONNECT_TIMEOUT;
     this.prefix = prefix;
     this.observer = observer;
     thread.setDaemon(true);
   }
 
-  /** Returns once the first attempt to connect has ended, well or not. */
+  /** Returns once the first attempt to connect has succeeded or failed. */
   public void start() {
     if (!started.getAndSet(true)) {
       thread.start();
@@ -89,7 +108,7 @@ public final class ReconnectingClient {
     return current != null && !current.isBroken();
   }
 
-  /** Returns the wall-clock time at which the link last came up. */
+  /** Returns the wall-clock time at which the client last came up. */
   public long upSince() {
     return upSince;
   }
@@ -98,7 +117,7 @@ public final class ReconnectingClient {
     return wasEverDown;
   }
 
-  /** Throws if the link is down. */
+  /** Returns the connections, or throws if the client is down. */
   public Connections connections() {
     Connections current = connections;
     if (current == null || current.isBroken()) {
@@ -109,7 +128,7 @@ public final class ReconnectingClient {
     return current;
   }
 
-  /** Sends a command at most once. Throws, having sent nothing, if the link is down. */
+  /** Sends a command at most once. Throws, having sent nothing, if the client is down. */
   public <T> CompletableFuture<T> send(Command<T> command) {
     return sendOn(connections().commands(), command);
   }
@@ -123,7 +142,7 @@ public final class ReconnectingClient {
     }
   }
 
-  /** Sends a command that is safe to repeat, until it is answered. Does not wait for that. */
+  /** Retries an idempotent command in the background until Redis answers it. */
   public void sendUntilAnswered(Command<?> command) {
     Connections current = connections;
     if (current == null) {
@@ -137,7 +156,7 @@ public final class ReconnectingClient {
     return sendOn(current.commands(), command)
         .exceptionally(
             failure -> {
-              if (!address.explain(failure).contains("NOPERM")) { // That would be owed for ever.
+              if (!address.explain(failure).contains("NOPERM")) { // No retry would help.
                 retryLater(command);
               }
               return null;
@@ -187,7 +206,7 @@ public final class ReconnectingClient {
     closed = true;
     wakeUps.release();
     try {
-      // It may be in the middle of connecting, and will then clean up by itself.
+      // The thread may be in the middle of connecting, and will then clean up by itself.
       thread.join(LONGEST_PAUSE_MILLIS + timeout.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -195,12 +214,19 @@ public final class ReconnectingClient {
   }
 
   private void run() {
-    try (var connector = new Connector(address, timeout, prefix, observer, wakeUps::release)) {
-      long pause = 0;
-      while (!closed) {
-        boolean cameUp = connectAndWatch(connector);
-        pause = cameUp ? 10 : Math.min(LONGEST_PAUSE_MILLIS, 2 * pause + 10);
-        sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
+    try {
+      RedisClient lettuce = newLettuce();
+      try {
+        for (long pause = 0; !closed; ) {
+          pause = connectAndWatch(lettuce) ? 10 : Math.min(LONGEST_PAUSE_MILLIS, 2 * pause + 10);
+          sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
+        }
+      } finally {
+        lettuce.shutdown(Duration.ZERO, connectTimeout);
+        lettuce
+            .getResources()
+            .shutdown(0, connectTimeout.toMillis(), MILLISECONDS)
+            .awaitUninterruptibly();
       }
     } catch (RuntimeException | Error e) {
       lastFailure = address.explain(e);
@@ -210,11 +236,48 @@ public final class ReconnectingClient {
     }
   }
 
-  /** Returns when the link is down again, with whether it was up in between. */
-  private boolean connectAndWatch(Connector connector) {
+  private RedisClient newLettuce() {
+    RedisClient lettuce =
+        RedisClient.create(
+            ClientResources.builder()
+                .ioThreadPoolSize(2)
+                .computationThreadPoolSize(2)
+                .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
+                .build());
+    lettuce.setOptions(
+        ClientOptions.builder()
+            .protocolVersion(ProtocolVersion.RESP3)
+            .autoReconnect(false)
+            .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
+            .timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
+            .socketOptions(SocketOptions.builder().connectTimeout(connectTimeout).build())
+            .build());
+    return lettuce;
+  }
+
+  /** Throws Lettuce's own exceptions, which must go through {@link RedisAddress#explain}. */
+  private Connections connect(RedisClient lettuce) {
+    List<RedisURI> seeds = new ArrayList<>(knownMasters);
+    seeds.add(0, address.seed(connectTimeout));
+    RuntimeException first = null;
+    for (RedisURI seed : seeds) {
+      var opened = new Connections(lettuce, prefix, observer, wakeUps::release);
+      try {
+        knownMasters = Objects.requireNonNullElse(opened.open(address, seed), knownMasters);
+        return opened;
+      } catch (RuntimeException e) {
+        opened.close();
+        first = first == null ? e : first;
+      }
+    }
+    throw Objects.requireNonNull(first);
+  }
+
+  /** Runs until the client is down again, and returns whether it was up in between. */
+  private boolean connectAndWatch(RedisClient lettuce) {
     boolean cameUp = false;
-    try (Connections current = connector.connect()) {
-      sendRetries(current); // Before anyone reads what should have been deleted.
+    try (Connections current = connect(lettuce)) {
+      sendRetries(current); // Pending deletes go first, so that nobody reads a stale entry.
       upSince = System.currentTimeMillis();
       connections = current;
       cameUp = true;
@@ -253,7 +316,7 @@ public final class ReconnectingClient {
       current.check(this);
       sendRetries(current);
     }
-    await(current.pingCommands()); // Lets what was sent without waiting arrive.
+    await(current.pingCommands()); // Lets the commands that nobody waits for reach Redis.
   }
 
   private void sendRetries(Connections current) {

@@ -11,11 +11,10 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Where Redis is, and the only class that has its password. Parsers and servers both echo what they
- * were given, so none of their exceptions is passed on: {@link #explain} retells it.
+ * The address of Redis, and the only class that has its password. Parsers and servers echo their
+ * input, so their exceptions are never passed on: {@link #explain} gives a message without secrets.
  */
 public final class RedisAddress {
   private static final String CURE =
@@ -52,7 +51,8 @@ public final class RedisAddress {
 
   /**
    * {@link URI} finds no host in a name such as {@code shop_redis}, and the client then takes the
-   * port for part of the host. So it is shown a plain name, and is given the real one afterwards.
+   * port for part of the host. So the client parses a placeholder, and gets the real host
+   * afterwards.
    */
   private static RedisURI locate(URI parsed, Matcher authority) throws URISyntaxException {
     if (parsed.getHost() != null) {
@@ -84,8 +84,8 @@ public final class RedisAddress {
   /** Returns the root of a failure on one line, fit for a message or a log. */
   String explain(Throwable failure) {
     Throwable root = failure;
-    for (@Nullable Throwable cause = failure; cause != null; cause = cause.getCause()) {
-      root = cause;
+    while (root.getCause() != null) {
+      root = root.getCause();
     }
     String text = Objects.toString(root.getMessage(), root.getClass().getSimpleName());
     // A server that does not know a command quotes its arguments, perhaps cut short.
