@@ -1,6 +1,6 @@
 package io.cistern.spring;
 
-import io.cistern.spring.internal.BootTypes;
+import io.cistern.spring.internal.BootCacheSupport;
 import io.cistern.spring.internal.SpringCache;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.lang.reflect.Proxy;
@@ -21,14 +21,14 @@ final class BootCacheBeans implements ImportBeanDefinitionRegistrar {
 
   @Override
   public void registerBeanDefinitions(AnnotationMetadata unused, BeanDefinitionRegistry registry) {
-    Optional<Class<?>> properties = BootTypes.named("CacheProperties", loader);
+    Optional<Class<?>> properties = BootCacheSupport.typeNamed("CacheProperties", loader);
     // Boot's name for the bean, so that an application which asks for it too gets only one.
     String name = "spring.cache-" + properties.map(Class::getName).orElse("");
     if (properties.isPresent() && !registry.containsBeanDefinition(name)) {
       registry.registerBeanDefinition(name, new RootBeanDefinition(properties.get()));
     }
     if (ClassUtils.isPresent("io.micrometer.core.instrument.binder.MeterBinder", loader)) {
-      BootTypes.named("CacheMeterBinderProvider", loader)
+      BootCacheSupport.typeNamed("CacheMeterBinderProvider", loader)
           .map(AlreadyBound::definition)
           .ifPresent(
               bean -> registry.registerBeanDefinition("cisternCacheMeterBinderProvider", bean));
@@ -36,9 +36,8 @@ final class BootCacheBeans implements ImportBeanDefinitionRegistrar {
   }
 
   /**
-   * Tells Boot's {@code CacheMetricsRegistrar} that a cache of ours is bound, as {@link
-   * CisternMeters} has seen to that. It is a class of its own so that Micrometer is loaded only if
-   * it is there.
+   * Tells Boot's {@code CacheMetricsRegistrar} that {@link CisternMeters} has already bound our
+   * caches. It is a class of its own so that Micrometer is loaded only if it is present.
    */
   private static final class AlreadyBound {
     static RootBeanDefinition definition(Class<?> provider) {

@@ -3,31 +3,36 @@ package io.cistern.spring;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCacheManager;
+import io.cistern.jcache.CisternCachingProvider;
 import io.cistern.spring.internal.BootCacheSupport;
-import io.cistern.spring.internal.CacheChoice;
 import io.cistern.spring.internal.ContextPool;
 import io.cistern.spring.internal.DeclaredCaches;
 import io.cistern.spring.internal.SpringCacheManager;
-import io.cistern.spring.internal.StoreFailures;
 import io.cistern.spring.internal.hibernate.HibernateWiring;
 import io.cistern.spring.internal.hibernate.RegionCacheManager;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.function.Supplier;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.util.ClassUtils;
 
 /**
@@ -35,7 +40,7 @@ import org.springframework.util.ClassUtils;
  * CacheManager} and Hibernate's regions on it. Spring's manager is left out if the application has
  * or asks for another. Everything is left out for another JCache manager or provider.
  *
- * <p>Boot 4 moved the types of its cache and Hibernate support, so this package names them only in
+ * <p>Boot 4 moved the types of its cache and Hibernate support, so the starter names them only in
  * strings.
  */
 @AutoConfiguration(
@@ -43,7 +48,7 @@ import org.springframework.util.ClassUtils;
       "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
       "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
     })
-@Conditional(CacheChoice.NoOtherProvider.class)
+@Conditional(CisternAutoConfiguration.NoOtherProvider.class)
 @ConditionalOnMissingBean(javax.cache.CacheManager.class)
 public final class CisternAutoConfiguration {
   CisternAutoConfiguration() {}
@@ -59,7 +64,7 @@ public final class CisternAutoConfiguration {
     return new ShutdownDrain(pool, beans);
   }
 
-  /** It finds the drain without injection, which would make Spring stop it before that. */
+  /** Looks the drain up, because injection would make Spring stop this bean before the drain. */
   @Bean
   static ShutdownDrain.BeforeConnections cisternSecondDrain(ApplicationContext context) {
     return new ShutdownDrain.BeforeConnections(
@@ -95,7 +100,7 @@ public final class CisternAutoConfiguration {
   }
 
   @Configuration(proxyBeanMethods = false)
-  @Conditional(CacheChoice.NoOtherType.class)
+  @Conditional(NoOtherType.class)
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
   @EnableConfigurationProperties
   @Import(BootCacheBeans.class)
@@ -116,16 +121,15 @@ public final class CisternAutoConfiguration {
         ObjectProvider<CacheAspectSupport> aspects,
         ApplicationContext context) {
       declared.createIfPossible();
-      var failures =
-          new StoreFailures(
-              () ->
-                  aspects.stream()
-                      .map(CacheAspectSupport::getErrorHandler)
-                      .findFirst()
-                      .orElseGet(SimpleCacheErrorHandler::new));
+      Supplier<CacheErrorHandler> errorHandler =
+          () ->
+              aspects.stream()
+                  .map(CacheAspectSupport::getErrorHandler)
+                  .findFirst()
+                  .orElseGet(SimpleCacheErrorHandler::new);
       var manager =
           new SpringCacheManager(
-              jcache, declared.defaultConfiguration(), failures, pool.registry());
+              jcache, declared.defaultConfiguration(), errorHandler, pool.registry());
       manager.setTransactionAware(isTransactionAware(pool.settings().settings(), context));
       BootCacheSupport.customize(manager, context);
       return manager;
@@ -158,7 +162,7 @@ public final class CisternAutoConfiguration {
       return new HibernateWiring(pool, declared::getObject);
     }
 
-    /** Actuator's {@code caches} endpoint finds this bean, and nothing is injected with it. */
+    /** Actuator's {@code caches} endpoint finds this bean, but it is not injected anywhere. */
     @Bean(defaultCandidate = false)
     @ConditionalOnClass(name = "org.springframework.boot.actuate.endpoint.annotation.Endpoint")
     static RegionCacheManager hibernateRegions(
@@ -185,6 +189,30 @@ public final class CisternAutoConfiguration {
     @ConditionalOnAvailableEndpoint
     CisternEndpoint cisternEndpoint(ContextPool pool) {
       return new CisternEndpoint(pool.registry());
+    }
+  }
+
+  /** Holds unless {@code spring.cache.type} asks for another kind of cache. */
+  static final class NoOtherType extends SpringBootCondition {
+    @Override
+    public ConditionOutcome getMatchOutcome(
+        ConditionContext context, AnnotatedTypeMetadata unused) {
+      return BootCacheSupport.allowsJCache(context.getEnvironment())
+          ? ConditionOutcome.match("spring.cache.type allows JCache")
+          : ConditionOutcome.noMatch("spring.cache.type asks for another cache");
+    }
+  }
+
+  /** Holds unless {@code spring.cache.jcache.provider} names another provider. */
+  static final class NoOtherProvider extends SpringBootCondition {
+    @Override
+    public ConditionOutcome getMatchOutcome(
+        ConditionContext context, AnnotatedTypeMetadata unused) {
+      String provider =
+          context.getEnvironment().getProperty("spring.cache.jcache.provider", "").strip();
+      return provider.isEmpty() || provider.equals(CisternCachingProvider.class.getName())
+          ? ConditionOutcome.match("spring.cache.jcache.provider names no other provider")
+          : ConditionOutcome.noMatch("spring.cache.jcache.provider is " + provider);
     }
   }
 }

@@ -47,13 +47,10 @@ final class CisternEndpoint {
   /** Returns the pool and its caches, the largest first. A pool that was never opened is empty. */
   @ReadOperation
   public Report report() {
-    return registry
-        .pool()
-        .map(this::describe)
-        .orElseGet(() -> new Report(new PoolReport(0, 0, 0, 0, 0), List.of()));
-  }
-
-  private Report describe(Pool pool) {
+    Pool pool = registry.pool().orElse(null);
+    if (pool == null) {
+      return new Report(new PoolReport(0, 0, 0, 0, 0), List.of());
+    }
     long size = pool.size();
     Stats all = pool.stats();
     return new Report(

@@ -16,9 +16,9 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.util.ClassUtils;
 
 /**
- * Writes out what has been written behind, after the web server has stopped and before Spring stops
- * or destroys anything that a writer may need. The caches stay open, and whatever is changed later
- * is written out before the next bean is destroyed.
+ * Flushes the write-behind queues after the web server has stopped and before Spring stops or
+ * destroys anything that a writer may need. The caches stay open, and later changes are flushed
+ * before the next bean is destroyed.
  */
 final class ShutdownDrain
     implements SmartLifecycle,
@@ -72,7 +72,7 @@ final class ShutdownDrain
     drainUnlessRunning();
   }
 
-  /** A start that fails destroys its beans without ever having run, so that drains too. */
+  /** Also drains after a failed start, which destroys its beans without ever having run. */
   private void drainUnlessRunning() {
     if (!running) {
       pool.managers().forEach(HostedManager::drainForShutdown);
@@ -90,7 +90,7 @@ final class ShutdownDrain
     return true;
   }
 
-  /** Errs towards yes, which costs a look at the caches. */
+  /** May wrongly return true, which only costs one more check of the queues. */
   private static boolean hasDestroyMethod(Object bean, RootBeanDefinition definition) {
     String named = definition.getDestroyMethodName();
     return bean instanceof DisposableBean

@@ -6,10 +6,8 @@ import io.cistern.internal.support.Names;
 import io.cistern.spring.internal.ContextPool;
 import io.cistern.spring.internal.EnvironmentSettings;
 import io.cistern.spring.internal.SpringCacheManager;
-import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.event.ContextRefreshedEvent;
@@ -19,9 +17,8 @@ import org.springframework.core.env.Environment;
 
 /** Warns, once the application has started, of cache settings that have no effect on it. */
 final class UnusedSettingsWarner implements ApplicationListener<ContextRefreshedEvent> {
-  private static final System.Logger LOGGER = System.getLogger("io.cistern.spring");
 
-  /** Settings of the caches that an application may have come from, with what takes their place. */
+  /** Settings left over from other cache providers, each with the advice on what replaces it. */
   private static final Map<String, String> LEFT_OVER =
       Map.of(
           "spring.cache.caffeine.spec",
@@ -44,12 +41,14 @@ final class UnusedSettingsWarner implements ApplicationListener<ContextRefreshed
     if (!context.equals(event.getApplicationContext())) {
       return;
     }
-    warnOfMisplacedKeys(environment);
+    if (environment instanceof ConfigurableEnvironment configurable) {
+      warnOfMisplacedKeys(configurable);
+    }
     if (context.getBeanNamesForType(SpringCacheManager.class, false, false).length > 0) {
       LEFT_OVER.forEach(
           (key, cure) -> {
             if (environment.containsProperty(key)) {
-              LOGGER.log(Level.WARNING, key + " has no effect on Cistern's caches. " + cure);
+              warn(key + " has no effect on Cistern's caches. " + cure);
             }
           });
     } else if (pool.managers().isEmpty()
@@ -59,21 +58,15 @@ final class UnusedSettingsWarner implements ApplicationListener<ContextRefreshed
   }
 
   /** In YAML, a block that is indented too far ends up under {@code spring}. */
-  private static void warnOfMisplacedKeys(Environment environment) {
-    if (environment instanceof ConfigurableEnvironment configurable) {
-      configurable.getPropertySources().stream()
-          .flatMap(
-              source ->
-                  source instanceof EnumerablePropertySource<?> listed
-                      ? Stream.of(listed.getPropertyNames())
-                      : Stream.empty())
-          .filter(
-              key -> key.startsWith("spring.cistern.") || key.startsWith("spring.cache.cistern."))
-          .forEach(
-              key ->
-                  LOGGER.log(
-                      Level.WARNING,
-                      Names.quote(key) + " has no effect. Move 'cistern' to the top level."));
+  private static void warnOfMisplacedKeys(ConfigurableEnvironment environment) {
+    for (var source : environment.getPropertySources()) {
+      if (source instanceof EnumerablePropertySource<?> listed) {
+        for (String key : listed.getPropertyNames()) {
+          if (key.startsWith("spring.cistern.") || key.startsWith("spring.cache.cistern.")) {
+            warn(Names.quote(key) + " has no effect. Move 'cistern' to the top level.");
+          }
+        }
+      }
     }
   }
 
@@ -89,12 +82,15 @@ final class UnusedSettingsWarner implements ApplicationListener<ContextRefreshed
       keys = "those under 'cistern'";
     }
     if (!keys.isEmpty()) {
-      LOGGER.log(
-          Level.WARNING,
+      warn(
           "The application has another CacheManager and nothing has asked for Cistern's, so these"
               + " settings have no effect: "
               + keys
               + ". Build the manager over the javax.cache.CacheManager bean, or take them out.");
     }
+  }
+
+  private static void warn(String message) {
+    System.getLogger("io.cistern.spring").log(System.Logger.Level.WARNING, message);
   }
 }

@@ -51,7 +51,7 @@ public final class CacheRegistry {
         .toList();
   }
 
-  /** Tells the observer of what there is, and from then on of each change. */
+  /** Tells the observer of the pool and the caches that are open now, and then of each change. */
   public synchronized void observe(Observer observer) {
     observers.add(observer);
     pool().ifPresent(observer::opened);

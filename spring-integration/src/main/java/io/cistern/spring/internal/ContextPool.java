@@ -23,8 +23,8 @@ import org.springframework.context.ApplicationContext;
  * one for each persistence unit. Nothing is opened until something asks for a manager.
  *
  * <p>Each manager comes from a provider of its own, so no other context, and nobody who asks {@link
- * javax.cache.Caching}, can reach or close it. They meet in the pool through its name, which no
- * other live context has unless the settings say so.
+ * javax.cache.Caching}, can reach or close it. They share the pool by its name, which no other live
+ * context has unless the settings say so.
  */
 public final class ContextPool implements BeanFactoryPostProcessor, DisposableBean {
   private static final Set<String> NAMES_IN_USE = ConcurrentHashMap.newKeySet();
@@ -131,7 +131,7 @@ public final class ContextPool implements BeanFactoryPostProcessor, DisposableBe
     return candidate;
   }
 
-  /** Enters one manager's caches in the registry. */
+  /** Adds one manager's caches to the registry, under that manager's label. */
   private record LabelingHost(String label, Settings settings, CacheRegistry registry)
       implements Host {
     @Override

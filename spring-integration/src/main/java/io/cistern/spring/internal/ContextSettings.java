@@ -17,7 +17,7 @@ import org.springframework.core.io.DefaultResourceLoader;
 /**
  * The settings that all managers of one application context share.
  *
- * @param properties what the managers give as theirs, for code that asks
+ * @param properties what the managers return from {@code getProperties}
  */
 public record ContextSettings(URI uri, Properties properties, Settings settings) {
   private static final String SETTINGS_FILE = "spring.cache.jcache.config";
@@ -49,7 +49,7 @@ public record ContextSettings(URI uri, Properties properties, Settings settings)
     }
   }
 
-  /** Whatever keeps a manager from opening is cured in the settings, and its message says how. */
+  /** Any failure to open a manager is fixed in the settings, so it is reported as a bad one. */
   static SettingException asSettingException(CacheException failure) {
     return failure instanceof SettingException own
         ? own

@@ -25,8 +25,8 @@ import org.springframework.context.ApplicationContext;
  *
  * <p>That happens as soon as the JCache manager, Spring's manager or a persistence unit is made,
  * whichever comes first. But a customizer may itself depend on that bean, for instance through a
- * writer that uses a repository. It is then left for a later occasion, the end of the start at the
- * latest.
+ * writer that uses a repository. Creation is then postponed, at the latest until all singletons
+ * exist.
  */
 public final class DeclaredCaches implements SmartInitializingSingleton {
   private final ApplicationContext context;
@@ -63,7 +63,7 @@ public final class DeclaredCaches implements SmartInitializingSingleton {
   }
 
   /** Like {@link #createIfPossible}, but opens the application's manager only for customizers. */
-  public void createForHibernate() {
+  public void createIfCustomized() {
     if (BootCacheSupport.anyForJCacheManager(context)) {
       createIfPossible();
     }
@@ -99,7 +99,7 @@ public final class DeclaredCaches implements SmartInitializingSingleton {
   }
 
   private List<String> listedNames() {
-    return CacheChoice.allowsJCache(context.getEnvironment())
+    return BootCacheSupport.allowsJCache(context.getEnvironment())
         ? Binder.get(context.getEnvironment())
             .bind("spring.cache.cache-names", Bindable.listOf(String.class))
             .orElseGet(List::of)

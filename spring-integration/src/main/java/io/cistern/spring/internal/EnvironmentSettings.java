@@ -97,7 +97,7 @@ public final class EnvironmentSettings {
     return settings;
   }
 
-  /** The method belongs to another interface on each line of Boot. */
+  /** Uses reflection, because Boot 3 and Boot 4 declare the method in different interfaces. */
   private static String prefixOf(SystemEnvironmentPropertySource source) {
     Method getPrefix = ReflectionUtils.findMethod(source.getClass(), "getPrefix");
     Object prefix =

@@ -20,21 +20,21 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The values of one cache that are being computed, at most one for each key. Each holds a key lock,
- * which for a future is released by the thread that completes it. These are not the cache's own
- * locks, so a put never waits for a method.
+ * The calls of cached methods that are running for one cache, at most one for each key. Each load
+ * holds a key lock, which for a future is released by the thread that completes it. These are not
+ * the cache's own locks, so a put never waits for a method.
  *
- * <p>A put or an eviction first <i>overtakes</i> its key's flight, whose value may come from data
- * that has changed since. The flight stores under the lock that overtaking takes, so its value is
- * either stored before that change, or not at all. After the change the flight is <i>detached</i>,
- * so that later callers start afresh even if it never ends.
+ * <p>A put or an eviction first marks its key's load as <i>stale</i>, since the load may have read
+ * data that has changed since. Marking and storing take the same lock, so the loaded value is
+ * stored either before that change or not at all. After the change the load is <i>detached</i> from
+ * its key, so that later callers start a new one even if it never ends.
  */
 final class InFlightLoads {
   private static final int FAILURE_THREADS = 16;
 
   /**
-   * Tells callers of a failure that is not theirs. Spring may answer that by running their method,
-   * which must not happen on the thread of the caller that failed, with its thread-locals.
+   * Passes a load's failure to the callers that share it. Spring may then run their method, which
+   * must not happen on the thread of the caller that failed, with its thread-locals.
    */
   private static final Executor FAILURE_EXECUTOR = newFailureExecutor();
 
@@ -44,20 +44,20 @@ final class InFlightLoads {
     locks = new KeyLocks(cache);
   }
 
-  /** Returns the key's flight, and starts one if it has none. */
+  /** Returns the key's load, and creates one if it has none. */
   Load of(Object key) {
     var started = new Load(key);
     KeyLock other = locks.tryLock(started.keyLock);
     return other == null ? started : loadOf(other);
   }
 
-  /** Overtakes the key's flight, if it has one. The caller must {@link #detach} the result. */
+  /** Marks the key's load as stale, if it has one. The caller must {@link #detach} the result. */
   List<Load> markStale(Object key) {
     KeyLock held = locks.find(Keys.hash(key), key);
     return held == null ? List.of() : markHoldersStale(List.of(held));
   }
 
-  /** Overtakes every flight. The caller must {@link #detach} the result. */
+  /** Marks every load as stale. The caller must {@link #detach} the result. */
   List<Load> markAllStale() {
     return markHoldersStale(locks.all());
   }
@@ -115,10 +115,7 @@ final class InFlightLoads {
       keyLock.setNote(this);
     }
 
-    /**
-     * Returns true to one caller, who computes the value and must {@link #complete} or {@link
-     * #fail}.
-     */
+    /** Returns true to one caller, who must then {@link #complete} or {@link #fail} the load. */
     boolean tryStart() {
       boolean first = started.compareAndSet(false, true);
       if (first) {
@@ -127,14 +124,12 @@ final class InFlightLoads {
       return first;
     }
 
-    /**
-     * Notes that the computation goes on elsewhere, so its first thread may wait like any other.
-     */
+    /** Notes that the load goes on in a future, so the thread that began it may wait for it. */
     void continueAsync() {
       loadingThread = null;
     }
 
-    /** Blocks until the flight has ended or has been detached. The caller then starts again. */
+    /** Blocks until the load has ended or has been detached. The caller then starts again. */
     void await(String cache) {
       if (Thread.currentThread().equals(loadingThread)) {
         throw new IllegalStateException(
@@ -149,7 +144,7 @@ final class InFlightLoads {
      * Returns the outcome for a caller that cannot block. By the time it is known that caller's
      * thread has moved on, so the caller cannot start again, and shares even a failure.
      *
-     * @param toOwn turns the leader's value into the caller's, and does not throw
+     * @param toOwn turns the loaded value into the caller's own copy, and does not throw
      */
     <T> CompletableFuture<T> shareOutcome(Function<@Nullable Object, T> toOwn) {
       var own = new CompletableFuture<T>();
@@ -177,7 +172,7 @@ final class InFlightLoads {
       }
     }
 
-    /** Ends the flight with the method's result. Only the first outcome counts. */
+    /** Ends the load with the method's result. Only the first outcome counts. */
     void complete(@Nullable Object value) {
       detach();
       outcome.complete(value);

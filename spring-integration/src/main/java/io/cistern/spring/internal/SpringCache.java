@@ -7,11 +7,14 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
+import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.cache.support.AbstractValueAdaptingCache;
 
 /**
@@ -23,10 +26,15 @@ import org.springframework.cache.support.AbstractValueAdaptingCache;
  * can block waits for it and then starts again, so it gets a copy of its own or, if the method
  * failed, an attempt of its own. A caller of a future or a publisher gets the outcome of that one
  * run.
+ *
+ * <p>A change that fails after the method has run goes to the error handler from here in two cases.
+ * With {@code sync=true}, Spring takes any exception for a failed lookup, and runs the method again
+ * if the handler ignores it. For a {@code Flux}, Spring changes the cache from its own subscriber,
+ * and if that throws, the application's subscriber never hears that the stream has ended.
  */
 public final class SpringCache extends AbstractValueAdaptingCache {
   private final HostedCache<Object, Object> cache;
-  private final StoreFailures failures;
+  private final Supplier<CacheErrorHandler> errorHandler;
   private final Runnable onClear;
   private final Warnings warnings;
   private final InFlightLoads loads;
@@ -35,12 +43,12 @@ public final class SpringCache extends AbstractValueAdaptingCache {
   public SpringCache(
       HostedCache<Object, Object> cache,
       boolean allowNullValues,
-      StoreFailures failures,
+      Supplier<CacheErrorHandler> errorHandler,
       Runnable onClear) {
     super(allowNullValues);
     this.onClear = onClear;
     this.cache = cache;
-    this.failures = failures;
+    this.errorHandler = errorHandler;
     warnings = new Warnings(cache.getName());
     loads = new InFlightLoads(cache.getName());
   }
@@ -95,11 +103,11 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     try {
       storeAndComplete(load, key, value);
     } catch (RuntimeException e) {
-      if (failures.areAlwaysRethrown()) {
+      if (hasDefaultErrorHandler()) {
         throw e;
       }
       try {
-        failures.report(handler -> handler.handleCachePutError(e, this, key, value));
+        errorHandler.get().handleCachePutError(e, this, key, value);
       } catch (RuntimeException rethrown) {
         // Spring passes the cause of this exception on to the caller, and does not try again.
         throw new ValueRetrievalException(key, method, rethrown);
@@ -132,7 +140,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
       }
       CompletableFuture<T> result = method.get();
       load.continueAsync();
-      // A copy, since the flight would never land if the caller cancelled the stage that lands it.
+      // Return a copy: if the caller cancelled this stage, the load would never complete.
       return result.whenComplete((value, failure) -> finish(load, key, value, failure)).copy();
     } catch (Throwable e) {
       load.fail(originalOf(e));
@@ -148,10 +156,10 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     try {
       storeAndComplete(load, key, value);
     } catch (RuntimeException e) {
-      if (failures.areAlwaysRethrown()) {
+      if (hasDefaultErrorHandler()) {
         throw e;
       }
-      failures.reportAndLog(handler -> handler.handleCachePutError(e, this, key, value), warnings);
+      reportAndLog(handler -> handler.handleCachePutError(e, this, key, value));
     }
   }
 
@@ -163,7 +171,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     }
   }
 
-  /** The flight before this one may have landed since the miss, which must not be counted twice. */
+  /** Looks again, since an earlier load may have ended since the miss. Counts no second miss. */
   private @Nullable Object recheck(Object key) {
     return cache.containsKey(key) ? cache.get(key) : null;
   }
@@ -243,12 +251,12 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     return hadEntries;
   }
 
-  /** Empties the cache, and tells nobody. */
+  /** Empties the cache without calling listeners or the writer. */
   void reset() {
     empty(cache::clear);
   }
 
-  /** Hibernate's timestamps stay, or it would take stale query results for current. */
+  /** Leaves a cache of timestamps alone, or stale query results would pass for current. */
   private void empty(Runnable removal) {
     List<Load> stale = loads.markAllStale();
     try {
@@ -263,10 +271,24 @@ public final class SpringCache extends AbstractValueAdaptingCache {
 
   /** Throws the failure of a change, unless that would leave a subscriber waiting for ever. */
   private void fail(RuntimeException failure, Consumer<CacheErrorHandler> report) {
-    if (!StoreFailures.isCalledAtEndOfFlux()) {
+    if (!isCalledAtEndOfFlux()) {
       throw failure;
     }
-    failures.reportAndLog(report, warnings);
+    reportAndLog(report);
+  }
+
+  /** Reports a failure that no caller could catch, and logs whatever the handler throws. */
+  private void reportAndLog(Consumer<CacheErrorHandler> report) {
+    try {
+      report.accept(errorHandler.get());
+    } catch (RuntimeException e) {
+      warnings.warn("could not be changed after a method had run. The caller has the result.", e);
+    }
+  }
+
+  /** Returns whether the handler is Spring's default, which rethrows every failure. */
+  private boolean hasDefaultErrorHandler() {
+    return errorHandler.get().getClass() == SimpleCacheErrorHandler.class;
   }
 
   // Spring's interface leaves the type to the caller.
@@ -288,5 +310,14 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     boolean wraps = thrown instanceof ValueRetrievalException || thrown instanceof ThrowableWrapper;
     Throwable cause = thrown.getCause();
     return wraps && cause != null ? originalOf(cause) : thrown;
+  }
+
+  /** Returns whether the current call comes from Spring's subscriber to a {@code Flux}. */
+  private static boolean isCalledAtEndOfFlux() {
+    String nested = CacheAspectSupport.class.getName() + "$";
+    Predicate<String> isSubscriber =
+        name -> name.startsWith(nested) && name.endsWith("ListSubscriber");
+    return StackWalker.getInstance()
+        .walk(frames -> frames.map(StackWalker.StackFrame::getClassName).anyMatch(isSubscriber));
   }
 }

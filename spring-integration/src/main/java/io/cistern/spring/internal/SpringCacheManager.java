@@ -6,10 +6,12 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
+import java.util.function.Supplier;
 import java.util.stream.StreamSupport;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
 import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.jcache.JCacheCacheManager;
 
 /**
@@ -21,23 +23,23 @@ public final class SpringCacheManager extends JCacheCacheManager {
   private record Views(SpringCache plain, Cache decorated) {}
 
   private final Configuration<?, ?> configuration;
-  private final StoreFailures failures;
+  private final Supplier<CacheErrorHandler> errorHandler;
   private final CacheRegistry registry;
   private final ConcurrentMap<String, Views> caches = new ConcurrentHashMap<>();
 
   public SpringCacheManager(
       javax.cache.CacheManager jcache,
       Configuration<?, ?> configuration,
-      StoreFailures failures,
+      Supplier<CacheErrorHandler> errorHandler,
       CacheRegistry registry) {
     super(jcache);
     this.configuration = configuration;
-    this.failures = failures;
+    this.errorHandler = errorHandler;
     this.registry = registry;
     registry.observe(gone -> forgetIfClosed(gone.name()));
   }
 
-  /** Called when the manager has been customized, so what was made before is made anew. */
+  /** Called after the customizers have run. Views made before that have old settings, and go. */
   @Override
   protected Collection<Cache> loadCaches() {
     caches.clear();
@@ -71,7 +73,7 @@ public final class SpringCacheManager extends JCacheCacheManager {
   private Views open(String name) {
     HostedCache<Object, Object> cache = findOrCreate(name);
     var plain =
-        new SpringCache(cache, isAllowNullValues(), failures, () -> clearRegionsLike(cache));
+        new SpringCache(cache, isAllowNullValues(), errorHandler, () -> clearRegionsLike(cache));
     return caches.merge(
         name,
         new Views(plain, decorateCache(plain)),

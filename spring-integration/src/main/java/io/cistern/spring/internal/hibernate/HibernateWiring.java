@@ -52,8 +52,8 @@ public final class HibernateWiring implements BeanPostProcessor {
     if (bean instanceof AbstractEntityManagerFactoryBean unit) {
       // Beans are created here and not later, since Hibernate may start on another thread.
       DeclaredCaches caches = declared.get();
-      if (leavesTheChoiceOpen(merged(unit, new Properties()))) {
-        caches.createForHibernate();
+      if (choosesNoOtherCache(merged(unit, new Properties()))) {
+        caches.createIfCustomized();
       }
       PersistenceProvider provider = providerOf(unit);
       if (unit instanceof LocalContainerEntityManagerFactoryBean && provider != null) {
@@ -99,17 +99,23 @@ public final class HibernateWiring implements BeanPostProcessor {
       DeclaredCaches caches) {
     Map<Object, Object> all = merged(unit, ofUnit);
     Map<String, Object> own = unit.getJpaPropertyMap();
-    if (leavesTheChoiceOpen(all)) {
+    if (choosesNoOtherCache(all)) {
       // Hibernate picks the JCache region factory by itself if it finds no other.
       own.put(MANAGER, new JpaUnitCacheManager(name, pool, caches));
       own.putIfAbsent(MISSING_CACHES, all.getOrDefault(MISSING_CACHES, "create"));
     } else if (own.get(MANAGER) instanceof CisternCacheManager given
         && pool.managers().stream().anyMatch(given::equals)) {
-      own.put(MANAGER, new Unclosable(given));
+      // The unit was handed the application's manager, which must outlive it.
+      own.put(
+          MANAGER,
+          new ForwardingCacheManager(given) {
+            @Override
+            public void close() {}
+          });
     }
   }
 
-  private static boolean leavesTheChoiceOpen(Map<Object, Object> settings) {
+  private static boolean choosesNoOtherCache(Map<Object, Object> settings) {
     String cistern = CisternCachingProvider.class.getName();
     Object chosen = settings.getOrDefault(FACTORY, "jcache");
     String factory =
@@ -140,7 +146,7 @@ public final class HibernateWiring implements BeanPostProcessor {
         : vendor.getPersistenceProvider();
   }
 
-  /** Reads the unit from the standard place, for a factory bean that will not show it. */
+  /** Reads the unit from the standard place, for a factory bean that does not expose it. */
   private static Properties fromPersistenceXml(AbstractEntityManagerFactoryBean unit) {
     var units = new DefaultPersistenceUnitManager();
     units.setResourceLoader(new DefaultResourceLoader(unit.getBeanClassLoader()));
@@ -155,15 +161,5 @@ public final class HibernateWiring implements BeanPostProcessor {
     } catch (IllegalArgumentException | IllegalStateException noSuchUnit) {
       return new Properties();
     }
-  }
-
-  /** The application's manager, for a unit that was handed it. It must outlast that unit. */
-  private static final class Unclosable extends ForwardingCacheManager {
-    Unclosable(CisternCacheManager manager) {
-      super(manager);
-    }
-
-    @Override
-    public void close() {}
   }
 }

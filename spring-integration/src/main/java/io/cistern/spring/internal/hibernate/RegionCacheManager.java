@@ -4,7 +4,6 @@ import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.spring.internal.CacheRegistry;
 import io.cistern.spring.internal.LabeledCache;
 import io.cistern.spring.internal.SpringCache;
-import io.cistern.spring.internal.StoreFailures;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Predicate;
@@ -46,7 +45,7 @@ public final class RegionCacheManager implements CacheManager {
         : new SpringCache(
             (HostedCache<Object, Object>) regions.get(0),
             /* allowNullValues= */ true,
-            new StoreFailures(SimpleCacheErrorHandler::new),
+            SimpleCacheErrorHandler::new,
             () -> regions.forEach(HostedCache::clear));
   }
 }
