@@ -48,7 +48,7 @@ final class RecentRowChanges {
     private final long[] latest = new long[SLOTS];
     private final long[] earlier = new long[SLOTS];
 
-    public synchronized void note(int hash, long time) {
+    synchronized void note(int hash, long time) {
       int slot = hash & (SLOTS - 1);
       if (latestHash[slot] == hash) {
         latest[slot] = Math.max(latest[slot], time);

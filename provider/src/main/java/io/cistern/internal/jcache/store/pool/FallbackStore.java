@@ -29,7 +29,7 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   final BiConsumer<Object, CodecException> onFallback;
 
   private final Supplier<Store<K, V>> newHeap;
-  private final UnaryOperator<Slot<K, V>> withHeap = slot -> FallbackSlot.foundInPool(this, slot);
+  private final UnaryOperator<Slot<K, V>> withHeap;
   private volatile @Nullable Store<K, V> heap;
 
   // These belong to this object's monitor.
@@ -45,6 +45,7 @@ public final class FallbackStore<K, V> implements Store<K, V> {
     this.pool = pool;
     this.newHeap = newHeap;
     this.onFallback = onFallback;
+    withHeap = slot -> FallbackSlot.foundInPool(this, slot);
   }
 
   /** Returns the number of entries on the heap. */
