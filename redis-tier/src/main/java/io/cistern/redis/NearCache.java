@@ -2,7 +2,7 @@ package io.cistern.redis;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.cistern.PoolFullException;
-import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -24,7 +24,7 @@ final class NearCache {
   private static final int STRIPES = 256;
   private static final long GENERATION = 1L << 32;
 
-  final Region region;
+  final Keyspace keyspace;
   private final AtomicLongArray stripes = new AtomicLongArray(STRIPES);
 
   @GuardedBy("this")
@@ -34,13 +34,13 @@ final class NearCache {
   private long pauses;
 
   /** Starts out paused. */
-  NearCache(Region region) {
-    this.region = region;
+  NearCache(Keyspace keyspace) {
+    this.keyspace = keyspace;
     pause();
   }
 
   Probe probeOf(byte[] key) {
-    return region.probe(key);
+    return keyspace.probe(key);
   }
 
   /** Returns whether a copy that is found after this call may be served. */
@@ -62,14 +62,14 @@ final class NearCache {
     int stripe = stripeOf(key.hash());
     try {
       if ((stripes.incrementAndGet(stripe) & -GENERATION) == generation) {
-        region.put(key, value);
+        keyspace.put(key, value);
       }
     } catch (PoolFullException e) {
-      region.remove(key);
+      keyspace.remove(key);
     } finally {
       try {
         if (generation(key.hash()) != generation) {
-          region.remove(key);
+          keyspace.remove(key);
         }
       } finally {
         stripes.decrementAndGet(stripe);
@@ -81,7 +81,7 @@ final class NearCache {
     Probe probe = probeOf(key);
     stripes.addAndGet(stripeOf(probe.hash()), GENERATION);
     try {
-      region.remove(probe);
+      keyspace.remove(probe);
     } catch (IllegalStateException e) {
       rethrowUnlessClosed(e);
     }
@@ -91,7 +91,7 @@ final class NearCache {
   void invalidateAll() {
     addToAll(GENERATION);
     try {
-      region.clear();
+      keyspace.clear();
     } catch (IllegalStateException e) {
       rethrowUnlessClosed(e);
     }
@@ -135,7 +135,7 @@ final class NearCache {
 
   /** An invalidation may still arrive after the cache has closed. */
   private void rethrowUnlessClosed(IllegalStateException e) {
-    if (!region.isClosed()) {
+    if (!keyspace.isClosed()) {
       throw e;
     }
   }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.cistern.PoolFullException;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
@@ -98,7 +98,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
       return readForChange(how);
     }
     NearCache nearCache = store.nearCache;
-    return nearCache.isTrusted(hash()) && readCopy(nearCache.region, how)
+    return nearCache.isTrusted(hash()) && readCopy(nearCache.keyspace, how)
         ? Found.LIVE
         : readRemote(how);
   }
@@ -115,14 +115,14 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   final boolean needsRedis() {
     NearCache nearCache = store.nearCache;
     return unusable == null
-        && (changing || !nearCache.isTrusted(hash()) || !nearCache.region.contains(probe));
+        && (changing || !nearCache.isTrusted(hash()) || !nearCache.keyspace.contains(probe));
   }
 
-  private boolean readCopy(Region region, Read how) {
+  private boolean readCopy(Keyspace keyspace, Read how) {
     if (how == Read.PRESENCE) {
-      return region.contains(probe);
+      return keyspace.contains(probe);
     }
-    return takeCopy(how == Read.USE ? region.get(probe) : region.peek(probe), probe);
+    return takeCopy(how == Read.USE ? keyspace.get(probe) : keyspace.peek(probe), probe);
   }
 
   private boolean takeCopy(byte @Nullable [] copy, Probe read) {
@@ -136,7 +136,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private Found readRemote(Read how) {
     NearCache nearCache = store.nearCache;
     if (how == Read.USE) {
-      nearCache.region.countMiss();
+      nearCache.keyspace.countMiss();
     }
     Reply reply;
     try {

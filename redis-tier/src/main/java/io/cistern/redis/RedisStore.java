@@ -6,7 +6,7 @@ import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.entry.Probe;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.RemoteStore;
@@ -78,7 +78,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     rules = RegionRules.of(spec.name());
     drops = new Warnings(spec.name());
     failedReads = new Warnings(spec.name());
-    nearCache = new NearCache(engine.newRegion(spec.name(), spec.quota()));
+    nearCache = new NearCache(engine.newKeyspace(spec.name(), spec.quota()));
   }
 
   private static Class<?> boxed(Class<?> type) {
@@ -92,11 +92,11 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     }
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(spec.name(), nearCache.region, keys, key);
+      CacheException unusable = scratch.aim(spec.name(), nearCache.keyspace, keys, key);
       Probe probe = scratch.probe;
       byte[] copy =
           unusable == null && nearCache.isTrusted(probe.hash())
-              ? nearCache.region.get(probe)
+              ? nearCache.keyspace.get(probe)
               : null;
       long idleMillis = getter.idleMillis();
       if (copy != null && (idleMillis == 0 || !isWorthMoving(probe.deadline(), idleMillis))) {
@@ -128,7 +128,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   public Slot<K, V> detachedSlot(K key) {
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(spec.name(), nearCache.region, keys, key);
+      CacheException unusable = scratch.aim(spec.name(), nearCache.keyspace, keys, key);
       return rules.holdsTimestamps()
           ? new TimestampSlot<>(this, key, scratch.probe, unusable)
           : new RedisSlot<>(this, key, scratch.probe, unusable);
@@ -201,7 +201,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
 
   @Override
   public Stats stats() {
-    return nearCache.region.stats();
+    return nearCache.keyspace.stats();
   }
 
   @Override
@@ -212,7 +212,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   @Override
   public void close() {
     tier.forget(this);
-    nearCache.region.close();
+    nearCache.keyspace.close();
   }
 
   EncodedValue encode(V value) {

@@ -19,7 +19,7 @@ class NearCacheTest {
   private static final byte[] KEY = {1};
 
   private final Pool pool = Pool.builder().size(1 << 20).open();
-  private final NearCache copies = new NearCache(((Engine) pool).newRegion("c", Quota.DEFAULT));
+  private final NearCache copies = new NearCache(((Engine) pool).newKeyspace("c", Quota.DEFAULT));
   private final Probe probe = copies.probeOf(KEY);
 
   @BeforeEach
@@ -40,7 +40,7 @@ class NearCacheTest {
   }
 
   private boolean isServed() {
-    return copies.isTrusted(probe.hash()) && copies.region.contains(probe);
+    return copies.isTrusted(probe.hash()) && copies.keyspace.contains(probe);
   }
 
   @Test
@@ -58,7 +58,7 @@ class NearCacheTest {
     copies.invalidate(KEY);
     fill(generation, 1);
 
-    assertThat(copies.region.contains(probe)).isFalse();
+    assertThat(copies.keyspace.contains(probe)).isFalse();
   }
 
   @Test
@@ -83,7 +83,7 @@ class NearCacheTest {
     fill(copies.generation(probe.hash()), 200_000);
 
     assertThat(trusted).isNotEmpty().containsOnly(false);
-    assertThat(copies.region.contains(probe)).isFalse();
+    assertThat(copies.keyspace.contains(probe)).isFalse();
     assertThat(copies.isTrusted(probe.hash())).isTrue();
   }
 

@@ -66,7 +66,7 @@ public final class BlockCacheBuilder implements BlockCache.Builder {
 
   @Override
   public BlockCache create() {
-    var blocks = new BlockRegion(engine.newRegion(name, new Quota(0, maxSize, true)));
+    var blocks = new PooledBlocks(engine.newKeyspace(name, new Quota(0, maxSize, true)));
     return new PoolBlockCache(blocks, store, writer, hash, maxBlockSize);
   }
 }

@@ -7,12 +7,12 @@ import java.util.function.Supplier;
 
 /** One reference to a block. Each call takes its lock, and throws if this or the cache closed. */
 final class BlockReference implements Block {
-  final SharedBlock shared;
+  final OpenBlock shared;
 
   /** Guarded by the shared block's lock. */
   private boolean closed;
 
-  BlockReference(SharedBlock shared) {
+  BlockReference(OpenBlock shared) {
     this.shared = shared;
   }
 

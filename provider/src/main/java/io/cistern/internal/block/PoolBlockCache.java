@@ -5,7 +5,7 @@ import io.cistern.block.Block;
 import io.cistern.block.BlockCache;
 import io.cistern.block.BlockStore;
 import io.cistern.block.Score;
-import io.cistern.internal.block.BlockRegion.LocalBlock;
+import io.cistern.internal.block.PooledBlocks.LocalBlock;
 import io.cistern.internal.lock.KeyLock;
 import io.cistern.internal.lock.KeyLocks;
 import java.io.IOException;
@@ -22,12 +22,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds, fetches and allocates blocks.
  *
- * <p>Blocks live in the {@link BlockRegion}; the heap knows only those in use. A local block has at
- * most one {@link SharedBlock}, whose lock orders its changes. A global score has a key lock, so
+ * <p>Blocks live in the {@link PooledBlocks}; the heap knows only those in use. A local block has at
+ * most one {@link OpenBlock}, whose lock orders its changes. A global score has a key lock, so
  * that its block is fetched once and stored once. A shared block's lock is taken before a key lock.
  */
 final class PoolBlockCache implements BlockCache {
-  final BlockRegion blocks;
+  final PooledBlocks blocks;
   final Writer writer;
   final Function<byte[], Score> hash;
 
@@ -38,10 +38,10 @@ final class PoolBlockCache implements BlockCache {
   private final KeyLocks locks;
 
   /** Each key is the block's own score object, so the entry lasts as long as the block is local. */
-  private final Map<Score, WeakReference<SharedBlock>> localsInUse = new WeakHashMap<>();
+  private final Map<Score, WeakReference<OpenBlock>> localsInUse = new WeakHashMap<>();
 
   PoolBlockCache(
-      BlockRegion blocks,
+      PooledBlocks blocks,
       BlockStore store,
       Writer writer,
       Function<byte[], Score> hash,
@@ -87,7 +87,7 @@ final class PoolBlockCache implements BlockCache {
     if (lease == null) {
       lease = this.<@Nullable Lease>withLock(score, () -> fetch(score, type));
     }
-    return lease == null ? null : new SharedBlock(this, score, type, lease).open();
+    return lease == null ? null : new OpenBlock(this, score, type, lease).open();
   }
 
   private @Nullable Block readLocal(Score score, int type) {
@@ -100,12 +100,12 @@ final class PoolBlockCache implements BlockCache {
     return block == null ? null : shareLocal(score, type).openIfLocal();
   }
 
-  private SharedBlock shareLocal(Score score, int type) {
+  private OpenBlock shareLocal(Score score, int type) {
     synchronized (localsInUse) {
-      WeakReference<SharedBlock> known = localsInUse.get(score);
-      SharedBlock shared = known == null ? null : known.get();
+      WeakReference<OpenBlock> known = localsInUse.get(score);
+      OpenBlock shared = known == null ? null : known.get();
       if (shared == null) {
-        shared = new SharedBlock(this, score, type, null);
+        shared = new OpenBlock(this, score, type, null);
         localsInUse.remove(score); // A put alone would keep the collected block's key.
         localsInUse.put(score, new WeakReference<>(shared));
       }

@@ -1,7 +1,7 @@
 package io.cistern.internal.engine;
 
 import io.cistern.ByteCache;
-import io.cistern.internal.engine.state.Departure;
+import io.cistern.internal.engine.state.OfferedEntry;
 import io.cistern.internal.support.Names;
 import java.time.Duration;
 import java.util.Objects;
@@ -84,19 +84,19 @@ final class ByteCacheBuilder implements ByteCache.Builder {
 
   @Override
   public ByteCache create() {
-    Region region = engine.newRegion(name, new Quota(minSize, maxSize, evictable));
+    Keyspace keyspace = engine.newKeyspace(name, new Quota(minSize, maxSize, evictable));
     if (!engine.names.add(name)) {
-      region.close();
+      keyspace.close();
       throw new IllegalArgumentException(
           "The pool already has a cache %s. Close that one, or choose another name."
-              .formatted(region));
+              .formatted(keyspace));
     }
     ByteCache cache =
-        new PoolByteCache(engine, region, name, lifeMillis, readsProlong ? lifeMillis : 0, onMiss);
+        new PoolByteCache(engine, keyspace, name, lifeMillis, readsProlong ? lifeMillis : 0, onMiss);
     BiConsumer<ByteCache, byte[]> callback = onEvict;
     if (callback != null) {
-      region.observe(
-          Departure.Cause.EVICTED,
+      keyspace.observe(
+          OfferedEntry.Cause.EVICTED,
           departure -> {
             callback.accept(cache, departure.key());
             departure.remove();

@@ -7,7 +7,7 @@ import io.cistern.Stats;
 import io.cistern.internal.engine.lease.Leases;
 import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.policy.Share;
-import io.cistern.internal.engine.resize.Elasticity;
+import io.cistern.internal.engine.resize.AutoResizer;
 import io.cistern.internal.engine.resize.MemoryGauge;
 import io.cistern.internal.engine.resize.Resizer;
 import io.cistern.internal.engine.space.Space;
@@ -29,7 +29,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** A pool: opens and closes it and its {@link Region}s, and sums up their counts. */
+/** A pool: opens and closes it and its {@link Keyspace}s, and sums up their counts. */
 public final class Engine implements Pool {
   private static final long FIXED_HEAP_BYTES = 40 << 10;
 
@@ -43,8 +43,8 @@ public final class Engine implements Pool {
   private final PoolSettings settings;
   private final Resizer resizer;
   private final Housekeeper housekeeper;
-  private final @Nullable Elasticity elasticity;
-  private final Queue<Region> unemptied = new ConcurrentLinkedQueue<>();
+  private final @Nullable AutoResizer elasticity;
+  private final Queue<Keyspace> unemptied = new ConcurrentLinkedQueue<>();
   private volatile boolean postponing;
   private volatile boolean lent;
   private Stats retired = new Counters().toStats(0, 0, 0, 0);
@@ -61,7 +61,7 @@ public final class Engine implements Pool {
     LongConsumer follow = size -> resizer.resize(settings.round(size), false);
     elasticity =
         settings.isElastic()
-            ? new Elasticity(state, gauge, settings.minSize(), settings.size(), follow)
+            ? new AutoResizer(state, gauge, settings.minSize(), settings.size(), follow)
             : null;
     if (elasticity != null) {
       elasticity.start();
@@ -118,7 +118,7 @@ public final class Engine implements Pool {
    *
    * @throws IllegalArgumentException if the pool cannot grant the minimum
    */
-  public Region newRegion(String name, Quota quota) {
+  public Keyspace newKeyspace(String name, Quota quota) {
     state.lock.lock();
     try {
       state.checkOpen();
@@ -137,9 +137,9 @@ public final class Engine implements Pool {
       Share share =
           state.shares.open(quota.minSize(), quota.maxSize(), quota.maxEntries(), evictable);
       var cache = new CacheState(state, name, id, share);
-      var region = new Region(space, leases, housekeeper, cache, this::dispose);
+      var keyspace = new Keyspace(space, leases, housekeeper, cache, this::dispose);
       state.caches.add(cache);
-      return region;
+      return keyspace;
     } finally {
       state.lock.unlock();
     }
@@ -154,37 +154,37 @@ public final class Engine implements Pool {
     emptyClosed();
   }
 
-  private void dispose(Region region) {
+  private void dispose(Keyspace keyspace) {
     if (postponing) {
-      unemptied.add(region);
+      unemptied.add(keyspace);
       emptyClosed();
     } else {
-      retire(region);
+      retire(keyspace);
     }
   }
 
   private void emptyClosed() {
-    for (Region region; !postponing && (region = unemptied.poll()) != null; ) {
-      retire(region);
+    for (Keyspace keyspace; !postponing && (keyspace = unemptied.poll()) != null; ) {
+      retire(keyspace);
     }
   }
 
   /** Empties and forgets a cache that is closed, but not what it has done. */
-  private void retire(Region region) {
-    region.empty();
+  private void retire(Keyspace keyspace) {
+    keyspace.empty();
     state.lock.lock();
     try {
-      for (int round = 0; !state.isClosed() && region.cache.packing.isBeingReclaimed(); round++) {
+      for (int round = 0; !state.isClosed() && keyspace.cache.packing.isBeingReclaimed(); round++) {
         state.lock.unlock();
         Backoff.pause(round);
         state.lock.lock();
       }
-      retired = StatsSnapshot.sum(retired, region.cache.counters.toStats(0, 0, 0, 0));
+      retired = StatsSnapshot.sum(retired, keyspace.cache.counters.toStats(0, 0, 0, 0));
       if (!state.isClosed()) {
-        space.packer.forget(region.cache);
-        state.shares.close(region.cache.share);
+        space.packer.forget(keyspace.cache);
+        state.shares.close(keyspace.cache.share);
       }
-      state.caches.remove(region.cache);
+      state.caches.remove(keyspace.cache);
     } finally {
       state.lock.unlock();
     }

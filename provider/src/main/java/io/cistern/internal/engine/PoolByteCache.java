@@ -20,9 +20,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The byte API over a {@link Region}: hashes keys, sets deadlines, and runs on-miss. */
+/** The byte API over a {@link Keyspace}: hashes keys, sets deadlines, and runs on-miss. */
 final class PoolByteCache implements ByteCache {
-  final Region region;
+  final Keyspace keyspace;
 
   private final Engine engine;
   private final String name;
@@ -33,13 +33,13 @@ final class PoolByteCache implements ByteCache {
 
   PoolByteCache(
       Engine engine,
-      Region region,
+      Keyspace keyspace,
       String name,
       long lifeMillis,
       long idleMillis,
       @Nullable BiConsumer<ByteCache, byte[]> onMiss) {
     this.engine = engine;
-    this.region = region;
+    this.keyspace = keyspace;
     this.name = name;
     this.lifeMillis = lifeMillis;
     this.idleMillis = idleMillis;
@@ -70,34 +70,34 @@ final class PoolByteCache implements ByteCache {
   public Lease putAndRetain(byte[] key, byte[] value, long cost) {
     Probe probe = probe(key);
     Payload payload = payload(value, cost);
-    Miss waiting = waitingFor(key);
+    OnMissCall waiting = waitingFor(key);
     if (waiting == null) {
-      return region.putAndRetain(probe, payload);
+      return keyspace.putAndRetain(probe, payload);
     }
     waiting.answer(value);
     try {
-      return region.putAndRetain(probe, payload);
+      return keyspace.putAndRetain(probe, payload);
     } catch (PoolFullException e) {
-      region.remove(probe);
+      keyspace.remove(probe);
       return new HeapLease(engine.state, value.clone());
     }
   }
 
   @Override
   public @Nullable Lease retain(byte[] key) {
-    Lease lease = region.retain(probe(key), idleMillis);
+    Lease lease = keyspace.retain(probe(key), idleMillis);
     byte[] loaded = lease == null ? miss(key) : null;
     if (loaded == null) {
       return lease;
     }
-    lease = region.lease(probe(key));
+    lease = keyspace.lease(probe(key));
     return lease == null ? new HeapLease(engine.state, loaded) : lease;
   }
 
   @Override
   public Swap compareAndSet(byte[] key, byte[] expected, byte[] value) {
     Objects.requireNonNull(expected, "expected");
-    return switch (region.compareAndSet(probe(key), expected, payload(value, 0))) {
+    return switch (keyspace.compareAndSet(probe(key), expected, payload(value, 0))) {
       case CREATED, UPDATED -> Swap.SWAPPED;
       case DECLINED -> Swap.MISMATCH;
       case ABSENT -> Swap.ABSENT;
@@ -108,7 +108,7 @@ final class PoolByteCache implements ByteCache {
   public OptionalLong increment(byte[] key, long delta) {
     Probe probe = probe(key);
     while (true) {
-      byte[] value = region.peek(probe);
+      byte[] value = keyspace.peek(probe);
       if (value == null || probe.isExpired()) {
         return OptionalLong.empty();
       }
@@ -127,11 +127,11 @@ final class PoolByteCache implements ByteCache {
       throw new NumberFormatException(
           ("Cache %s cannot increment a value of %d bytes that is not a decimal long."
                   + " Put one, such as 0, first.")
-              .formatted(region, decimal.length));
+              .formatted(keyspace, decimal.length));
     } catch (ArithmeticException e) {
       throw new ArithmeticException(
           "Cache %s cannot add %d to a counter: the sum is beyond a long. Reset the counter."
-              .formatted(region, delta));
+              .formatted(keyspace, delta));
     }
   }
 
@@ -144,15 +144,15 @@ final class PoolByteCache implements ByteCache {
     return new Payload(value, value.length, true, deadline, deadline, cost, false);
   }
 
-  private @Nullable Miss waitingFor(byte[] key) {
-    return onMiss == null ? null : Miss.of(this, key);
+  private @Nullable OnMissCall waitingFor(byte[] key) {
+    return onMiss == null ? null : OnMissCall.of(this, key);
   }
 
   private boolean store(byte[] key, Payload payload, boolean replace) {
     Probe probe = probe(key);
-    Miss waiting = waitingFor(key);
+    OnMissCall waiting = waitingFor(key);
     try {
-      Outcome outcome = replace ? region.put(probe, payload) : region.putIfAbsent(probe, payload);
+      Outcome outcome = replace ? keyspace.put(probe, payload) : keyspace.putIfAbsent(probe, payload);
       if (outcome == Outcome.DECLINED) {
         return false;
       }
@@ -161,7 +161,7 @@ final class PoolByteCache implements ByteCache {
         throw e;
       }
       if (replace) {
-        region.remove(probe);
+        keyspace.remove(probe);
       }
     }
     if (waiting != null) {
@@ -172,7 +172,7 @@ final class PoolByteCache implements ByteCache {
 
   @Override
   public byte @Nullable [] get(byte[] key) {
-    byte[] value = region.get(hash(key), key, key.length, null, idleMillis);
+    byte[] value = keyspace.get(hash(key), key, key.length, null, idleMillis);
     return value == null ? miss(key) : value;
   }
 
@@ -183,7 +183,7 @@ final class PoolByteCache implements ByteCache {
           "Cannot read from offset %d into %s. Give an offset of 0 or more and a writable buffer."
               .formatted(offset, into));
     }
-    long length = region.read(Objects.requireNonNull(key, "key"), idleMillis, offset, into);
+    long length = keyspace.read(Objects.requireNonNull(key, "key"), idleMillis, offset, into);
     if (length != EntryReader.ABSENT) {
       return length;
     }
@@ -197,68 +197,68 @@ final class PoolByteCache implements ByteCache {
   }
 
   private byte @Nullable [] miss(byte[] key) {
-    region.countMiss();
-    if (onMiss == null || Miss.of(this, key) != null) {
+    keyspace.countMiss();
+    if (onMiss == null || OnMissCall.of(this, key) != null) {
       return null;
     }
-    byte[] loaded = Miss.load(this, key, onMiss);
+    byte[] loaded = OnMissCall.load(this, key, onMiss);
     if (loaded != null) {
       return loaded;
     }
     // The callback may have had another thread put the key, or lost a putIfAbsent to one.
     Probe probe = probe(key);
-    byte[] found = region.peek(probe);
+    byte[] found = keyspace.peek(probe);
     return probe.isExpired() ? null : found;
   }
 
   @Override
   public long sizeOf(byte[] key) {
-    return region.sizeOf(Objects.requireNonNull(key, "key"));
+    return keyspace.sizeOf(Objects.requireNonNull(key, "key"));
   }
 
   @Override
   public boolean remove(byte[] key) {
-    return region.remove(probe(key));
+    return keyspace.remove(probe(key));
   }
 
   @Override
   public void clear() {
-    region.clear();
+    keyspace.clear();
   }
 
   @Override
   public boolean evict(byte[] key) {
-    return region.evict(probe(key));
+    return keyspace.evict(probe(key));
   }
 
   @Override
   public boolean evictOne() {
-    return region.evictOne();
+    return keyspace.evictOne();
   }
 
   @Override
   public Stats stats() {
-    return region.stats();
+    return keyspace.stats();
   }
 
   @Override
   public void close() {
-    region.close();
+    keyspace.close();
     if (ownsName.getAndSet(false)) {
       engine.names.remove(name);
     }
   }
 
   private int hash(byte[] key) {
-    return region.hash(Objects.requireNonNull(key, "key"), key.length);
+    return keyspace.hash(Objects.requireNonNull(key, "key"), key.length);
   }
 
   private Probe probe(byte[] key) {
-    return region.probe(Objects.requireNonNull(key, "key"));
+    return keyspace.probe(Objects.requireNonNull(key, "key"));
   }
 
   @Override
   public String toString() {
-    return "ByteCache " + region;
+    return "ByteCache " + keyspace;
   }
 }

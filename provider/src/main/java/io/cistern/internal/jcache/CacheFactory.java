@@ -49,7 +49,7 @@ final class CacheFactory {
   private final Codec standardCodec;
   private final SharedCaches shared;
   private final BackgroundThreads threads;
-  private final FallbackFactory fallbacks;
+  private final HeapFallbacks fallbacks;
   private final System.Logger logger;
 
   CacheFactory(
@@ -68,7 +68,7 @@ final class CacheFactory {
     this.standardCodec = standardCodec;
     this.shared = shared;
     this.threads = threads;
-    fallbacks = new FallbackFactory(settings, /* hosted= */ host != null);
+    fallbacks = new HeapFallbacks(settings, /* hosted= */ host != null);
     logger = Host.loggerOf(host);
   }
 

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.codec.object.ClassLayer;
-import io.cistern.internal.codec.portable.KeyShape;
+import io.cistern.internal.codec.portable.KeyEquality;
 import io.cistern.internal.codec.portable.PortableCodecs;
 import io.cistern.internal.codec.reflect.FieldSetters;
 import io.cistern.internal.codec.standard.StandardCodec;
@@ -143,7 +143,7 @@ class FinalFieldsTest {
   void aFrameworksKeyIsRebuiltWithoutASetter() throws Exception {
     var type = Samples.QueryKey.class;
     var fields = List.of(type.getDeclaredField("sql"), type.getDeclaredField("firstRow"));
-    var shape = new KeyShape.OfFields(type, fields, ClassLayer.of(type, DENYING));
+    var shape = new KeyEquality.OfFields(type, fields, ClassLayer.of(type, DENYING));
 
     assertThat(shape.assemble(List.of("select", 3)))
         .hasFieldOrPropertyWithValue("sql", "select")

@@ -6,7 +6,7 @@ import static io.cistern.internal.codec.RoundTrips.isWhollyJava;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.cistern.internal.codec.object.PlainFieldTransport;
+import io.cistern.internal.codec.object.PlainFieldsInJavaStream;
 import io.cistern.internal.codec.reflect.FieldSetters;
 import io.cistern.internal.codec.standard.ClassPlanner;
 import io.cistern.jcache.CisternCachingProvider;
@@ -308,7 +308,7 @@ class PlainClassesTest {
   @Test
   void bytesCannotFillAnObjectThatTheyDidNotMake() throws Exception {
     var classes = new ClassPlanner(getClass().getClassLoader(), false, FieldSetters.JDK);
-    var unpacker = new PlainFieldTransport.Unpacker(classes);
+    var unpacker = new PlainFieldsInJavaStream.Unpacker(classes);
     Object mark = unpacker.resolve(new StandIn(String.class, new Object[0]));
     Object layout = classes.planOf(Bean.class).plainFields().describe().hashCode();
     Bean existing = new Bean("unchanged");

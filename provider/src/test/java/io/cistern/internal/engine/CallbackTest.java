@@ -14,7 +14,7 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.PoolFullException;
-import io.cistern.internal.engine.state.Departure;
+import io.cistern.internal.engine.state.OfferedEntry;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -167,9 +167,9 @@ class CallbackTest {
   @Test
   void aVictimThatDeclinesIsPassedOver() {
     ByteCache cache = pools.open(MIB).newCache("cache").create();
-    Pools.regionOf(cache)
+    Pools.keyspaceOf(cache)
         .observe(
-            Departure.Cause.EVICTED,
+            OfferedEntry.Cause.EVICTED,
             departure -> {
               if (number(departure.key()) >= 90) {
                 departure.remove();
@@ -185,7 +185,7 @@ class CallbackTest {
     ByteCache cache = pools.open(MIB).newCache("cache").create();
     AtomicLong offers = new AtomicLong();
     cache.put(key(0), new byte[600_000]);
-    Pools.regionOf(cache).observe(Departure.Cause.EVICTED, departure -> offers.incrementAndGet());
+    Pools.keyspaceOf(cache).observe(OfferedEntry.Cause.EVICTED, departure -> offers.incrementAndGet());
 
     Thread.currentThread().interrupt();
     Throwable thrown = catchThrowable(() -> cache.put(key(1), new byte[600_000]));

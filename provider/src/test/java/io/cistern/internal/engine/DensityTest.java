@@ -63,14 +63,14 @@ class DensityTest {
 
   /** Puts new keys and reads recent ones, so that entries leave in no particular order. */
   private void churn(ByteCache cache, long total, IntSupplier lengths) {
-    Region region = Pools.regionOf(cache);
+    Keyspace keyspace = Pools.keyspaceOf(cache);
     ByteBuffer nothing = ByteBuffer.allocate(0);
     for (long put = 0; put < total; ) {
       int length = lengths.getAsInt();
       byte[] key = key(nextKey++);
-      region.put(
-          region.probe(key), new Payload(bytes, length, true, Deadlines.NEVER, Deadlines.NEVER));
-      cache.read(key(nextKey - random.nextLong(1 + 2 * region.cache.index.size())), 0, nothing);
+      keyspace.put(
+          keyspace.probe(key), new Payload(bytes, length, true, Deadlines.NEVER, Deadlines.NEVER));
+      cache.read(key(nextKey - random.nextLong(1 + 2 * keyspace.cache.index.size())), 0, nothing);
       put += length;
     }
   }
@@ -78,7 +78,7 @@ class DensityTest {
   /** The entries' own extents: the index, the ghosts and the headroom are not in it. */
   private record Census(long links, long bytes) {
     static Census of(Engine pool, ByteCache cache) {
-      Index index = Pools.regionOf(cache).cache.index;
+      Index index = Pools.keyspaceOf(cache).cache.index;
       long links = 0;
       long bytes = 0;
       for (long at = 0; at < Index.END; at = index.positionAfter(at)) {

@@ -14,7 +14,7 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -63,7 +63,7 @@ class ExpiryTest {
   void anIdleCacheFreesWhatExpires() {
     ByteCache cache = pool.newCache("cache").ttl(ofMinutes(1)).create();
     CountDownLatch expired = new CountDownLatch(2000);
-    Pools.regionOf(cache)
+    Pools.keyspaceOf(cache)
         .observe(
             Cause.EXPIRED,
             departure -> {
@@ -84,7 +84,7 @@ class ExpiryTest {
   void anExpiryThatIsDeclinedIsOfferedAgain() {
     ByteCache cache = pool.newCache("cache").ttl(ofMinutes(1)).create();
     AtomicInteger offers = new AtomicInteger();
-    Pools.regionOf(cache)
+    Pools.keyspaceOf(cache)
         .observe(
             Cause.EXPIRED,
             departure -> {
@@ -134,26 +134,26 @@ class ExpiryTest {
 
   @Test
   void exactlyTheEntriesThatAreDueExpire() {
-    Region region = pool.newRegion("region", Quota.DEFAULT);
+    Keyspace keyspace = pool.newKeyspace("region", Quota.DEFAULT);
     Map<Long, Long> model = new HashMap<>();
     Random random = new Random(1);
     for (int round = 0; round < 2000; round++) {
       for (int i = 0; i < 10; i++) {
         long key = random.nextInt(3000);
         long deadline = pool.now() + 1 + random.nextLong(1L << random.nextInt(36));
-        Probe probe = region.probe(key(key));
+        Probe probe = keyspace.probe(key(key));
         if (random.nextBoolean()) {
-          region.put(probe, new Payload(new byte[1], 1, true, deadline, deadline));
+          keyspace.put(probe, new Payload(new byte[1], 1, true, deadline, deadline));
           model.put(key, deadline);
         } else {
-          assertThat(region.setDeadline(probe, deadline))
+          assertThat(keyspace.setDeadline(probe, deadline))
               .isEqualTo(model.replace(key, deadline) != null);
         }
       }
       pools.advance(ofMillis(random.nextLong(1L << random.nextInt(28))));
       pool.expire();
       model.values().removeIf(deadline -> deadline <= pool.now());
-      assertThat(region.stats().entries()).isEqualTo(model.size());
+      assertThat(keyspace.stats().entries()).isEqualTo(model.size());
     }
   }
 

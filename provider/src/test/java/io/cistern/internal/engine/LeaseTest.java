@@ -198,54 +198,54 @@ class LeaseTest {
 
   @Test
   void aHeldEntryIsEvictableOnlyOnceReleased() {
-    Region region = pool.newRegion("region", Quota.DEFAULT);
+    Keyspace keyspace = pool.newKeyspace("region", Quota.DEFAULT);
     Probe probe = new Probe(0).aim(key(1), Long.BYTES, 1);
     Payload payload = new Payload(value(1, 10), 10, true, Deadlines.NEVER, Deadlines.NEVER);
-    region.put(probe, payload);
-    region.put(probe, payload.held());
-    assertThat(region.evictOne() || region.evict(probe)).isFalse();
+    keyspace.put(probe, payload);
+    keyspace.put(probe, payload.held());
+    assertThat(keyspace.evictOne() || keyspace.evict(probe)).isFalse();
     PoolValidator.validate(pool);
 
-    region.release(probe);
-    assertThat(region.evictOne()).isTrue();
+    keyspace.release(probe);
+    assertThat(keyspace.evictOne()).isTrue();
   }
 
   @Test
   void aTimedHoldEndsAMinuteAfterTheLastWriteAndTheEntryNeverExpires() {
-    Region region = pool.newRegion("region", Quota.DEFAULT);
-    Probe probe = region.probe(key(1));
-    region.put(probe, heldForAMinute());
+    Keyspace keyspace = pool.newKeyspace("region", Quota.DEFAULT);
+    Probe probe = keyspace.probe(key(1));
+    keyspace.put(probe, heldForAMinute());
     pools.advance(Duration.ofSeconds(30));
-    region.put(probe, heldForAMinute());
+    keyspace.put(probe, heldForAMinute());
     pools.advance(Duration.ofSeconds(59));
     pool.expire();
-    assertThat(region.evictOne()).isFalse();
+    assertThat(keyspace.evictOne()).isFalse();
 
     pools.advance(Duration.ofSeconds(1));
     pool.expire();
-    assertThat(region.get(probe, 5)).isNotNull();
-    assertThat(region.setDeadline(probe, pool.now() + 5)).isFalse();
+    assertThat(keyspace.get(probe, 5)).isNotNull();
+    assertThat(keyspace.setDeadline(probe, pool.now() + 5)).isFalse();
     pools.advance(Duration.ofDays(1000));
     pool.expire();
     PoolValidator.validate(pool);
 
-    assertThat(region.contains(probe)).isTrue();
-    assertThat(region.evictOne()).isTrue();
+    assertThat(keyspace.contains(probe)).isTrue();
+    assertThat(keyspace.evictOne()).isTrue();
   }
 
   @Test
   void aPutIntoACacheFullOfEndedHoldsEvictsThemAtOnce() {
-    Region region = pool.newRegion("region", new Quota(0, 640, true));
+    Keyspace keyspace = pool.newKeyspace("region", new Quota(0, 640, true));
     for (int i = 0; i < 10; i++) {
-      region.put(region.probe(key(i)), heldForAMinute());
+      keyspace.put(keyspace.probe(key(i)), heldForAMinute());
     }
     assertThatExceptionOfType(PoolFullException.class)
-        .isThrownBy(() -> region.put(region.probe(key(10)), heldForAMinute()));
+        .isThrownBy(() -> keyspace.put(keyspace.probe(key(10)), heldForAMinute()));
 
     pools.advance(Duration.ofMinutes(1));
-    region.put(region.probe(key(10)), heldForAMinute());
+    keyspace.put(keyspace.probe(key(10)), heldForAMinute());
 
-    assertThat(region.stats().evictions()).isOne();
+    assertThat(keyspace.stats().evictions()).isOne();
   }
 
   /** Returns a value that takes 64 bytes of the pool with its key. */

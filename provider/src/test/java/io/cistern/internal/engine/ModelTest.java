@@ -87,7 +87,7 @@ class ModelTest {
         model.clear();
       }
     } catch (PoolFullException e) {
-      assertThat(Pools.regionOf(cache).isEvictable()).as(e.getMessage()).isFalse();
+      assertThat(Pools.keyspaceOf(cache).isEvictable()).as(e.getMessage()).isFalse();
       assertThat(cache.get(key(key))).isEqualTo(model.get(key));
     }
   }
@@ -104,34 +104,34 @@ class ModelTest {
   void theIndexIsAMapHoweverHashesCollide(long mask, boolean packed) {
     int hashBits = (int) mask;
     Engine pool = pools.open(8 * MIB, packed ? Eviction.NONE : Eviction.LRU);
-    Region region = pool.newRegion("region", Quota.DEFAULT);
+    Keyspace keyspace = pool.newKeyspace("region", Quota.DEFAULT);
     Map<Long, byte[]> model = new HashMap<>();
     Random random = new Random(hashBits);
     for (int putPercent : new int[] {90, 3, 60, 0}) {
       for (int i = 0; i < 25_000; i++) {
         long key = random.nextInt(4000);
         Probe probe =
-            new Probe(0).aim(key(key), Long.BYTES, region.hash(key(key), Long.BYTES) & hashBits);
-        assertThat(region.peek(probe)).isEqualTo(model.get(key));
+            new Probe(0).aim(key(key), Long.BYTES, keyspace.hash(key(key), Long.BYTES) & hashBits);
+        assertThat(keyspace.peek(probe)).isEqualTo(model.get(key));
         if (random.nextInt(100) < putPercent) {
           byte[] value = value(key, random.nextInt(100), i);
-          assertThat(region.put(probe, eternal(value)) == Outcome.CREATED)
+          assertThat(keyspace.put(probe, eternal(value)) == Outcome.CREATED)
               .isEqualTo(model.put(key, value) == null);
         } else {
-          assertThat(region.remove(probe)).isEqualTo(model.remove(key) != null);
+          assertThat(keyspace.remove(probe)).isEqualTo(model.remove(key) != null);
         }
       }
       if (putPercent == 90) {
-        assertThat(region.cache.packing.count() > 0).isEqualTo(packed);
+        assertThat(keyspace.cache.packing.count() > 0).isEqualTo(packed);
       }
       List<Long> keys = new ArrayList<>();
-      region.keys().forEachRemaining(stored -> keys.add(number(stored.bytes())));
+      keyspace.keys().forEachRemaining(stored -> keys.add(number(stored.bytes())));
       assertThat(keys).hasSize(model.size()).doesNotHaveDuplicates().allMatch(model::containsKey);
-      assertThat(region.keysWithHash(0))
+      assertThat(keyspace.keysWithHash(0))
           .hasSize(
               (int)
                   keys.stream()
-                      .filter(k -> (region.hash(key(k), Long.BYTES) & hashBits) == 0)
+                      .filter(k -> (keyspace.hash(key(k), Long.BYTES) & hashBits) == 0)
                       .count());
       PoolValidator.validate(pool);
     }
@@ -144,7 +144,7 @@ class ModelTest {
     Random random = new Random(1);
     List<Long> seen = new ArrayList<>();
     int others = 0;
-    for (Iterator<StoredKey> keys = Pools.regionOf(cache).keys(); keys.hasNext(); ) {
+    for (Iterator<StoredKey> keys = Pools.keyspaceOf(cache).keys(); keys.hasNext(); ) {
       long key = number(keys.next().bytes());
       if (key < 0) {
         seen.add(key);
@@ -159,14 +159,14 @@ class ModelTest {
 
   @Test
   void aKeyLockTurnsAwayOnlyThePutsThatAsk() {
-    Region region = pools.open(MIB).newRegion("region", Quota.DEFAULT);
+    Keyspace keyspace = pools.open(MIB).newKeyspace("region", Quota.DEFAULT);
     Probe probe = new Probe(0).aim(key(1), Long.BYTES, 1);
     IntPredicate locked = hash -> hash == 1;
-    assertThat(region.tryPut(probe, eternal(value(1, 1)), locked)).isEqualTo(Outcome.DECLINED);
-    assertThat(region.put(probe, eternal(value(1, 2)))).isEqualTo(Outcome.CREATED);
-    assertThat(region.tryPut(probe, eternal(value(2, 2)), locked)).isEqualTo(Outcome.DECLINED);
-    assertThat(region.peek(probe)).isEqualTo(value(1, 2));
-    assertThat(region.tryPut(probe, eternal(value(2, 2)), hash -> false))
+    assertThat(keyspace.tryPut(probe, eternal(value(1, 1)), locked)).isEqualTo(Outcome.DECLINED);
+    assertThat(keyspace.put(probe, eternal(value(1, 2)))).isEqualTo(Outcome.CREATED);
+    assertThat(keyspace.tryPut(probe, eternal(value(2, 2)), locked)).isEqualTo(Outcome.DECLINED);
+    assertThat(keyspace.peek(probe)).isEqualTo(value(1, 2));
+    assertThat(keyspace.tryPut(probe, eternal(value(2, 2)), hash -> false))
         .isEqualTo(Outcome.UPDATED);
   }
 

@@ -113,9 +113,9 @@ class NearLimitTest {
       if (pinned && obstacle.has("LEASES")) {
         leases.add(cache.putAndRetain(key(key), value, 0));
       } else if (pinned && obstacle.has("HELD")) {
-        Region region = Pools.regionOf(cache);
+        Keyspace keyspace = Pools.keyspaceOf(cache);
         var payload = new Payload(value, value.length, true, Deadlines.NEVER, Deadlines.NEVER);
-        region.put(region.probe(key(key)), payload.held());
+        keyspace.put(keyspace.probe(key(key)), payload.held());
       } else {
         cache.put(key(key), value);
       }

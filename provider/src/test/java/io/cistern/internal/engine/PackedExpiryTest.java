@@ -13,8 +13,8 @@ import io.cistern.PoolFullException;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
-import io.cistern.internal.engine.state.Departure;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -40,30 +40,30 @@ class PackedExpiryTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void exactlyTheEntriesThatAreDueExpire(boolean observedLate) {
-    Region region = pool.newRegion("region", new Quota(0, 3 * MIB, false));
+    Keyspace keyspace = pool.newKeyspace("region", new Quota(0, 3 * MIB, false));
     Map<Long, Long> model = new HashMap<>();
     for (int round = 0; round < 300; round++) {
       for (int i = 0; i < 500; i++) {
         long key = random.nextInt(KEYS);
         long deadline =
             random.nextInt(20) == 0 ? Deadlines.NOT_YET : pool.now() + 1 + random.nextInt(200_000);
-        Probe probe = region.probe(key(key));
+        Probe probe = keyspace.probe(key(key));
         if (random.nextInt(4) > 0) {
-          region.put(
+          keyspace.put(
               probe, new Payload(new byte[150], random.nextInt(150), true, deadline, deadline));
           model.put(key, deadline);
         } else {
-          assertThat(region.setDeadline(probe, deadline))
+          assertThat(keyspace.setDeadline(probe, deadline))
               .isEqualTo(model.replace(key, deadline) != null);
         }
       }
       if (observedLate && round == 250) {
-        region.observe(Cause.EXPIRED, Departure::remove);
+        keyspace.observe(Cause.EXPIRED, OfferedEntry::remove);
       }
       pools.advance(Duration.ofMillis(random.nextInt(2000)));
       model.values().removeIf(deadline -> deadline <= pool.now());
       expire();
-      assertThat(region.stats().entries()).isEqualTo(model.size());
+      assertThat(keyspace.stats().entries()).isEqualTo(model.size());
     }
 
     assertThat(pool.space().extentsCompacted()).isPositive();
@@ -108,7 +108,7 @@ class PackedExpiryTest {
     ByteCache cache = full.newCache("cache").ttl(Duration.ofMinutes(1)).create();
     assertThatExceptionOfType(PoolFullException.class).isThrownBy(() -> fill(cache, 0, KEYS, 100));
     CountDownLatch heard = new CountDownLatch((int) cache.stats().entries());
-    Pools.regionOf(cache)
+    Pools.keyspaceOf(cache)
         .observe(
             Cause.EXPIRED,
             departure -> {

@@ -15,7 +15,7 @@ import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.lease.HeapLease;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -286,7 +286,7 @@ class PackingTest {
     fill(cache, 0, 100_000, 100);
     long unheard = cache.stats().evictions();
     Set<Long> heard = new HashSet<>();
-    Pools.regionOf(cache)
+    Pools.keyspaceOf(cache)
         .observe(
             Cause.EVICTED,
             departure -> {

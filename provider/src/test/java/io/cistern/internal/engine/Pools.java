@@ -60,14 +60,14 @@ public final class Pools implements AfterEachCallback {
     return (Engine) pool;
   }
 
-  public static Region regionOf(ByteCache cache) {
-    return ((PoolByteCache) cache).region;
+  public static Keyspace keyspaceOf(ByteCache cache) {
+    return ((PoolByteCache) cache).keyspace;
   }
 
   /** Returns whether a key of a quiet cache is present and shares an extent with others. */
   public static boolean isPacked(Engine pool, ByteCache cache, byte[] key) {
-    Region region = regionOf(cache);
-    long entry = region.cache.index.find(region.probe(key));
+    Keyspace keyspace = keyspaceOf(cache);
+    long entry = keyspace.cache.index.find(keyspace.probe(key));
     return entry != NULL && pool.state.entries.isPacked(entry);
   }
 

@@ -36,7 +36,7 @@ class SpaceTest {
     for (int key = 0; key < 16_000; key += 2) {
       cache.remove(key(key));
     }
-    assertThat(cache.stats().freeRuns() + Pools.regionOf(cache).cache.share.deadBytes() / 224)
+    assertThat(cache.stats().freeRuns() + Pools.keyspaceOf(cache).cache.share.deadBytes() / 224)
         .isGreaterThan(7000);
 
     cache.put(key(-1), value(-1, 1_900_000));
@@ -90,7 +90,7 @@ class SpaceTest {
     for (int i = 0; i < 200_000; i++) {
       cache.get(key(random.nextInt(40_000)));
     }
-    Index index = Pools.regionOf(cache).cache.index;
+    Index index = Pools.keyspaceOf(cache).cache.index;
     for (int key = 100_000; key < 250_000; key++) {
       cache.put(key(key), new byte[0]);
       assertThat(index.size()).isLessThan(index.pages().count() * 64L * 9);
@@ -179,7 +179,7 @@ class SpaceTest {
     fill(cache, 0, 12_000, 2400);
     fill(cache, 12_000, 40_000, 8);
     LongStream.range(34_000, 40_000).forEach(key -> cache.remove(key(key)));
-    Pages pages = Pools.regionOf(cache).cache.index.pages();
+    Pages pages = Pools.keyspaceOf(cache).cache.index.pages();
     int atFirst = pages.count();
     for (int key = 0; key < 12_000; key++) {
       int before = pages.count();
@@ -199,7 +199,7 @@ class SpaceTest {
       cache.remove(key(key));
     }
     // Clearing, iterating and closing all take these steps.
-    Index index = Pools.regionOf(cache).cache.index;
+    Index index = Pools.keyspaceOf(cache).cache.index;
     int steps = 0;
     for (long position = 0; position < Index.END; position = index.positionAfter(position)) {
       steps++;

@@ -31,7 +31,7 @@ public record ClassPlan(
     return new ClassPlan(-1, type, format, false, null, null, null, Traits.NONE);
   }
 
-  /** Returns whether a Java stream needs {@code PlainFieldTransport} to keep all the fields. */
+  /** Returns whether a Java stream needs {@code PlainFieldsInJavaStream} to keep all the fields. */
   public boolean needsParcel() {
     return plainFields != null && plainFields.addsToJava() && !(format instanceof RefusingFormat);
   }
@@ -42,7 +42,7 @@ public record ClassPlan(
   }
 
   /**
-   * What {@link NestingRules} needs to know of a class.
+   * What {@link ContainmentRules} needs to know of a class.
    *
    * @param nonDataKind what the class is if it is not data, in the words of {@code NonDataClasses}
    * @param comparedByIdentity whether it keeps {@code Object}'s {@code equals}

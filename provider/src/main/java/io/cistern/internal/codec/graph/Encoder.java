@@ -41,7 +41,7 @@ public abstract class Encoder {
   private final ClassTable classes;
   private final Output out;
   private final OmittedFields omissions;
-  private final NestingRules nesting;
+  private final ContainmentRules nesting;
   private final HandleTable handles = new HandleTable();
 
   /** The ascending handles of the enclosing objects that the reader will not have created yet. */
@@ -54,7 +54,7 @@ public abstract class Encoder {
   private boolean inexact;
   private @Nullable IdentityHashMap<Object, @Nullable Object> replacements;
 
-  protected Encoder(ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
+  protected Encoder(ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
     this.nesting = nesting;
     this.omissions = omissions;
     this.classes = classes;
@@ -95,7 +95,7 @@ public abstract class Encoder {
     return classes;
   }
 
-  public NestingRules nesting() {
+  public ContainmentRules nesting() {
     return nesting;
   }
 
@@ -113,7 +113,7 @@ public abstract class Encoder {
     if (value != original) {
       plan = classes.planOf(value.getClass());
     }
-    NestingRules.Scope outerScope = nesting.scope();
+    ContainmentRules.Scope outerScope = nesting.scope();
     int outerUncreated = uncreatedCount;
     int outerDepth = depth;
     try {

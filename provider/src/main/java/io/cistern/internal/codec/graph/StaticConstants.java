@@ -36,7 +36,7 @@ public final class StaticConstants {
   public record Name(Class<?> owner, long hash) {}
 
   public static final Format<?> FORMAT =
-      DirectFormat.<Object>container(Name.class, StaticConstants::write, StaticConstants::read)
+      FunctionFormat.<Object>container(Name.class, StaticConstants::write, StaticConstants::read)
           .constant();
 
   private record Table(IdentityHashMap<Object, Name> names, Map<Long, Object> values) {}

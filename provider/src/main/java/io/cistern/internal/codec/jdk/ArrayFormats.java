@@ -1,10 +1,10 @@
 package io.cistern.internal.codec.jdk;
 
-import static io.cistern.internal.codec.graph.DirectFormat.leaf;
+import static io.cistern.internal.codec.graph.FunctionFormat.leaf;
 
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Format;
 import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
@@ -54,7 +54,7 @@ public final class ArrayFormats {
 
   public static Format<?> ofObjects(Class<?> type) {
     Class<?> component = type.getComponentType();
-    return DirectFormat.<@Nullable Object[]>container(
+    return FunctionFormat.<@Nullable Object[]>container(
         type,
         (array, encoder) -> {
           encoder.created();

@@ -1,10 +1,10 @@
 package io.cistern.internal.codec.jdk;
 
-import static io.cistern.internal.codec.graph.DirectFormat.container;
-import static io.cistern.internal.codec.graph.DirectFormat.singleton;
+import static io.cistern.internal.codec.graph.FunctionFormat.container;
+import static io.cistern.internal.codec.graph.FunctionFormat.singleton;
 
 import io.cistern.internal.codec.graph.Decoder;
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import java.io.IOException;
@@ -136,7 +136,7 @@ public final class CollectionFormats {
   }
 
   private static Format<?> immutable(Class<?> type, Function<Object[], Collection<?>> factory) {
-    return DirectFormat.<Collection<?>>container(
+    return FunctionFormat.<Collection<?>>container(
         type,
         (collection, encoder) -> encoder.writeElements(collection.toArray()),
         decoder -> factory.apply(decoder.readElements()));
@@ -144,7 +144,7 @@ public final class CollectionFormats {
 
   /** {@code List.of} and {@code Stream.toList} share a class, but only the latter admits null. */
   private static Format<?> immutableList(Class<?> type) {
-    return DirectFormat.<List<?>>container(
+    return FunctionFormat.<List<?>>container(
         type,
         (list, encoder) -> {
           Object[] elements = list.toArray();

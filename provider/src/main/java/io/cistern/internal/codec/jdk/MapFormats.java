@@ -1,10 +1,10 @@
 package io.cistern.internal.codec.jdk;
 
-import static io.cistern.internal.codec.graph.DirectFormat.container;
-import static io.cistern.internal.codec.graph.DirectFormat.singleton;
+import static io.cistern.internal.codec.graph.FunctionFormat.container;
+import static io.cistern.internal.codec.graph.FunctionFormat.singleton;
 
 import io.cistern.internal.codec.graph.Decoder;
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import java.io.IOException;
@@ -54,7 +54,7 @@ public final class MapFormats {
 
   /** A snapshot can hold many entries, so local bytes avoid Java serialization for them. */
   public static Format<?> simpleEntry() {
-    return DirectFormat.<Map.Entry<?, ?>>container(
+    return FunctionFormat.<Map.Entry<?, ?>>container(
         AbstractMap.SimpleEntry.class,
         (entry, encoder) -> {
           encoder.writeObject(entry.getKey());

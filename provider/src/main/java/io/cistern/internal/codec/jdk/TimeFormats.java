@@ -1,6 +1,6 @@
 package io.cistern.internal.codec.jdk;
 
-import static io.cistern.internal.codec.graph.DirectFormat.leaf;
+import static io.cistern.internal.codec.graph.FunctionFormat.leaf;
 
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;

@@ -1,14 +1,14 @@
 package io.cistern.internal.codec.jdk;
 
-import static io.cistern.internal.codec.graph.DirectFormat.container;
-import static io.cistern.internal.codec.graph.DirectFormat.leaf;
-import static io.cistern.internal.codec.graph.DirectFormat.singleton;
+import static io.cistern.internal.codec.graph.FunctionFormat.container;
+import static io.cistern.internal.codec.graph.FunctionFormat.leaf;
+import static io.cistern.internal.codec.graph.FunctionFormat.singleton;
 
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.ClassPlan;
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import java.io.IOException;
@@ -45,7 +45,7 @@ public final class ValueFormats {
             Locale.class,
             ValueFormats::writeLocale,
             decoder -> Locale.forLanguageTag(Scalars.readString(decoder.in()))),
-        DirectFormat.<Optional<?>>container(
+        FunctionFormat.<Optional<?>>container(
             Optional.class,
             (optional, encoder) -> encoder.writeObject(optional.orElse(null)),
             decoder -> Optional.ofNullable(decoder.readObject())),
@@ -71,7 +71,7 @@ public final class ValueFormats {
   public static Format<?> ofEnum(Class<?> type) {
     Class<?> declaring = type.isEnum() ? type : type.getSuperclass();
     Enum<?>[] constants = (Enum<?>[]) declaring.getEnumConstants();
-    return DirectFormat.<Enum<?>>container(
+    return FunctionFormat.<Enum<?>>container(
             declaring, ValueFormats::writeOrdinal, decoder -> constants[decoder.in().readVarInt()])
         .constant()
         .canonical();

@@ -1,6 +1,6 @@
 package io.cistern.internal.codec.jdk;
 
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.reflect.SerialReflection;
@@ -45,7 +45,7 @@ public final class WrapperFormats {
 
   @SuppressWarnings("unchecked") // The factory's own cast catches a damaged type.
   private static <B> Format<?> wrapper(B sample, Function<B, Object> factory) {
-    return DirectFormat.container(
+    return FunctionFormat.container(
         factory.apply(sample).getClass(),
         WrapperFormats::write,
         decoder -> factory.apply((B) decoder.readNonNull()));

@@ -4,7 +4,7 @@ import io.cistern.internal.codec.graph.Decoder;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.SerialField;
 import io.cistern.internal.codec.reflect.FieldSetters;
-import io.cistern.internal.codec.reflect.FieldSource;
+import io.cistern.internal.codec.reflect.FieldValuesStream;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.IOException;
 import java.io.ObjectStreamClass;
@@ -144,7 +144,7 @@ public record ClassLayer(
   /** Sets every field, to the value at its place. */
   public void assign(Object owner, @Nullable Object[] values) throws IOException {
     if (defaultReadObject != null) {
-      new FieldSource().assign(defaultReadObject, owner, new FieldsToGet(this, values));
+      new FieldValuesStream().assign(defaultReadObject, owner, new FieldsToGet(this, values));
       return;
     }
     for (int i = 0; i < fields.length; i++) {

@@ -34,7 +34,7 @@ final class JavaReader extends ObjectInputStream {
   private final ClassTable classes;
   private final Section section;
   private final @Nullable DecodeBudget budget;
-  private final PlainFieldTransport.Unpacker unpacker;
+  private final PlainFieldsInJavaStream.Unpacker unpacker;
   private final ObjectInputFilter ownFilter;
   private long slotsLeft;
   private boolean readsStandInsAsPairs;
@@ -46,7 +46,7 @@ final class JavaReader extends ObjectInputStream {
     this.classes = classes;
     this.budget = classes.budget();
     enableResolveObject(true);
-    this.unpacker = new PlainFieldTransport.Unpacker(classes);
+    this.unpacker = new PlainFieldsInJavaStream.Unpacker(classes);
     ObjectInputFilter given = getObjectInputFilter();
     this.ownFilter =
         ObjectInputFilter.merge(this::limitArrays, given == null ? null : new CarrierFilter(given));

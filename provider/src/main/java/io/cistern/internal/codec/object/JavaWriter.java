@@ -9,7 +9,7 @@ import io.cistern.internal.codec.graph.ClassPlan.Traits;
 import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
-import io.cistern.internal.codec.graph.NestingRules;
+import io.cistern.internal.codec.graph.ContainmentRules;
 import io.cistern.internal.codec.graph.RefusingFormat;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.graph.StaticConstants;
@@ -44,8 +44,8 @@ final class JavaWriter extends ObjectOutputStream {
   private final Output out;
   private final Output reference = new Output(16);
 
-  private final NestingRules nesting;
-  private PlainFieldTransport.@Nullable Packer packer;
+  private final ContainmentRules nesting;
+  private PlainFieldsInJavaStream.@Nullable Packer packer;
   private int depthAllowed;
   private long objectsUntilCheck;
   private boolean probing;
@@ -66,7 +66,7 @@ final class JavaWriter extends ObjectOutputStream {
     objectsUntilCheck = depthAllowed;
     out.write(Tag.JAVA);
     int mark = out.beginSection();
-    NestingRules.Scope outer = nesting.scope();
+    ContainmentRules.Scope outer = nesting.scope();
     try {
       writeObject(value);
     } finally {
@@ -137,12 +137,12 @@ final class JavaWriter extends ObjectOutputStream {
     }
     // Any other value holds no objects that a stream could see, so it is encoded separately.
     Output bytes = new Output(64);
-    ObjectEncoder.encode(value, classes, bytes, encoder.omissions(), new NestingRules(classes));
+    ObjectEncoder.encode(value, classes, bytes, encoder.omissions(), new ContainmentRules(classes));
     return new StandIn(byte[].class, new Object[] {Arrays.copyOf(bytes.array(), bytes.size())});
   }
 
   /**
-   * Writes the parcel (see {@link PlainFieldTransport}) at once. If it were returned as the
+   * Writes the parcel (see {@link PlainFieldsInJavaStream}) at once. If it were returned as the
    * replacement, the stream would write references to the object from inside the parcel as
    * references to the unfinished parcel. This way, the stream calls {@link #replaceObject} again
    * for each, and gets the shell.
@@ -152,13 +152,13 @@ final class JavaWriter extends ObjectOutputStream {
    */
   private Object replaceWithParcel(Object value, ClassPlan plan) throws IOException {
     if (packer == null) {
-      packer = new PlainFieldTransport.Packer(encoder);
+      packer = new PlainFieldsInJavaStream.Packer(encoder);
     }
     Object shell = packer.shellOf(value);
     if (shell != null) {
       return shell;
     }
-    NestingRules.Scope outer = nesting.scope();
+    ContainmentRules.Scope outer = nesting.scope();
     @Nullable Object[] parcel;
     try {
       nesting.enter(value, plan);

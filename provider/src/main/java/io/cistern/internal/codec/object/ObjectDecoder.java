@@ -3,7 +3,7 @@ package io.cistern.internal.codec.object;
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.Decoder;
-import io.cistern.internal.codec.reflect.FieldSource;
+import io.cistern.internal.codec.reflect.FieldValuesStream;
 import java.io.IOException;
 import java.io.InvalidObjectException;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class ObjectDecoder extends Decoder {
   private @Nullable HookInput hooks;
   private @Nullable JavaReader java;
-  private @Nullable FieldSource fieldSource;
+  private @Nullable FieldValuesStream fieldSource;
 
   private ObjectDecoder(ClassTable classes, Input in) {
     super(classes, in);
@@ -40,10 +40,10 @@ public final class ObjectDecoder extends Decoder {
     return self.hooks;
   }
 
-  static FieldSource fieldSourceOf(Decoder decoder) throws IOException {
+  static FieldValuesStream fieldSourceOf(Decoder decoder) throws IOException {
     var self = (ObjectDecoder) decoder;
     if (self.fieldSource == null) {
-      self.fieldSource = new FieldSource();
+      self.fieldSource = new FieldValuesStream();
     }
     return self.fieldSource;
   }

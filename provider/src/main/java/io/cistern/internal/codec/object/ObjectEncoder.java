@@ -3,7 +3,7 @@ package io.cistern.internal.codec.object;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.graph.ClassTable;
 import io.cistern.internal.codec.graph.Encoder;
-import io.cistern.internal.codec.graph.NestingRules;
+import io.cistern.internal.codec.graph.ContainmentRules;
 import io.cistern.internal.codec.graph.OmittedFields;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -14,12 +14,12 @@ public final class ObjectEncoder extends Encoder {
   private @Nullable JavaWriter java;
 
   private ObjectEncoder(
-      ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
+      ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
     super(classes, out, omissions, nesting);
   }
 
   public static void encode(
-      Object root, ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting)
+      Object root, ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting)
       throws IOException {
     var encoder = new ObjectEncoder(classes, out, omissions, nesting);
     if (!encoder.tryWrite(root)) {

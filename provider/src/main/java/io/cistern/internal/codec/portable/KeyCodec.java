@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  *       | SET count key...           in the order of their bytes
  *       | MAP count (key key)...     likewise
  *       | RECORD listing key...      {@link ClassCatalog.Listing}
- *       | FIELDS class count key...  {@link KeyShape}
+ *       | FIELDS class count key...  {@link KeyEquality}
  * </pre>
  */
 final class KeyCodec implements Codec {
@@ -56,13 +56,13 @@ final class KeyCodec implements Codec {
   private final Class<?> declared;
   private final ClassCatalog catalog;
   private final PortableCodec values;
-  private final KeyShapes shapes;
+  private final KeyEqualities shapes;
 
   KeyCodec(Class<?> declared, ClassCatalog catalog, PortableCodec values) {
     this.declared = declared;
     this.catalog = catalog;
     this.values = values;
-    this.shapes = new KeyShapes(catalog);
+    this.shapes = new KeyEqualities(catalog);
   }
 
   @Override
@@ -71,7 +71,7 @@ final class KeyCodec implements Codec {
       return;
     }
     try {
-      KeyShapes.checkRebuildable(key, declared);
+      KeyEqualities.checkRebuildable(key, declared);
       write(key, out, 0, /* byContent= */ false);
     } catch (CodecException e) {
       throw e;
@@ -89,9 +89,9 @@ final class KeyCodec implements Codec {
     if (key == null) {
       out.write(Tag.NULL);
     } else if (depth > MAX_DEPTH) {
-      throw KeyShapes.refusal(key, "lies more than " + MAX_DEPTH + " levels deep");
+      throw KeyEqualities.refusal(key, "lies more than " + MAX_DEPTH + " levels deep");
     } else if (key.getClass().isArray() && !byContent) {
-      throw KeyShapes.refusal(key, "is equal only to itself, unlike a List");
+      throw KeyEqualities.refusal(key, "is equal only to itself, unlike a List");
     } else if (!Scalars.write(key, out)) {
       writeObject(key, out, depth + 1);
     }
@@ -120,20 +120,20 @@ final class KeyCodec implements Codec {
   }
 
   private void writeByShape(Object key, Output out, int depth) throws IOException {
-    KeyShape shape = shapes.of(key);
-    if (shape instanceof KeyShape.OfRecord record) {
+    KeyEquality shape = shapes.of(key);
+    if (shape instanceof KeyEquality.OfRecord record) {
       out.write(RECORD);
       catalog.listingOf(key.getClass()).write(out);
       for (Object part : record.takeApart(key)) {
         write(part, out, depth, false);
       }
-    } else if (shape instanceof KeyShape.OfFields fields) {
+    } else if (shape instanceof KeyEquality.OfFields fields) {
       writeClass(FIELDS, key.getClass(), out);
       writeAll(fields.takeApart(key), out, depth, true);
     } else {
       out.write(VALUE);
       int mark = out.beginSection();
-      values.encode(KeyShapes.normalize(key), out);
+      values.encode(KeyEqualities.normalize(key), out);
       out.endSection(mark);
     }
   }
@@ -155,7 +155,7 @@ final class KeyCodec implements Codec {
     if (key instanceof IdentityHashMap
         || (key instanceof SortedSet<?> set && set.comparator() != null)
         || (key instanceof SortedMap<?, ?> map && map.comparator() != null)) {
-      throw KeyShapes.refusal(key, "does not compare its elements by equals");
+      throw KeyEqualities.refusal(key, "does not compare its elements by equals");
     }
     Collection<?> members = key instanceof Map<?, ?> map ? map.entrySet() : (Set<?>) key;
     List<byte[]> encoded = new ArrayList<>();
@@ -179,7 +179,7 @@ final class KeyCodec implements Codec {
   public Object decode(byte[] bytes, int offset, int length) {
     try {
       Input in = new Input(bytes, offset, length);
-      Object key = KeyShapes.fit(read(in, 0), declared);
+      Object key = KeyEqualities.fit(read(in, 0), declared);
       in.expectEnd();
       return Objects.requireNonNull(key, "the key is missing");
     } catch (IOException | ReflectiveOperationException | RuntimeException | LinkageError e) {
@@ -206,11 +206,11 @@ final class KeyCodec implements Codec {
       case SET -> new LinkedHashSet<>(readAll(in, in.readCount(), depth));
       case MAP -> readMap(in, depth);
       case RECORD -> {
-        var shape = (KeyShape.OfRecord) shapes.of(catalog.read(in).plan().type());
+        var shape = (KeyEquality.OfRecord) shapes.of(catalog.read(in).plan().type());
         yield shape.assemble(readAll(in, shape.components().length, depth));
       }
       case FIELDS -> {
-        var shape = (KeyShape.OfFields) shapes.of(readClass(in));
+        var shape = (KeyEquality.OfFields) shapes.of(readClass(in));
         yield shape.assemble(readAll(in, in.readCount(), depth));
       }
       default -> throw CodecException.damaged("a key is missing");

@@ -5,7 +5,7 @@ import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
-import io.cistern.internal.codec.graph.NestingRules;
+import io.cistern.internal.codec.graph.ContainmentRules;
 import io.cistern.internal.codec.graph.OmittedFields;
 import io.cistern.internal.codec.object.ObjectDecoder;
 import io.cistern.internal.codec.reflect.DecodeBudget;
@@ -34,7 +34,7 @@ record PortableCodec(ClassCatalog catalog) implements Codec {
   private void encodeGraph(Object value, Output out, OmittedFields omissions) {
     PortableClassTable classes = PortableClassTable.forWriting(catalog);
     int start = out.size();
-    StandardCodec.encodeGraph(value, classes, out, omissions, new NestingRules(classes));
+    StandardCodec.encodeGraph(value, classes, out, omissions, new ContainmentRules(classes));
     var list = new Output(256);
     list.write(LISTED);
     classes.writeList(list);

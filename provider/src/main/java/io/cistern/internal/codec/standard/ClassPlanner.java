@@ -60,7 +60,7 @@ public final class ClassPlanner extends ClassTable {
 
   private final ClassLoader loader;
   private final RegisteredSerializers serializers;
-  private final ColumnTypeTable columnTypes;
+  private final ColumnTypeIds columnTypes;
   private final FieldSetters setters;
   private final boolean portable;
   private final Set<String> warnedFields = ConcurrentHashMap.newKeySet();
@@ -71,7 +71,7 @@ public final class ClassPlanner extends ClassTable {
   public ClassPlanner(ClassLoader loader, boolean portable, FieldSetters setters) {
     this.setters = setters;
     this.portable = portable;
-    this.columnTypes = new ColumnTypeTable(portable);
+    this.columnTypes = new ColumnTypeIds(portable);
     this.loader = loader;
     this.serializers = new RegisteredSerializers(loader);
   }

@@ -7,7 +7,7 @@ import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.ClassTable;
-import io.cistern.internal.codec.graph.NestingRules;
+import io.cistern.internal.codec.graph.ContainmentRules;
 import io.cistern.internal.codec.graph.OmittedFields;
 import io.cistern.internal.codec.graph.RefusingFormat;
 import io.cistern.internal.codec.object.ObjectDecoder;
@@ -55,7 +55,7 @@ public final class StandardCodec implements Codec {
     this.forKeys = forKeys;
     this.attempt =
         (value, out, omissions) ->
-            encodeGraph(value, classes, out, omissions, new NestingRules(classes));
+            encodeGraph(value, classes, out, omissions, new ContainmentRules(classes));
   }
 
   @Override
@@ -77,7 +77,7 @@ public final class StandardCodec implements Codec {
   /** If a part lacks {@code equals}, decodes a copy to see whether the key still equals it. */
   private void encodeKey(Object key, Output out) {
     int start = out.size();
-    var nesting = new NestingRules(classes);
+    var nesting = new ContainmentRules(classes);
     OmittedFields.encode(
         key, out, (value, to, omissions) -> encodeGraph(value, classes, to, omissions, nesting));
     Class<?> doubtful = nesting.comparedByIdentity();
@@ -90,7 +90,7 @@ public final class StandardCodec implements Codec {
   }
 
   public static void encodeGraph(
-      Object value, ClassTable classes, Output out, OmittedFields omissions, NestingRules nesting) {
+      Object value, ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
     try {
       ObjectEncoder.encode(value, classes, out, omissions, nesting);
     } catch (RefusingFormat.RefusedException e) {

@@ -1,7 +1,7 @@
 package io.cistern.internal.engine.entry;
 
 import io.cistern.internal.engine.extent.Extents;
-import io.cistern.internal.engine.extent.Spans;
+import io.cistern.internal.engine.extent.ChainView;
 import io.cistern.internal.engine.memory.Memory;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
@@ -284,8 +284,8 @@ public final class Entries {
         && extents.matches(entry, valueOffset(summary(entry)), value, value.length);
   }
 
-  public Spans valueSpans(long single) {
-    return new Spans(memory, extents, single, valueOffset(summary(single)));
+  public ChainView valueSpans(long single) {
+    return new ChainView(memory, extents, single, valueOffset(summary(single)));
   }
 
   /** Returns those of the given flags that are set. Flags are those of a packed extent too. */

@@ -128,9 +128,9 @@ public final class ExtentAllocator {
   }
 
   /** Starts to work out what a block would cost if others were freed first. */
-  public FutureSpace futureSpace() {
+  public FreeSpaceForecast futureSpace() {
 
-    return new FutureSpace(memory, extents, lists);
+    return new FreeSpaceForecast(memory, extents, lists);
   }
 
   private boolean reachesIntoFence(long block) {

@@ -8,7 +8,7 @@ import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.policy.Share;
 import io.cistern.internal.engine.read.HitRecorder;
 import io.cistern.internal.engine.space.EvictionPass;
-import io.cistern.internal.engine.space.Offer;
+import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.Housekeeper;
@@ -132,7 +132,7 @@ public final class Leases {
       return !cache.isClosed()
           && (cacheIsFull || pool.room() < wanted)
           && pass.declines() == 0
-          && !Offer.isTooDeep()
+          && !OfferStep.isTooDeep()
           && pass.step(cache, cacheIsFull);
     } finally {
       pool.lock.unlock();

@@ -1,7 +1,7 @@
 package io.cistern.internal.engine.lease;
 
 import io.cistern.Lease;
-import io.cistern.internal.engine.extent.Spans;
+import io.cistern.internal.engine.extent.ChainView;
 import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.state.Pin;
 import java.lang.invoke.VarHandle;
@@ -13,14 +13,14 @@ import java.nio.ByteBuffer;
  * read that races with {@link #close} throws instead of returning bytes that may have been reused.
  */
 final class PoolLease extends AbstractLease {
-  final Spans spans;
+  final ChainView spans;
   final Leases.Ticket ticket;
 
   private final Leases leases;
   private final Memory memory;
   private volatile boolean closed;
 
-  PoolLease(Leases leases, Memory memory, Spans spans, Pin pin) {
+  PoolLease(Leases leases, Memory memory, ChainView spans, Pin pin) {
     this.leases = leases;
     this.memory = memory;
     this.spans = spans;

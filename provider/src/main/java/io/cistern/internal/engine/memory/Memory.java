@@ -331,7 +331,7 @@ public final class Memory implements AutoCloseable {
 
   /** Returns whether the bytes at an address equal those in an array. */
   public boolean matches(long address, byte[] bytes, int offset, int length) {
-    return Words.match(chunk(address), offset(address), bytes, offset, length);
+    return ArrayWords.match(chunk(address), offset(address), bytes, offset, length);
   }
 
   /**

@@ -59,7 +59,7 @@ public final class EvictionOrder {
   private final QueueHeap smallQueues = new QueueHeap();
   private final QueueHeap mainQueues = new QueueHeap();
   private final GhostTable ghosts;
-  private final Epochs epochs = new Epochs();
+  private final GhostClock epochs = new GhostClock();
   private final QueueBorder border = new QueueBorder();
   private int shares;
   private long size;
@@ -105,7 +105,7 @@ public final class EvictionOrder {
   }
 
   /** Notes that an absent key was given a packed entry. Needs no lock. */
-  public void note(Insertions insertions, int ghost, int length) {
+  public void note(UnreportedInserts insertions, int ghost, int length) {
     insertions.added++;
     if (ghost != GhostTable.ABSENT) {
       insertions.borderShift += border.shiftFor(ghost, length, epochs);
@@ -114,7 +114,7 @@ public final class EvictionOrder {
   }
 
   /** Takes in what was {@linkplain #note noted}, and renews the hints for {@link #earnsMain}. */
-  public void absorb(Share share, Insertions insertions, long room) {
+  public void absorb(Share share, UnreportedInserts insertions, long room) {
     if (share.evictable) {
       now += insertions.added;
       border.shift(insertions.borderShift);

@@ -8,7 +8,7 @@ import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.index.Stripes;
 import io.cistern.internal.engine.memory.Memory;
-import io.cistern.internal.engine.memory.Words;
+import io.cistern.internal.engine.memory.ArrayWords;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.PoolState;
 import java.nio.MappedByteBuffer;
@@ -64,7 +64,7 @@ public final class FastReader {
         if (deadline > now
             && Entries.keyLength(summary) == keyLength
             && isSafeToAllocate(length, hash, stamp)
-            && Words.matchBefore(chunk, at + offset, key, keyLength)) {
+            && ArrayWords.matchBefore(chunk, at + offset, key, keyLength)) {
           boolean raw = Entries.summaryHas(summary, Entries.RAW);
           Probe.describe(out, length, raw, deadline, now);
           // The hit counter stops at three, so most hits write nothing.

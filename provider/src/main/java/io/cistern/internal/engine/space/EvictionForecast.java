@@ -2,7 +2,7 @@ package io.cistern.internal.engine.space;
 
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
-import io.cistern.internal.engine.extent.FutureSpace;
+import io.cistern.internal.engine.extent.FreeSpaceForecast;
 import io.cistern.internal.engine.extent.Pages;
 import io.cistern.internal.engine.policy.GhostTable;
 import io.cistern.internal.engine.policy.Share;
@@ -186,7 +186,7 @@ public final class EvictionForecast {
   }
 
   private long cost() {
-    FutureSpace space = pool.allocator.futureSpace();
+    FreeSpaceForecast space = pool.allocator.futureSpace();
     space.free(replaced);
     for (int i = 0; i < count; i++) {
       space.free(released[i] == pool.extents.footprint(victims[i]) ? victims[i] : NULL);
@@ -194,12 +194,12 @@ public final class EvictionForecast {
     remainders.forEach((owner, left) -> freePages(space, owner.index.pages(), left.pages));
     freePages(space, ghosts.pages(), ghostPages);
     int rest = (int) Math.max(header, length - partial);
-    FutureSpace.Quote quote = space.quote(rest, header);
+    FreeSpaceForecast.Quote quote = space.quote(rest, header);
     slivers = quote.slivers();
     return quote.cost() + length - rest;
   }
 
-  private static void freePages(FutureSpace space, Pages pages, int kept) {
+  private static void freePages(FreeSpaceForecast space, Pages pages, int kept) {
     for (int page = kept; page < pages.count(); page++) {
       space.free(pages.block(page));
     }

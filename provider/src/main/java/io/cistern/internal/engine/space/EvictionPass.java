@@ -76,8 +76,8 @@ public final class EvictionPass {
     }
     long bytes = owner.equals(cache) ? Long.MAX_VALUE : owner.share.aboveMinimum();
     Step eviction = space.evictor.evict(victim, fruitless >= MAX_FRUITLESS, Math.min(most, bytes));
-    fruitless += eviction instanceof Reclaim ? 1 : 0;
-    offers += eviction instanceof Offer ? 1 : 0;
+    fruitless += eviction instanceof ReclaimStep ? 1 : 0;
+    offers += eviction instanceof OfferStep ? 1 : 0;
     return eviction;
   }
 
@@ -110,7 +110,7 @@ public final class EvictionPass {
 
   /** Finishes a pending reclaim under the lock, so that no other thread can take the room. */
   public void finishReclaim() {
-    if (step instanceof Reclaim) {
+    if (step instanceof ReclaimStep) {
       run();
       settle();
     }

@@ -6,7 +6,7 @@ import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Pin;
 import io.cistern.internal.engine.state.PoolState;
 
@@ -16,7 +16,7 @@ public final class Evictor {
   private final Packer packer;
   private final Remover remover;
   private final Relocator relocator;
-  private final Reclaim.Factory reclaims;
+  private final ReclaimStep.Factory reclaims;
   private final Entries entries;
   private final PackedExtents packed;
 
@@ -25,7 +25,7 @@ public final class Evictor {
       Packer packer,
       Remover remover,
       Relocator relocator,
-      Reclaim.Factory reclaims) {
+      ReclaimStep.Factory reclaims) {
     this.pool = pool;
     this.packer = packer;
     this.remover = remover;
@@ -80,7 +80,7 @@ public final class Evictor {
           entry = packed.nextLive(extent, entry);
         }
         if (entry == NULL) {
-          Reclaim secondChance = reclaims.evict(cache, extent, false, 0);
+          ReclaimStep secondChance = reclaims.evict(cache, extent, false, 0);
           secondChance.run();
           secondChance.settle();
           continue;
@@ -133,7 +133,7 @@ public final class Evictor {
       return Step.Ended.BLOCKED;
     }
     Pin pin = pool.pinFor(cache, single);
-    Offer offer = new Offer(pool, remover, pin, cause);
+    OfferStep offer = new OfferStep(pool, remover, pin, cause);
     pool.beginOffer(pin);
     return offer;
   }

@@ -5,7 +5,7 @@ import static io.cistern.internal.engine.memory.Memory.NULL;
 import io.cistern.Eviction;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.PackedExtents;
-import io.cistern.internal.engine.policy.Insertions;
+import io.cistern.internal.engine.policy.UnreportedInserts;
 import io.cistern.internal.engine.policy.Share;
 import io.cistern.internal.engine.state.Appender;
 import io.cistern.internal.engine.state.CacheState;
@@ -67,7 +67,7 @@ public final class Packer {
       caches.ensureCapacity(caches.size() + 1);
       packing.addAppenders();
       caches.add(cache);
-      pool.order.absorb(cache.share, new Insertions(), pool.room());
+      pool.order.absorb(cache.share, new UnreportedInserts(), pool.room());
     }
     long most = Math.min(Entries.MAX_PACKED_LENGTH, pool.memory.size() / ENTRY_PART_OF_POOL);
     int maxEntrySize = (int) Math.min(most, size / ENTRY_PART);

@@ -24,12 +24,12 @@ public final class Relocator {
   private final PoolState pool;
   private final Packer packer;
   private final Remover remover;
-  private final Reclaim.Factory reclaims;
+  private final ReclaimStep.Factory reclaims;
   private final Entries entries;
   private final byte[] buffer = new byte[Entries.MAX_PACKED_LENGTH];
   private final Probe key = new Probe(0);
 
-  Relocator(PoolState pool, Packer packer, Remover remover, Reclaim.Factory reclaims) {
+  Relocator(PoolState pool, Packer packer, Remover remover, ReclaimStep.Factory reclaims) {
     this.pool = pool;
     this.packer = packer;
     this.remover = remover;
@@ -119,7 +119,7 @@ public final class Relocator {
     // Sealing may have lengthened the run or merged it into another.
     run = pool.allocator.runFor(size);
     packer.open(cache, target, run, Math.min(size, pool.extents.size(run)));
-    Reclaim reclaim = reclaims.begin(cache, extent, target, -1);
+    ReclaimStep reclaim = reclaims.begin(cache, extent, target, -1);
     reclaim.run();
     reclaim.settle();
     packer.seal(cache, target);

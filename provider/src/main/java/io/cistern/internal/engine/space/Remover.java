@@ -2,7 +2,7 @@ package io.cistern.internal.engine.space;
 
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Pin;
 import io.cistern.internal.engine.state.PoolState;
 import java.util.function.LongConsumer;

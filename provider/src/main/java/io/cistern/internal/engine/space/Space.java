@@ -7,7 +7,7 @@ public final class Space {
   public final PoolState pool;
   public final Packer packer;
   public final Remover remover;
-  final Reclaim.Factory reclaims;
+  final ReclaimStep.Factory reclaims;
   final Compactor compactor;
   public final Relocator relocator;
   public final TableGrower grower;
@@ -18,7 +18,7 @@ public final class Space {
     this.pool = pool;
     packer = new Packer(pool);
     remover = new Remover(pool, packer);
-    reclaims = new Reclaim.Factory(pool, packer, remover);
+    reclaims = new ReclaimStep.Factory(pool, packer, remover);
     compactor = new Compactor(pool, packer);
     relocator = new Relocator(pool, packer, remover, reclaims);
     grower = new TableGrower(pool, relocator);

@@ -1,6 +1,6 @@
 package io.cistern.internal.engine.state;
 
-import io.cistern.internal.engine.policy.Insertions;
+import io.cistern.internal.engine.policy.UnreportedInserts;
 import io.cistern.internal.support.Backoff;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 
@@ -9,7 +9,7 @@ import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
  * and counts that the pool takes over later. Its lock comes last in the lock order, so whoever
  * holds it waits for nothing.
  */
-public final class Appender extends Insertions {
+public final class Appender extends UnreportedInserts {
   private static final AtomicIntegerFieldUpdater<Appender> LOCKED =
       AtomicIntegerFieldUpdater.newUpdater(Appender.class, "locked");
 

@@ -4,7 +4,7 @@ import io.cistern.internal.engine.expiry.TimerWheel;
 import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.index.Stripes;
 import io.cistern.internal.engine.policy.Share;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.support.CallbackThreads;
 import io.cistern.internal.support.Names;
 import io.cistern.internal.support.Warnings;
@@ -33,8 +33,8 @@ public final class CacheState {
 
   private final PoolState pool;
   private final String name;
-  private volatile @Nullable Consumer<Departure> evictionObserver;
-  private volatile @Nullable Consumer<Departure> expiryObserver;
+  private volatile @Nullable Consumer<OfferedEntry> evictionObserver;
+  private volatile @Nullable Consumer<OfferedEntry> expiryObserver;
   private volatile boolean closed;
 
   public CacheState(PoolState pool, String name, int id, Share share) {
@@ -48,7 +48,7 @@ public final class CacheState {
   }
 
   /** Sets or, with null, removes the observer to which entries are offered before they go. */
-  public void observe(Cause cause, @Nullable Consumer<Departure> observer) {
+  public void observe(Cause cause, @Nullable Consumer<OfferedEntry> observer) {
     if (cause == Cause.EVICTED) {
       evictionObserver = observer;
     } else {
@@ -56,7 +56,7 @@ public final class CacheState {
     }
   }
 
-  public @Nullable Consumer<Departure> observer(Cause cause) {
+  public @Nullable Consumer<OfferedEntry> observer(Cause cause) {
     return closed ? null : cause == Cause.EVICTED ? evictionObserver : expiryObserver;
   }
 

@@ -1,7 +1,7 @@
 package io.cistern.internal.engine.state;
 
 import io.cistern.Stats;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.support.FastCounter;
 
 /** What a cache has done. The plain fields are guarded by the pool's lock. */

@@ -10,7 +10,7 @@ import io.cistern.internal.engine.space.Packer;
 import io.cistern.internal.engine.space.Remover;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.PoolState;
 

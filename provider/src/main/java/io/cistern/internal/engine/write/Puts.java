@@ -19,7 +19,7 @@ import io.cistern.internal.engine.read.HitRecorder;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.Appender;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.OpenExtent;
 import io.cistern.internal.engine.state.Packing;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One cache's puts. Nearly all are done under the key's stripe, by overwriting the old value or by
  * appending a packed entry to an open extent. A put takes the pool's lock when it needs a new
- * extent ({@link Refill}), or when its entry is to be a single one ({@link Placement}).
+ * extent ({@link OpenExtentSearch}), or when its entry is to be a single one ({@link SingleEntryPut}).
  */
 public final class Puts {
   /** What came of trying a put under the stripe. */
@@ -122,8 +122,8 @@ public final class Puts {
     return placement(key, value, Condition.ALWAYS).runAndRetain();
   }
 
-  private Placement placement(Probe key, Payload value, Condition condition) {
-    return new Placement(space, leases, housekeeper, cache, hits, key, value, condition);
+  private SingleEntryPut placement(Probe key, Payload value, Condition condition) {
+    return new SingleEntryPut(space, leases, housekeeper, cache, hits, key, value, condition);
   }
 
   private Outcome putSlowly(Attempt attempt, Probe key, Payload value, Condition condition) {
@@ -134,7 +134,7 @@ public final class Puts {
 
   /** Returns null if the entry has to be a single one after all. */
   private @Nullable Outcome putWithLock(Probe key, Payload value, Condition condition) {
-    for (Refill refill = new Refill(space, cache); ; refill.work()) {
+    for (OpenExtentSearch refill = new OpenExtentSearch(space, cache); ; refill.work()) {
       pool.lock.lock();
       try {
         refill.settle();

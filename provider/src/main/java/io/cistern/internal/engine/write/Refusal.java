@@ -4,7 +4,7 @@ import io.cistern.Eviction;
 import io.cistern.PoolFullException;
 import io.cistern.internal.engine.lease.Leases;
 import io.cistern.internal.engine.policy.Share;
-import io.cistern.internal.engine.space.Offer;
+import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.support.Backoff;
@@ -34,7 +34,7 @@ final class Refusal {
   /** Returns true at most once: when expiry, or the end of holds and leases, may make room. */
   boolean startsExpiry() {
     boolean starts =
-        !triedExpiry && (pool.wheel.size() > 0 || pool.hasPins()) && !Offer.isTooDeep();
+        !triedExpiry && (pool.wheel.size() > 0 || pool.hasPins()) && !OfferStep.isTooDeep();
     triedExpiry |= starts;
     return starts;
   }
@@ -46,7 +46,7 @@ final class Refusal {
    * @param declined whether victims have declined to go
    */
   void throwUnlessWorthWaiting(int length, boolean newKey, boolean couldFit, boolean declined) {
-    boolean othersAreLeaving = pool.offers() > Offer.depth();
+    boolean othersAreLeaving = pool.offers() > OfferStep.depth();
     // Other caches' expired entries may be on their way to an observer.
     boolean awaitsExpiry =
         triedExpiry

@@ -1,6 +1,6 @@
 package io.cistern.internal.jcache.parts;
 
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.jcache.event.EventDispatcher;
 import io.cistern.internal.jcache.event.EventKind;
 import io.cistern.internal.jcache.store.EvictionCandidate;

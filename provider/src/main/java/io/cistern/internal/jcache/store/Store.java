@@ -1,7 +1,7 @@
 package io.cistern.internal.jcache.store;
 
 import io.cistern.Stats;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import java.util.Iterator;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

@@ -80,7 +80,7 @@ public final class Drain {
     if (!inSteps) {
       inSteps = true;
       long start = clock.getAsLong();
-      FlushDeadline deadline = newDeadline(timeoutMillis());
+      WriterDeadline deadline = newDeadline(timeoutMillis());
       offerAll(deadline, cache -> cache.setEager(true));
       changesSeen = changes();
       retryAll(deadline);
@@ -106,7 +106,7 @@ public final class Drain {
       catchUp();
       return;
     }
-    FlushDeadline deadline = newDeadline(timeoutMillis());
+    WriterDeadline deadline = newDeadline(timeoutMillis());
     offerAll(deadline, seal);
     long before;
     do {
@@ -116,7 +116,7 @@ public final class Drain {
     } while (changes() != before && !deadline.hasPassed());
   }
 
-  private void offerAll(FlushDeadline deadline, Consumer<WriteBehind<?, ?>> nextMode) {
+  private void offerAll(WriterDeadline deadline, Consumer<WriteBehind<?, ?>> nextMode) {
     try (var marks = new FlushPoints(deadline, /* retry= */ true)) {
       marks.await(FlushPoint::isAnswered, deadline::isHalfGone);
       enter(nextMode);
@@ -124,7 +124,7 @@ public final class Drain {
     }
   }
 
-  private void retryAll(FlushDeadline deadline) {
+  private void retryAll(WriterDeadline deadline) {
     try (var marks = new FlushPoints(deadline, /* retry= */ true)) {
       marks.await(FlushPoint::isWritten, deadline::hasPassed);
     }
@@ -138,13 +138,13 @@ public final class Drain {
     for (int rounds = caches.get().size() + 1; rounds > 0 && changes() != changesSeen; rounds--) {
       changesSeen = changes();
       long start = clock.getAsLong();
-      FlushDeadline deadline = newDeadline(millisLeft.get());
+      WriterDeadline deadline = newDeadline(millisLeft.get());
       try (var marks = new FlushPoints(deadline, /* retry= */ false)) {
         marks.awaitOffers(deadline);
         long retriesBegan = clock.getAsLong();
         millisLeft.addAndGet(start - retriesBegan);
         marks.await(
-            FlushPoint::isWritten, FlushDeadline.fixed(clock, retryMillisLeft.get())::hasPassed);
+            FlushPoint::isWritten, WriterDeadline.fixed(clock, retryMillisLeft.get())::hasPassed);
         retryMillisLeft.addAndGet(retriesBegan - clock.getAsLong());
       }
     }
@@ -154,10 +154,10 @@ public final class Drain {
     return timeout == null ? Long.MAX_VALUE : MILLISECONDS.convert(timeout);
   }
 
-  private FlushDeadline newDeadline(long millisIfFixed) {
+  private WriterDeadline newDeadline(long millisIfFixed) {
     return timeout == null
-        ? FlushDeadline.patient(clock)
-        : FlushDeadline.fixed(clock, millisIfFixed);
+        ? WriterDeadline.patient(clock)
+        : WriterDeadline.fixed(clock, millisIfFixed);
   }
 
   private void enter(Consumer<WriteBehind<?, ?>> next) {
@@ -179,7 +179,7 @@ public final class Drain {
      * @param retry whether keys that were rejected before get another turn. If not, a writer that
      *     is still in the call that an earlier wait gave up on is left out too.
      */
-    FlushPoints(FlushDeadline deadline, boolean retry) {
+    FlushPoints(WriterDeadline deadline, boolean retry) {
       for (WriteBehind<?, ?> cache : caches.get()) {
         if (retry || !cache.isStuck()) {
           marks.put(cache, cache.mark(deadline, retry));
@@ -191,7 +191,7 @@ public final class Drain {
       marks.forEach((cache, mark) -> cache.awaitMark(() -> goal.test(mark), timeIsUp));
     }
 
-    void awaitOffers(FlushDeadline deadline) {
+    void awaitOffers(WriterDeadline deadline) {
       await(FlushPoint::isAnswered, deadline::hasPassedForOffers);
       marks.forEach(WriteBehind::noteIfStuck);
     }

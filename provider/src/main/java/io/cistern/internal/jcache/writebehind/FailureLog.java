@@ -99,7 +99,7 @@ final class FailureLog {
     return new CacheWriterException(
         ("%s refused a change: its backlog of %d is full, and its writer has taken nothing for %d"
                 + " seconds. Mend the writer, or raise write-behind-backlog.")
-            .formatted(cache, size, FlushDeadline.PATIENCE_MILLIS / 1000),
+            .formatted(cache, size, WriterDeadline.PATIENCE_MILLIS / 1000),
         lastFailure);
   }
 
@@ -113,7 +113,7 @@ final class FailureLog {
         circular
             ? "its writer cannot wait for itself, nor be waited for by a thread that it needs"
             : "its writer has taken none of them for %d seconds"
-                .formatted(FlushDeadline.PATIENCE_MILLIS / 1000);
+                .formatted(WriterDeadline.PATIENCE_MILLIS / 1000);
     return new CacheWriterException(
         "%s has %d unwritten changes, as %s. It keeps trying until it is closed. Their keys: %s"
             .formatted(

@@ -23,11 +23,11 @@ final class PendingWrites<K, V> {
   static final class FlushPoint {
     private final long serial;
     private final long rejectionsFrom;
-    private final FlushDeadline deadline;
+    private final WriterDeadline deadline;
     private int unwritten;
     private int unanswered;
 
-    private FlushPoint(long serial, boolean retry, FlushDeadline deadline) {
+    private FlushPoint(long serial, boolean retry, WriterDeadline deadline) {
       this.serial = serial;
       this.rejectionsFrom = retry ? serial : 1;
       this.deadline = deadline;
@@ -171,7 +171,7 @@ final class PendingWrites<K, V> {
    *
    * @param retry whether a key that was rejected before the mark needs another answer
    */
-  FlushPoint mark(FlushDeadline deadline, boolean retry) {
+  FlushPoint mark(WriterDeadline deadline, boolean retry) {
     var mark = new FlushPoint(++lastSerial, retry, deadline);
     keys.groups().forEach(alike -> alike.forEach(pending -> mark.count(pending, 1)));
     marks.add(mark);

@@ -97,7 +97,7 @@ public final class WriteBehind<K, V> {
     lock.lock();
     try {
       enqueue(null, probe);
-      FlushDeadline deadline = FlushDeadline.fixed(store::now, FlushDeadline.PATIENCE_MILLIS);
+      WriterDeadline deadline = WriterDeadline.fixed(store::now, WriterDeadline.PATIENCE_MILLIS);
       await(() -> probe.done || probe.rejection != null, deadline::hasPassed);
       if (probe.done || !sender.withdraw(probe)) {
         return probe.done; // Unless it is done, the writer may yet take it, so the change stands.
@@ -116,7 +116,7 @@ public final class WriteBehind<K, V> {
     try {
       while (sender.isFull() && !blocked.getAsBoolean()) {
         long written = sender.written();
-        FlushDeadline deadline = FlushDeadline.fixed(store::now, FlushDeadline.PATIENCE_MILLIS);
+        WriterDeadline deadline = WriterDeadline.fixed(store::now, WriterDeadline.PATIENCE_MILLIS);
         Wait wait =
             await(
                 () -> !sender.isFull() || sender.written() != written || blocked.getAsBoolean(),
@@ -179,7 +179,7 @@ public final class WriteBehind<K, V> {
 
   /** Waits until every change so far is written, or throws naming what is left. */
   public void flush() {
-    FlushDeadline deadline = FlushDeadline.patient(store::now);
+    WriterDeadline deadline = WriterDeadline.patient(store::now);
     FlushPoint mark = mark(deadline, /* retry= */ true);
     List<PendingKey<K, V>> left;
     Wait wait;
@@ -221,7 +221,7 @@ public final class WriteBehind<K, V> {
   }
 
   /** Has every change so far sent without delay, until the mark is {@linkplain #unmark removed}. */
-  FlushPoint mark(FlushDeadline deadline, boolean retry) {
+  FlushPoint mark(WriterDeadline deadline, boolean retry) {
     return locked(
         () -> {
           sender.wake(retry);

@@ -9,7 +9,7 @@ import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Pools;
 import io.cistern.internal.engine.history.KeyHistory.Attempt;
 import io.cistern.internal.engine.history.KeyHistory.Moment;
-import io.cistern.internal.engine.state.Departure;
+import io.cistern.internal.engine.state.OfferedEntry;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
@@ -215,14 +215,14 @@ final class CheckedCache {
   }
 
   void watch(boolean on) {
-    for (Departure.Cause cause : Departure.Cause.values()) {
+    for (OfferedEntry.Cause cause : OfferedEntry.Cause.values()) {
       if (kind == Kind.WATCHED) {
-        Pools.regionOf(cache).observe(cause, on ? this::readAndRemove : null);
+        Pools.keyspaceOf(cache).observe(cause, on ? this::readAndRemove : null);
       }
     }
   }
 
-  private void readAndRemove(Departure departure) {
+  private void readAndRemove(OfferedEntry departure) {
     readVictim(departure.key());
     departure.remove();
   }

@@ -2,7 +2,7 @@ package io.cistern.internal.jcache.store.heap;
 
 import io.cistern.PoolFullException;
 import io.cistern.Stats;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.KeyCollisions;

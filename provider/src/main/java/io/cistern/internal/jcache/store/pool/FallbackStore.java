@@ -2,7 +2,7 @@ package io.cistern.internal.jcache.store.pool;
 
 import io.cistern.Stats;
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.Slot;

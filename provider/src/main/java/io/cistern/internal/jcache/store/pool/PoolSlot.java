@@ -6,7 +6,7 @@ import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Outcome;
 import io.cistern.internal.engine.entry.Payload;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A key's place in the pool, with the buffers that one operation needs.
  *
- * <p>The region knows a key by its hash and exact bytes. A key whose encoding is canonical hashes
+ * <p>The keyspace knows a key by its hash and exact bytes. A key whose encoding is canonical hashes
  * those bytes, and that is all. Any other hashes by {@code hashCode}; when its bytes are not found,
  * the stored keys with that hash are decoded and compared, under no lock, and the slot goes on with
  * the bytes of the one that is equal. Only the key lock keeps that answer true, so such a key is
@@ -64,7 +64,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   static <K, V> PoolSlot<K, V> open(PoolStore<K, V> store, K key, Scratch scratch) {
     try {
       return new PoolSlot<>(
-          store, key, scratch, scratch.aim(store.name, store.region, store.keys, key));
+          store, key, scratch, scratch.aim(store.name, store.keyspace, store.keys, key));
     } catch (Throwable e) {
       scratch.giveBack();
       throw e;
@@ -124,16 +124,16 @@ final class PoolSlot<K, V> implements Slot<K, V> {
       found = readBytes(how);
     }
     if (found != Found.LIVE && how == Read.USE) {
-      region().countMiss();
+      keyspace().countMiss();
     }
     return found;
   }
 
   private Found readBytes(Read how) {
     if (how == Read.PRESENCE) {
-      return classify(region().contains(probe));
+      return classify(keyspace().contains(probe));
     }
-    fetched = how == Read.USE ? region().get(probe) : region().peek(probe);
+    fetched = how == Read.USE ? keyspace().get(probe) : keyspace().peek(probe);
     return classify(fetched != null);
   }
 
@@ -142,7 +142,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   private boolean aimAtEqualKey() {
-    List<StoredKey> candidates = region().keysWithHash(hash());
+    List<StoredKey> candidates = keyspace().keysWithHash(hash());
     K other = null;
     for (StoredKey candidate : candidates) {
       other = store.keyOrDrop(candidate);
@@ -174,7 +174,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public void touch(long deadline) {
-    region().setDeadline(probe, store.toEngine(deadline));
+    keyspace().setDeadline(probe, store.toEngine(deadline));
   }
 
   @Override
@@ -217,16 +217,16 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   private void put(Payload payload) {
     if (refusal != null) {
-      throw refusal; // The region has counted it, and need not evict or wait a second time.
+      throw refusal; // The keyspace has counted it, and need not evict or wait a second time.
     }
-    region().put(probe, payload);
+    keyspace().put(probe, payload);
   }
 
   @Override
   public boolean tryStore(long ifNew, long ifLive, IntPredicate isLocked) {
     try {
       return canonical
-          && region().tryPut(probe, payload(ifNew, ifLive), isLocked) != Outcome.DECLINED;
+          && keyspace().tryPut(probe, payload(ifNew, ifLive), isLocked) != Outcome.DECLINED;
     } catch (PoolFullException e) {
       refusal = e;
       return false;
@@ -257,8 +257,8 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   /** A hold would end with the entry, while a lease outlasts it. */
   @Override
   public @Nullable PinnedValue<V> pin() {
-    Lease lease = region().lease(probe);
-    region().release(probe);
+    Lease lease = keyspace().lease(probe);
+    keyspace().release(probe);
     return lease == null ? null : new LeasedValue<>(store, lease, isRaw(requireNonNull(staged)));
   }
 
@@ -270,19 +270,19 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   @Override
   public void remove() {
     // One that expired since the read must go too, or listeners would be told of it twice.
-    if (!region().remove(probe)) {
-      region().removeExpired(probe);
+    if (!keyspace().remove(probe)) {
+      keyspace().removeExpired(probe);
     }
   }
 
   @Override
   public boolean expire() {
-    return region().removeExpired(probe);
+    return keyspace().removeExpired(probe);
   }
 
   @Override
   public void discard() {
-    if (region().remove(probe)) {
+    if (keyspace().remove(probe)) {
       store.countUndecodable(undecodable);
     }
   }
@@ -323,7 +323,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
     scratch.giveBack();
   }
 
-  private Region region() {
-    return store.region;
+  private Keyspace keyspace() {
+    return store.keyspace;
   }
 }

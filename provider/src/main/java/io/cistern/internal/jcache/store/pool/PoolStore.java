@@ -5,12 +5,12 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
-import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredKey;
-import io.cistern.internal.engine.state.Departure;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.KeyCollisions;
 import io.cistern.internal.jcache.store.Slot;
@@ -24,10 +24,10 @@ import java.util.function.UnaryOperator;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
-/** Holds keys and values by value, as bytes in one region of the pool. */
+/** Holds keys and values by value, as bytes in one keyspace of the pool. */
 public final class PoolStore<K, V> implements Store<K, V> {
   final String name;
-  final Region region;
+  final Keyspace keyspace;
   final Codec keys;
   final Codec values;
   final KeyCollisions collisions;
@@ -52,7 +52,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
     never = deadlinesMayCome ? Deadlines.NOT_YET : Deadlines.NEVER;
     warnings = new Warnings(name);
     collisions = new KeyCollisions(name);
-    region = engine.newRegion(name, quota);
+    keyspace = engine.newKeyspace(name, quota);
   }
 
   @Override
@@ -66,10 +66,10 @@ public final class PoolStore<K, V> implements Store<K, V> {
   @Nullable V get(K key, Getter<K, V> getter, long started, UnaryOperator<Slot<K, V>> wrap) {
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(name, region, keys, key);
+      CacheException unusable = scratch.aim(name, keyspace, keys, key);
       Probe probe = scratch.probe;
       long idleMillis = getter.idleMillis();
-      byte[] bytes = unusable == null ? region.get(probe, idleMillis) : null;
+      byte[] bytes = unusable == null ? keyspace.get(probe, idleMillis) : null;
       if (bytes != null) {
         try {
           V value = decodeValue(bytes, probe.valueLength(), probe.isRaw());
@@ -86,10 +86,10 @@ public final class PoolStore<K, V> implements Store<K, V> {
     }
   }
 
-  /** The region only prolongs, and an entry with its own time to live may have more left. */
+  /** The keyspace only prolongs, and an entry with its own time to live may have more left. */
   private void shortenTo(long idleMillis, Probe read) {
     if (idleMillis != 0 && read.readAt() >= 0 && read.deadline() - read.readAt() > idleMillis) {
-      region.setDeadline(read, read.readAt() + idleMillis);
+      keyspace.setDeadline(read, read.readAt() + idleMillis);
     }
   }
 
@@ -105,7 +105,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
 
   @Override
   public Iterator<Slot<K, V>> slots() {
-    Iterator<StoredKey> stored = region.keys();
+    Iterator<StoredKey> stored = keyspace.keys();
     return new Iterator<>() {
       private @Nullable Slot<K, V> next;
 
@@ -138,23 +138,23 @@ public final class PoolStore<K, V> implements Store<K, V> {
 
   @Override
   public boolean evicts() {
-    return region.isEvictable();
+    return keyspace.isEvictable();
   }
 
   @Override
   public void observe(Cause cause, @Nullable Consumer<EvictionCandidate<K, V>> observer) {
-    region.observe(
+    keyspace.observe(
         cause, observer == null ? null : offer -> observer.accept(new PoolCandidate(offer)));
   }
 
   @Override
   public void clear() {
-    region.clear();
+    keyspace.clear();
   }
 
   @Override
   public Stats stats() {
-    return region.stats();
+    return keyspace.stats();
   }
 
   @Override
@@ -164,7 +164,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
 
   @Override
   public void close() {
-    region.close();
+    keyspace.close();
   }
 
   long toEngine(long deadline) {
@@ -193,7 +193,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
     try {
       return decodeKey(bytes, bytes.length);
     } catch (CodecException e) {
-      if (region.remove(new Probe(0).aim(bytes, bytes.length, stored.hash()))) {
+      if (keyspace.remove(new Probe(0).aim(bytes, bytes.length, stored.hash()))) {
         countUndecodable(e);
       }
       return null;
@@ -206,11 +206,11 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   private final class PoolCandidate implements EvictionCandidate<K, V> {
-    private final Departure offer;
+    private final OfferedEntry offer;
     private @Nullable CodecException failure;
     private long weight;
 
-    PoolCandidate(Departure offer) {
+    PoolCandidate(OfferedEntry offer) {
       this.offer = offer;
     }
 

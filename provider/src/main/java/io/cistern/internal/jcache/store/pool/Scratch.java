@@ -3,7 +3,7 @@ package io.cistern.internal.jcache.store.pool;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.support.Keys;
 import io.cistern.internal.support.Names;
@@ -64,20 +64,20 @@ public final class Scratch {
    *
    * @return null, or what a put must throw if the key has no encoding
    */
-  public @Nullable CacheException aim(String cache, Region region, Codec keys, Object original) {
+  public @Nullable CacheException aim(String cache, Keyspace keyspace, Codec keys, Object original) {
     CacheException unusable = null;
     try {
       keys.encode(original, key);
-      if (key.size() > Region.MAX_KEY_LENGTH) {
+      if (key.size() > Keyspace.MAX_KEY_LENGTH) {
         String why = "It has %d bytes, and the most is %d. Use a digest of it as the key.";
         unusable =
-            cannotStore(cache, "key", why.formatted(key.size(), Region.MAX_KEY_LENGTH), null);
+            cannotStore(cache, "key", why.formatted(key.size(), Keyspace.MAX_KEY_LENGTH), null);
       }
     } catch (CodecException e) {
       unusable = cannotStore(cache, "key", e.getMessage(), e);
     }
     if (unusable == null && keys.isCanonical(original)) {
-      region.aim(probe, key.array(), key.size());
+      keyspace.aim(probe, key.array(), key.size());
     } else {
       probe.aim(key.array(), key.size(), Keys.hash(original));
     }

@@ -3,7 +3,7 @@ package io.cistern.internal.codec.standard;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.graph.Decoder;
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.hibernate.HibernateClasses;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The numbers mean something only to this table. Each is written with the table's random id, so
  * that any other table refuses it. A table for portable bytes gives out no numbers.
  */
-final class ColumnTypeTable {
+final class ColumnTypeIds {
   /** A query may make a type of its own on every run; past this many, they are serialized. */
   private static final int MAX_TYPES = 4096;
 
@@ -33,14 +33,14 @@ final class ColumnTypeTable {
 
   private final boolean portable;
 
-  ColumnTypeTable(boolean portable) {
+  ColumnTypeIds(boolean portable) {
     this.portable = portable;
   }
 
   /** Returns null unless the class is a column type. */
   @Nullable Format<?> formatFor(Class<?> type) {
     return HibernateClasses.isColumnType(type)
-        ? DirectFormat.container(type, this::write, this::read)
+        ? FunctionFormat.container(type, this::write, this::read)
         : null;
   }
 

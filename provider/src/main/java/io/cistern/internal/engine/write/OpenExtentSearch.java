@@ -6,7 +6,7 @@ import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.space.EvictionForecast;
 import io.cistern.internal.engine.space.EvictionPass;
-import io.cistern.internal.engine.space.Offer;
+import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.OpenExtent;
@@ -22,7 +22,7 @@ import java.util.Objects;
  * extent's worth, any run will do that holds a few entries. When there is none, or near a limit, it
  * gives up: a single entry can use any free space.
  */
-final class Refill {
+final class OpenExtentSearch {
   /** Short runs add up at such a part of the pool: not counting scraps, or counting them. */
   private static final int SCATTERED_PART = 256;
 
@@ -44,7 +44,7 @@ final class Refill {
   private boolean tablesGrown;
   private boolean defragmented;
 
-  Refill(Space space, CacheState cache) {
+  OpenExtentSearch(Space space, CacheState cache) {
     this.space = space;
     this.cache = cache;
     pool = space.pool;
@@ -139,7 +139,7 @@ final class Refill {
     return (cacheIsFull || !onlyScraps)
         && pass.declines() == 0
         && pass.offers() < MAX_OFFERS
-        && !(pool.offers() > 0 && Offer.isTooDeep())
+        && !(pool.offers() > 0 && OfferStep.isTooDeep())
         && pass.step(cache, cacheIsFull);
   }
 

@@ -7,7 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /** Where the end of a block lies in memory, for random access while the block stays put. */
-public final class Spans {
+public final class ChainView {
   private final Memory memory;
   private final long[] addresses;
 
@@ -15,7 +15,7 @@ public final class Spans {
   private final int[] starts;
 
   /** Maps a block from an offset to its end. */
-  public Spans(Memory memory, Extents extents, long block, int offset) {
+  public ChainView(Memory memory, Extents extents, long block, int offset) {
     this.memory = memory;
     addresses = new long[extents.links(block) + 1];
     starts = new int[addresses.length + 1];

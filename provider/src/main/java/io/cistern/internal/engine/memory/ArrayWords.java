@@ -6,11 +6,11 @@ import java.nio.ByteOrder;
 import java.nio.MappedByteBuffer;
 
 /** Reads arrays eight bytes at a time, in the byte order of {@link Memory}. */
-public final class Words {
+public final class ArrayWords {
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
-  private Words() {}
+  private ArrayWords() {}
 
   private static long at(byte[] bytes, int offset) {
     return (long) LONGS.get(bytes, offset);

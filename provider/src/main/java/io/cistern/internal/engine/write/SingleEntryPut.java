@@ -17,10 +17,10 @@ import io.cistern.internal.engine.policy.Share;
 import io.cistern.internal.engine.read.HitRecorder;
 import io.cistern.internal.engine.space.EvictionForecast;
 import io.cistern.internal.engine.space.EvictionPass;
-import io.cistern.internal.engine.space.Offer;
+import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.support.Backoff;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * from the lookup. It claims the room it has made so far, so that small puts cannot starve a large
  * one.
  */
-final class Placement {
+final class SingleEntryPut {
   /** What follows a turn under the pool's lock. */
   private enum Next {
     DONE,
@@ -93,7 +93,7 @@ final class Placement {
   private boolean retains;
   private @Nullable Lease lease;
 
-  Placement(
+  SingleEntryPut(
       Space space,
       Leases leases,
       Housekeeper housekeeper,
@@ -273,8 +273,8 @@ final class Placement {
           return giveUp(length, true);
         }
       }
-      if (pool.offers() > 0 && Offer.isTooDeep()) {
-        throw refusal.exception(length, Offer.TOO_DEEP);
+      if (pool.offers() > 0 && OfferStep.isTooDeep()) {
+        throw refusal.exception(length, OfferStep.TOO_DEEP);
       }
       if (pass.declines() > pool.order.size()) {
         return giveUp(length, true);

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.block.Score;
-import io.cistern.internal.engine.Region;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
@@ -20,7 +20,7 @@ import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stores blocks as the entries of a region of the pool.
+ * Stores blocks as the entries of a keyspace of the pool.
  *
  * <pre>
  * key           value
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Both kinds of block are the same size, so a global one fits where its local one was.
  */
-final class BlockRegion {
+final class PooledBlocks {
   private static final int TRAILER = 2;
   private static final int MOST_LISTED = 20;
 
@@ -43,19 +43,19 @@ final class BlockRegion {
   final Set<BlockReference> references =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
-  private final Region region;
+  private final Keyspace keyspace;
 
-  BlockRegion(Region region) {
-    this.region = region;
+  PooledBlocks(Keyspace keyspace) {
+    this.keyspace = keyspace;
   }
 
   boolean has(Score score) {
-    return region.contains(region.probe(score.toBytes()));
+    return keyspace.contains(keyspace.probe(score.toBytes()));
   }
 
   @Nullable LocalBlock local(Score score) {
-    Probe probe = region.probe(score.toBytes());
-    byte[] value = region.peek(probe);
+    Probe probe = keyspace.probe(score.toBytes());
+    byte[] value = keyspace.peek(probe);
     if (value == null) {
       return null;
     }
@@ -66,8 +66,8 @@ final class BlockRegion {
 
   void putLocal(Score score, LocalBlock block) {
     try {
-      region.put(
-          region.probe(score.toBytes()),
+      keyspace.put(
+          keyspace.probe(score.toBytes()),
           payload(block.contents(), block.type(), block.dirty()).held());
     } catch (PoolFullException e) {
       throw withBlocksInUse(e);
@@ -75,13 +75,13 @@ final class BlockRegion {
   }
 
   void remove(Score score) {
-    region.remove(region.probe(score.toBytes()));
+    keyspace.remove(keyspace.probe(score.toBytes()));
   }
 
   /** Leases a global block, if the store is known to have it in this type. */
   @Nullable Lease retain(Score score, int type) {
-    Lease lease = region.retain(region.probe(score.toBytes()));
-    if (lease != null && typeOf(lease) != type && region.get(alias(score, type)) == null) {
+    Lease lease = keyspace.retain(keyspace.probe(score.toBytes()));
+    if (lease != null && typeOf(lease) != type && keyspace.get(alias(score, type)) == null) {
       lease.close();
       return null;
     }
@@ -89,17 +89,17 @@ final class BlockRegion {
   }
 
   void countMiss() {
-    region.countMiss();
+    keyspace.countMiss();
   }
 
   /** Leases a global block, and adds it if it is absent. The caller holds the score's lock. */
   Lease admit(Score score, int type, byte[] contents) {
-    Lease lease = region.lease(region.probe(score.toBytes()));
+    Lease lease = keyspace.lease(keyspace.probe(score.toBytes()));
     try {
       if (lease == null) {
-        return region.putAndRetain(region.probe(score.toBytes()), payload(contents, type, false));
+        return keyspace.putAndRetain(keyspace.probe(score.toBytes()), payload(contents, type, false));
       } else if (typeOf(lease) != type) {
-        region.put(alias(score, type), payload(new byte[0]));
+        keyspace.put(alias(score, type), payload(new byte[0]));
       }
     } catch (PoolFullException e) {
       // Without the alias, this type only costs another fetch.
@@ -119,13 +119,13 @@ final class BlockRegion {
   }
 
   void checkOpen() {
-    if (region.isClosed()) {
+    if (keyspace.isClosed()) {
       throw new IllegalStateException("Block cache " + this + " is closed.");
     }
   }
 
   void close() {
-    region.close();
+    keyspace.close();
     // Their leases would keep the space of a cache that is gone.
     Arrays.stream(references.toArray(new BlockReference[0])).forEach(BlockReference::close);
   }
@@ -135,7 +135,7 @@ final class BlockRegion {
     for (BlockReference reference : references.toArray(new BlockReference[0])) {
       counts.merge(reference.shared.score, 1, Integer::sum);
     }
-    for (Iterator<StoredKey> keys = region.keys(); keys.hasNext(); ) {
+    for (Iterator<StoredKey> keys = keyspace.keys(); keys.hasNext(); ) {
       byte[] key = keys.next().bytes();
       boolean isAlias = key.length % 2 == 1;
       if (!isAlias && Score.of(key).isLocal()) {
@@ -164,7 +164,7 @@ final class BlockRegion {
     byte[] bytes = score.toBytes();
     byte[] key = Arrays.copyOf(bytes, bytes.length + 1);
     key[bytes.length] = (byte) type;
-    return region.probe(key);
+    return keyspace.probe(key);
   }
 
   private static Payload payload(byte[] contents, int type, boolean dirty) {
@@ -181,6 +181,6 @@ final class BlockRegion {
   /** Returns the cache's name, fit for a message. */
   @Override
   public String toString() {
-    return region.toString();
+    return keyspace.toString();
   }
 }

@@ -12,17 +12,17 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What decides whether two keys of one class are equal. */
-public sealed interface KeyShape {
+public sealed interface KeyEquality {
   /** The value as a whole, which has one encoding. */
-  record OfValue() implements KeyShape {}
+  record OfValue() implements KeyEquality {}
 
   /** The components of a record. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  record OfRecord(RecordFormat<?> format, RecordComponent[] components) implements KeyShape {
+  record OfRecord(RecordFormat<?> format, RecordComponent[] components) implements KeyEquality {
     @Nullable Object[] takeApart(Object key) throws IOException {
       @Nullable Object[] parts = format.takeApart(key);
       for (int i = 0; i < parts.length; i++) {
-        KeyShapes.checkRebuildable(parts[i], components[i].getType());
+        KeyEqualities.checkRebuildable(parts[i], components[i].getType());
       }
       return parts;
     }
@@ -30,7 +30,7 @@ public sealed interface KeyShape {
     Object assemble(List<@Nullable Object> parts) throws IOException, ReflectiveOperationException {
       @Nullable Object[] fitted = new Object[parts.size()];
       for (int i = 0; i < fitted.length; i++) {
-        fitted[i] = KeyShapes.fit(parts.get(i), components[i].getType());
+        fitted[i] = KeyEqualities.fit(parts.get(i), components[i].getType());
       }
       return format.assemble(fitted);
     }
@@ -43,7 +43,7 @@ public sealed interface KeyShape {
    * @param layer sets the fields, which are final. Null for a key that its constructor makes.
    */
   record OfFields(Class<?> type, List<Field> fields, @Nullable ClassLayer layer)
-      implements KeyShape {
+      implements KeyEquality {
     @Nullable Object[] takeApart(Object key) throws IOException {
       @Nullable Object[] parts = new Object[fields.size()];
       try {
@@ -72,7 +72,7 @@ public sealed interface KeyShape {
       }
       for (int i = 0; i < parts.size(); i++) {
         Field field = fields.get(i);
-        values[layer.indexOf(field.getName(), null)] = KeyShapes.fit(parts.get(i), field.getType());
+        values[layer.indexOf(field.getName(), null)] = KeyEqualities.fit(parts.get(i), field.getType());
       }
       layer.assign(key, values);
       return key;

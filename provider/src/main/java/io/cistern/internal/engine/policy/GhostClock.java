@@ -4,7 +4,7 @@ package io.cistern.internal.engine.policy;
  * A coarse clock for ghosts. It notes how things stood as each of the last few epochs began, so
  * that five bits tell how long ago a ghost was evicted and how much has been evicted since.
  */
-final class Epochs {
+final class GhostClock {
   private static final int PER_TURNOVER = 8;
 
   private final long[] startTime = new long[GhostTable.EPOCHS];

@@ -5,7 +5,7 @@ import io.cistern.internal.support.Padded;
 /**
  * What puts that took no lock have to tell the {@link EvictionOrder}, gathered until they take it.
  */
-public class Insertions extends Padded {
+public class UnreportedInserts extends Padded {
   /** The number of keys that were absent. */
   long added;
 

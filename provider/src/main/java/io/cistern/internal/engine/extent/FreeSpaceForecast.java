@@ -14,7 +14,7 @@ import java.util.stream.LongStream;
  * The free runs as they would be once some blocks were freed. Working that out changes nothing, and
  * costs in proportion to those blocks and to the length asked for.
  */
-public final class FutureSpace {
+public final class FreeSpaceForecast {
   /**
    * What a new block would meet.
    *
@@ -29,7 +29,7 @@ public final class FutureSpace {
   private final FreeLists lists;
   private final LongStream.Builder pieces = LongStream.builder();
 
-  FutureSpace(Memory memory, Extents extents, FreeLists lists) {
+  FreeSpaceForecast(Memory memory, Extents extents, FreeLists lists) {
     this.memory = memory;
     this.extents = extents;
     this.lists = lists;

@@ -6,22 +6,22 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A read that is inside its on-miss callback, waiting for the same thread to put its key. */
-final class Miss {
-  private static final ThreadLocal<Miss> INNERMOST = new ThreadLocal<>();
+final class OnMissCall {
+  private static final ThreadLocal<OnMissCall> INNERMOST = new ThreadLocal<>();
 
   private final ByteCache cache;
   private final byte[] key;
-  private final @Nullable Miss outer = INNERMOST.get();
+  private final @Nullable OnMissCall outer = INNERMOST.get();
   private byte @Nullable [] value;
 
-  private Miss(ByteCache cache, byte[] key) {
+  private OnMissCall(ByteCache cache, byte[] key) {
     this.cache = cache;
     this.key = key;
   }
 
   /** Runs the callback, and returns a copy of the value it put under the key, if any. */
   static byte @Nullable [] load(ByteCache cache, byte[] key, BiConsumer<ByteCache, byte[]> onMiss) {
-    Miss miss = new Miss(cache, key.clone());
+    OnMissCall miss = new OnMissCall(cache, key.clone());
     INNERMOST.set(miss);
     try {
       onMiss.accept(cache, key.clone());
@@ -33,8 +33,8 @@ final class Miss {
 
   /** Returns this thread's read that waits for a key, or null. */
   @SuppressWarnings("ReferenceEquality")
-  static @Nullable Miss of(ByteCache cache, byte[] key) {
-    Miss miss = INNERMOST.get();
+  static @Nullable OnMissCall of(ByteCache cache, byte[] key) {
+    OnMissCall miss = INNERMOST.get();
     while (miss != null && !(miss.cache == cache && Arrays.equals(miss.key, key))) {
       miss = miss.outer;
     }

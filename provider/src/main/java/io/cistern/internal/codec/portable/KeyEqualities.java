@@ -3,7 +3,7 @@ package io.cistern.internal.codec.portable;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.object.ClassLayer;
@@ -36,8 +36,8 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** Knows which classes can be keys in a shared cache, and the {@link KeyShape} of each. */
-final class KeyShapes {
+/** Knows which classes can be keys in a shared cache, and the {@link KeyEquality} of each. */
+final class KeyEqualities {
   private static final String SIMPLE_KEY = "org.springframework.cache.interceptor.SimpleKey";
 
   /** Types with one encoding, besides java.time. URI is left out: its equals ignores some case. */
@@ -62,13 +62,13 @@ final class KeyShapes {
   private static final Set<String> SQL_DATES = Set.of("java.sql.Date", "java.sql.Time");
 
   private final ClassCatalog catalog;
-  private final Map<Class<?>, KeyShape> known = new ConcurrentHashMap<>();
+  private final Map<Class<?>, KeyEquality> known = new ConcurrentHashMap<>();
 
-  KeyShapes(ClassCatalog catalog) {
+  KeyEqualities(ClassCatalog catalog) {
     this.catalog = catalog;
   }
 
-  KeyShape of(Object key) {
+  KeyEquality of(Object key) {
     if (key instanceof Locale locale
         && !Locale.forLanguageTag(locale.toLanguageTag()).equals(locale)) {
       throw refusal(key, "has no language tag");
@@ -76,8 +76,8 @@ final class KeyShapes {
     return of(key.getClass());
   }
 
-  KeyShape of(Class<?> type) {
-    KeyShape shape = known.get(type);
+  KeyEquality of(Class<?> type) {
+    KeyEquality shape = known.get(type);
     if (shape == null) {
       shape = find(type);
       known.put(type, shape);
@@ -85,29 +85,29 @@ final class KeyShapes {
     return shape;
   }
 
-  private KeyShape find(Class<?> type) {
+  private KeyEquality find(Class<?> type) {
     Format<?> format = catalog.planOf(type).format();
     if (format instanceof SerializerCodec) {
       if (!format.isCanonical()) {
         throw refusal(type, "has a registered serializer that is not canonical");
       }
-      return new KeyShape.OfValue();
+      return new KeyEquality.OfValue();
     } else if (type.getName().equals(SIMPLE_KEY) || HibernateClasses.isKey(type)) {
       return ofFields(type);
     } else if (format instanceof RecordFormat<?> record && hasImplicitEquals(type)) {
-      return new KeyShape.OfRecord(record, type.getRecordComponents());
+      return new KeyEquality.OfRecord(record, type.getRecordComponents());
     } else if (VALUES.contains(type)
-        || (format instanceof DirectFormat && type.getName().matches("java\\.(time|sql)\\..*"))) {
-      return new KeyShape.OfValue();
+        || (format instanceof FunctionFormat && type.getName().matches("java\\.(time|sql)\\..*"))) {
+      return new KeyEquality.OfValue();
     }
     throw refusal(type, "has an equals method that its bytes might not agree with");
   }
 
   /** Refuses a key that could be written but not rebuilt, since its entry would be deleted. */
-  private KeyShape ofFields(Class<?> type) {
+  private KeyEquality ofFields(Class<?> type) {
     List<Field> fields = fieldsOf(type);
     if (type.getName().equals(SIMPLE_KEY)) {
-      return new KeyShape.OfFields(type, fields, null);
+      return new KeyEquality.OfFields(type, fields, null);
     }
     boolean serializable =
         Serializable.class.isAssignableFrom(type)
@@ -116,7 +116,7 @@ final class KeyShapes {
     if (layer == null) {
       throw refusal(type, "has fields that Cistern may not set");
     }
-    return new KeyShape.OfFields(type, fields, layer);
+    return new KeyEquality.OfFields(type, fields, layer);
   }
 
   /** The compiler makes the method final, which one that is written by hand seldom is. */

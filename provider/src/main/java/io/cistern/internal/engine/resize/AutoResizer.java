@@ -9,7 +9,7 @@ import java.util.Locale;
 import java.util.function.LongConsumer;
 
 /** Has an elastic pool follow the machine's memory, with a reading each second. */
-public final class Elasticity {
+public final class AutoResizer {
   private static final long PERIOD_MILLIS = 1000;
 
   private final PoolState pool;
@@ -24,7 +24,7 @@ public final class Elasticity {
    * Creates it for a pool of a range of sizes, which {@code resize} brings as near a size as it
    * can.
    */
-  public Elasticity(PoolState pool, MemoryGauge gauge, long least, long full, LongConsumer resize) {
+  public AutoResizer(PoolState pool, MemoryGauge gauge, long least, long full, LongConsumer resize) {
     this.pool = pool;
     this.gauge = gauge;
     this.full = full;

@@ -13,13 +13,13 @@ import io.cistern.internal.engine.read.EntryReader;
 import io.cistern.internal.engine.read.FastReader;
 import io.cistern.internal.engine.read.HitRecorder;
 import io.cistern.internal.engine.read.KeyCursor;
-import io.cistern.internal.engine.space.Offer;
+import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.space.Step;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.Counters;
-import io.cistern.internal.engine.state.Departure;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.write.Condition;
@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  * bytes. Each operation is atomic. Once it or its pool is closed, operations throw {@link
  * IllegalStateException}.
  */
-public final class Region implements AutoCloseable {
+public final class Keyspace implements AutoCloseable {
   /** The length of the longest key. */
   public static final int MAX_KEY_LENGTH = Entries.MAX_KEY_LENGTH;
 
@@ -52,14 +52,14 @@ public final class Region implements AutoCloseable {
   private final EntryReader reader;
   private final Puts puts;
   private final EntryChanges changes;
-  private final Consumer<Region> onClose;
+  private final Consumer<Keyspace> onClose;
 
-  Region(
+  Keyspace(
       Space space,
       Leases leases,
       Housekeeper housekeeper,
       CacheState cache,
-      Consumer<Region> onClose) {
+      Consumer<Keyspace> onClose) {
     this.space = space;
     this.leases = leases;
     this.cache = cache;
@@ -278,7 +278,7 @@ public final class Region implements AutoCloseable {
     pool.lock.lock();
     try {
       cache.checkOpen();
-      if (Offer.isTooDeep()) {
+      if (OfferStep.isTooDeep()) {
         return false;
       }
       step = key == null ? space.evictor.evictOne(cache) : space.evictor.evictKey(cache, key);
@@ -289,7 +289,7 @@ public final class Region implements AutoCloseable {
   }
 
   /** Sets or, with null, removes the observer to which entries are offered before they go. */
-  public void observe(Cause cause, @Nullable Consumer<Departure> observer) {
+  public void observe(Cause cause, @Nullable Consumer<OfferedEntry> observer) {
     cache.observe(cause, observer);
   }
 

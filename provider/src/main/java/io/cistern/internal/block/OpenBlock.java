@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.block.Score;
-import io.cistern.internal.block.BlockRegion.LocalBlock;
+import io.cistern.internal.block.PooledBlocks.LocalBlock;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Objects;
@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The state that all open references to one block share.
  *
- * <p>A local block is always read from and stored to the {@link BlockRegion} as a whole. It cannot
+ * <p>A local block is always read from and stored to the {@link PooledBlocks} as a whole. It cannot
  * change while it is being written, so the score that the writer was given stays true. After a
  * successful write it is global and leased; after a failed one it is local as before. The writer
  * runs under no lock. A {@link BlockReference} must hold {@link #lock} when it calls a method here.
  */
-final class SharedBlock {
+final class OpenBlock {
   final PoolBlockCache cache;
   final int type;
   final Lock lock = new ReentrantLock();
@@ -37,7 +37,7 @@ final class SharedBlock {
   /** The contents of a written block, if another thread took its room in the pool. */
   private byte @Nullable [] heapContents;
 
-  SharedBlock(PoolBlockCache cache, Score score, int type, @Nullable Lease lease) {
+  OpenBlock(PoolBlockCache cache, Score score, int type, @Nullable Lease lease) {
     this.cache = cache;
     this.score = score;
     this.type = type;
@@ -73,7 +73,7 @@ final class SharedBlock {
   }
 
   int size() {
-    return lease == null ? bytes().length : BlockRegion.sizeOf(lease);
+    return lease == null ? bytes().length : PooledBlocks.sizeOf(lease);
   }
 
   byte[] bytes() {

@@ -2,14 +2,14 @@ package io.cistern.internal.engine.space;
 
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Departure;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Pin;
 import io.cistern.internal.engine.state.PoolState;
 import java.util.function.Consumer;
 
 /** The step that offers a pinned single entry to its cache's observer. */
-public final class Offer implements Departure, Step {
+public final class OfferStep implements OfferedEntry, Step {
   private static final int MAX_DEPTH = 4;
 
   /** Why a put is refused when {@link #isTooDeep}. */
@@ -27,7 +27,7 @@ public final class Offer implements Departure, Step {
   private final int hash;
   private final boolean raw;
 
-  Offer(PoolState pool, Remover remover, Pin pin, Cause cause) {
+  OfferStep(PoolState pool, Remover remover, Pin pin, Cause cause) {
     this.pool = pool;
     this.remover = remover;
     this.pin = pin;
@@ -48,7 +48,7 @@ public final class Offer implements Departure, Step {
   @Override
   public void run() {
     CacheState cache = pin.cache;
-    Consumer<Departure> observer = cache.observer(cause);
+    Consumer<OfferedEntry> observer = cache.observer(cause);
     int[] depth = DEPTH.get();
     depth[0]++;
     try {

@@ -6,7 +6,7 @@ import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.StandIn;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.ClassTable;
-import io.cistern.internal.codec.graph.DirectFormat;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.PlainFields;
@@ -43,7 +43,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>If the class's own fields need Java serialization, the object itself is the shell.
  */
-public final class PlainFieldTransport {
+public final class PlainFieldsInJavaStream {
   private static final StandIn ABSENT = new StandIn(String.class, new Object[0]);
 
   /** How deep a value such as a composite identifier may be, and still go in the shell. */
@@ -51,7 +51,7 @@ public final class PlainFieldTransport {
 
   private static final int FIRST_VALUE = 3;
 
-  private PlainFieldTransport() {}
+  private PlainFieldsInJavaStream() {}
 
   /** Tells one version of a class from another that a second class loader has by the same name. */
   private static int layoutOf(ClassPlan plan) {
@@ -114,7 +114,7 @@ public final class PlainFieldTransport {
         format.takeApart(value, parts);
       } else {
         return plan.format() instanceof SerializerCodec
-            || (plan.format() instanceof DirectFormat && !isContainer(value));
+            || (plan.format() instanceof FunctionFormat && !isContainer(value));
       }
       for (Object part : parts) {
         if (!isSelfContained(part, depth - 1)) {

@@ -6,7 +6,7 @@ package io.cistern.internal.engine.state;
  * An observer that returns without calling {@link #remove} has declined; one that throws has not.
  * Valid only on that thread and during that call.
  */
-public interface Departure {
+public interface OfferedEntry {
   /** Why an entry is to go. */
   enum Cause {
     EVICTED,

@@ -7,7 +7,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 
 /** A format given as a pair of functions, for a class whose public methods tell its whole state. */
-public record DirectFormat<T>(
+public record FunctionFormat<T>(
     Class<T> type, Writer<T> writer, Reader<T> reader, boolean isConstant, boolean isCanonical)
     implements Format<T> {
 
@@ -21,12 +21,12 @@ public record DirectFormat<T>(
 
   /** For objects that hold others. The type is unchecked, as most are generic or not public. */
   @SuppressWarnings("unchecked")
-  public static <T> DirectFormat<T> container(Class<?> type, Writer<T> writer, Reader<T> reader) {
-    return new DirectFormat<>((Class<T>) type, writer, reader, false, false);
+  public static <T> FunctionFormat<T> container(Class<?> type, Writer<T> writer, Reader<T> reader) {
+    return new FunctionFormat<>((Class<T>) type, writer, reader, false, false);
   }
 
   /** For objects that hold no other objects. */
-  public static <T> DirectFormat<T> leaf(
+  public static <T> FunctionFormat<T> leaf(
       Class<? extends T> type, BiConsumer<T, Output> writer, Function<Input, T> reader) {
     return container(
         type,
@@ -35,16 +35,16 @@ public record DirectFormat<T>(
   }
 
   /** For a class with one instance. */
-  public static DirectFormat<Object> singleton(Object instance) {
+  public static FunctionFormat<Object> singleton(Object instance) {
     return container(instance.getClass(), (value, encoder) -> {}, decoder -> instance).constant();
   }
 
-  public DirectFormat<T> constant() {
-    return new DirectFormat<>(type, writer, reader, true, isCanonical);
+  public FunctionFormat<T> constant() {
+    return new FunctionFormat<>(type, writer, reader, true, isCanonical);
   }
 
-  public DirectFormat<T> canonical() {
-    return new DirectFormat<>(type, writer, reader, isConstant, true);
+  public FunctionFormat<T> canonical() {
+    return new FunctionFormat<>(type, writer, reader, isConstant, true);
   }
 
   @Override

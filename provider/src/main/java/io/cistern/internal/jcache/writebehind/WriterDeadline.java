@@ -3,7 +3,7 @@ package io.cistern.internal.jcache.writebehind;
 import java.util.function.LongSupplier;
 
 /** The time at which a caller stops waiting for writers. Several caches may share one. */
-final class FlushDeadline {
+final class WriterDeadline {
   /** How long a caller waits for writers that get no further, unless a setting says otherwise. */
   static final long PATIENCE_MILLIS = 30_000;
 
@@ -16,7 +16,7 @@ final class FlushDeadline {
   private volatile long lastWrite;
   private volatile long lastAnswer;
 
-  private FlushDeadline(LongSupplier clock, long millis, boolean renewable) {
+  private WriterDeadline(LongSupplier clock, long millis, boolean renewable) {
     this.clock = clock;
     this.millis = millis;
     this.renewable = renewable;
@@ -25,13 +25,13 @@ final class FlushDeadline {
   }
 
   /** Returns a deadline that comes after so many milliseconds, whatever the writers do. */
-  static FlushDeadline fixed(LongSupplier clock, long millis) {
-    return new FlushDeadline(clock, millis, /* renewable= */ false);
+  static WriterDeadline fixed(LongSupplier clock, long millis) {
+    return new WriterDeadline(clock, millis, /* renewable= */ false);
   }
 
   /** Returns a deadline that moves on whenever a writer takes a change that is waited for. */
-  static FlushDeadline patient(LongSupplier clock) {
-    return new FlushDeadline(clock, PATIENCE_MILLIS, /* renewable= */ true);
+  static WriterDeadline patient(LongSupplier clock) {
+    return new WriterDeadline(clock, PATIENCE_MILLIS, /* renewable= */ true);
   }
 
   /** Notes that a writer has returned from a call with a change that is waited for. */

@@ -14,7 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongFunction;
 
 /** Gives the by-value caches of one manager a place on the heap for what cannot be copied. */
-final class FallbackFactory {
+final class HeapFallbacks {
   private static final long DEFAULT_MAX_ENTRIES = 10_000;
 
   /** Classes that are generated without end must not fill the heap or the log with their names. */
@@ -25,7 +25,7 @@ final class FallbackFactory {
   private final Set<String> logged = ConcurrentHashMap.newKeySet();
 
   /** Only a manager that the Spring Boot starter hosts has fallbacks. */
-  FallbackFactory(Settings settings, boolean hosted) {
+  HeapFallbacks(Settings settings, boolean hosted) {
     enabled = hosted && settings.get(Option.FALLBACK).orElse(true);
     maxEntries =
         settings

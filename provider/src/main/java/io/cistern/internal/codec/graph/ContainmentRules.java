@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>An object that is equal only to itself, in or as a plain object, may make a key unfindable.
  * </ul>
  */
-public final class NestingRules {
+public final class ContainmentRules {
   /** Describes the objects that enclose the current one. */
   public record Scope(
       boolean inPlain, @Nullable String inNonData, @Nullable StaticConstants constants) {}
@@ -29,7 +29,7 @@ public final class NestingRules {
   private Scope scope = ROOT;
   private @Nullable Class<?> comparedByIdentity;
 
-  public NestingRules(ClassTable classes) {
+  public ContainmentRules(ClassTable classes) {
     this.classes = classes;
   }
 
@@ -96,7 +96,7 @@ public final class NestingRules {
   }
 
   private static boolean mayBeDeclaredElsewhere(Object value, ClassPlan plan) {
-    return !(plan.format() instanceof DirectFormat || plan.format() instanceof SerializerCodec)
+    return !(plan.format() instanceof FunctionFormat || plan.format() instanceof SerializerCodec)
         && StaticConstants.isDeclaredElsewhere(value);
   }
 

@@ -7,10 +7,10 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The stream from which {@link SerialReflection#defaultReadObject} takes the values it sets. */
-public final class FieldSource extends ObjectInputStream {
+public final class FieldValuesStream extends ObjectInputStream {
   private @Nullable GetField values;
 
-  public FieldSource() throws IOException {}
+  public FieldValuesStream() throws IOException {}
 
   public void assign(MethodHandle defaultReadObject, Object owner, GetField newValues)
       throws IOException {

@@ -7,7 +7,7 @@ import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Departure.Cause;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.OpenExtent;
 import io.cistern.internal.engine.state.PoolState;
 import java.util.ArrayDeque;
@@ -23,7 +23,7 @@ import java.util.ArrayDeque;
  *
  * <p>It never calls an observer: an entry that one must hear of survives.
  */
-final class Reclaim implements Step {
+final class ReclaimStep implements Step {
   /** Begins reclaims under the pool's lock, and reuses them, since each has arrays of some size. */
   static final class Factory {
     private static final int MAX_SPARE = 2 * Runtime.getRuntime().availableProcessors();
@@ -31,7 +31,7 @@ final class Reclaim implements Step {
     private final PoolState pool;
     private final Packer packer;
     private final Remover remover;
-    private final ArrayDeque<Reclaim> spare = new ArrayDeque<>(MAX_SPARE);
+    private final ArrayDeque<ReclaimStep> spare = new ArrayDeque<>(MAX_SPARE);
 
     // How many have begun, for tests.
     long evictions;
@@ -44,16 +44,16 @@ final class Reclaim implements Step {
     }
 
     /** Evicts about so many bytes at most: the entries that have no hits or, if forced, any. */
-    Reclaim evict(CacheState cache, long extent, boolean forced, long bytes) {
+    ReclaimStep evict(CacheState cache, long extent, boolean forced, long bytes) {
       evictions++;
-      Reclaim reclaim = begin(cache, extent, cache.packing.survivors(true), timeFor(extent));
+      ReclaimStep reclaim = begin(cache, extent, cache.packing.survivors(true), timeFor(extent));
       reclaim.evicts = true;
       reclaim.forced = forced;
       reclaim.budget = bytes;
       return reclaim;
     }
 
-    Reclaim compact(CacheState cache, long extent) {
+    ReclaimStep compact(CacheState cache, long extent) {
       compactions++;
       boolean main = pool.entries.has(extent, Entries.MAIN) || !cache.share.isEvictable();
       return begin(cache, extent, cache.packing.survivors(main), timeFor(extent));
@@ -64,8 +64,8 @@ final class Reclaim implements Step {
     }
 
     /** Moves entries to a given extent. Those that have expired by {@code now} are dropped. */
-    Reclaim begin(CacheState cache, long extent, OpenExtent target, long now) {
-      Reclaim reclaim = spare.isEmpty() ? new Reclaim(this, cache, target) : spare.pop();
+    ReclaimStep begin(CacheState cache, long extent, OpenExtent target, long now) {
+      ReclaimStep reclaim = spare.isEmpty() ? new ReclaimStep(this, cache, target) : spare.pop();
       reclaim.begin(cache, extent, target, now);
       return reclaim;
     }
@@ -98,7 +98,7 @@ final class Reclaim implements Step {
 
   private int evictedBytes;
 
-  private Reclaim(Factory factory, CacheState cache, OpenExtent target) {
+  private ReclaimStep(Factory factory, CacheState cache, OpenExtent target) {
     this.factory = factory;
     this.cache = cache;
     this.target = target;
