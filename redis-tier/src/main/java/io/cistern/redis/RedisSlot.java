@@ -33,7 +33,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private final byte[] keyBytes;
   private final Probe probe;
   private final @Nullable Runnable fetchPage;
-  private final @Nullable CacheException unusable;
+  private final @Nullable CacheException keyError;
   private boolean changing;
   private boolean lostRace;
 
@@ -50,12 +50,12 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private @Nullable PoolFullException refusal;
 
   /** Creates the slot of a key that has just been encoded, or has turned out to be unusable. */
-  RedisSlot(RedisStore<K, V> store, K key, Probe encoded, @Nullable CacheException unusable) {
+  RedisSlot(RedisStore<K, V> store, K key, Probe encoded, @Nullable CacheException keyError) {
     this(
         store,
         key,
-        Arrays.copyOf(encoded.key(), unusable == null ? encoded.keyLength() : 0),
-        unusable,
+        Arrays.copyOf(encoded.key(), keyError == null ? encoded.keyLength() : 0),
+        keyError,
         null);
   }
 
@@ -64,11 +64,11 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
       RedisStore<K, V> store,
       K key,
       byte[] bytes,
-      @Nullable CacheException unusable,
+      @Nullable CacheException keyError,
       @Nullable Runnable fetchPage) {
     this.store = store;
     this.key = key;
-    this.unusable = unusable;
+    this.keyError = keyError;
     this.fetchPage = fetchPage;
     keyBytes = bytes;
     probe = store.nearCache.probeOf(bytes);
@@ -87,12 +87,12 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
 
   @Override
   public boolean isUsable() {
-    return unusable == null;
+    return keyError == null;
   }
 
   @Override
   public Found read(Read how) {
-    if (unusable != null) {
+    if (keyError != null) {
       return Found.NOTHING;
     } else if (changing) {
       return readForChange(how);
@@ -105,7 +105,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
 
   /** Like {@link #read}, for a get that has already looked in the near cache. */
   final Found continueRead(byte @Nullable [] copy, Probe read) {
-    if (unusable != null) {
+    if (keyError != null) {
       return Found.NOTHING;
     }
     return takeCopy(copy, read) ? Found.LIVE : readRemote(Read.USE);
@@ -114,7 +114,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   /** Returns whether a read would go to Redis. */
   final boolean needsRedis() {
     NearCache nearCache = store.nearCache;
-    return unusable == null
+    return keyError == null
         && (changing || !nearCache.isTrusted(hash()) || !nearCache.keyspace.contains(probe));
   }
 
@@ -214,8 +214,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   @Override
   @SuppressWarnings("ReferenceEquality")
   public void stage(V value) {
-    if (unusable != null) {
-      throw unusable;
+    if (keyError != null) {
+      throw keyError;
     } else if (staged == null || staged.value() != value) {
       staged = null;
       refusal = null;
@@ -313,7 +313,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   @Override
   public K copyOfKey() {
     try {
-      return unusable == null ? store.decodeKey(keyBytes) : key();
+      return keyError == null ? store.decodeKey(keyBytes) : key();
     } catch (CodecException e) {
       return key(); // The change has happened, so its event shares the key rather than being lost.
     }

@@ -92,10 +92,10 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     }
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(spec.name(), nearCache.keyspace, keys, key);
+      CacheException keyError = scratch.encodeKey(spec.name(), nearCache.keyspace, keys, key);
       Probe probe = scratch.probe;
       byte[] copy =
-          unusable == null && nearCache.isTrusted(probe.hash())
+          keyError == null && nearCache.isTrusted(probe.hash())
               ? nearCache.keyspace.get(probe)
               : null;
       long idleMillis = getter.idleMillis();
@@ -106,7 +106,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
           // The general route meets the same failure, and drops the entry.
         }
       }
-      var slot = new RedisSlot<>(this, key, scratch.probe, unusable);
+      var slot = new RedisSlot<>(this, key, scratch.probe, keyError);
       return getter.resume(slot, slot.continueRead(copy, probe), started);
     } finally {
       scratch.giveBack();
@@ -128,10 +128,10 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   public Slot<K, V> detachedSlot(K key) {
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(spec.name(), nearCache.keyspace, keys, key);
+      CacheException keyError = scratch.encodeKey(spec.name(), nearCache.keyspace, keys, key);
       return rules.holdsTimestamps()
-          ? new TimestampSlot<>(this, key, scratch.probe, unusable)
-          : new RedisSlot<>(this, key, scratch.probe, unusable);
+          ? new TimestampSlot<>(this, key, scratch.probe, keyError)
+          : new RedisSlot<>(this, key, scratch.probe, keyError);
     } finally {
       scratch.giveBack();
     }

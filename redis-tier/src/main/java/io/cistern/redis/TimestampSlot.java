@@ -24,8 +24,8 @@ final class TimestampSlot<K, V> extends RedisSlot<K, V> {
   private boolean forQuery;
   private boolean missing;
 
-  TimestampSlot(RedisStore<K, V> store, K key, Probe encoded, @Nullable CacheException unusable) {
-    super(store, key, encoded, unusable);
+  TimestampSlot(RedisStore<K, V> store, K key, Probe encoded, @Nullable CacheException keyError) {
+    super(store, key, encoded, keyError);
   }
 
   @Override

@@ -94,7 +94,7 @@ final class PooledBlocks {
 
   /** Leases a global block, and adds it if it is absent. The caller holds the score's lock. */
   Lease admit(Score score, int type, byte[] contents) {
-    Lease lease = keyspace.lease(keyspace.probe(score.toBytes()));
+    Lease lease = keyspace.retainUncounted(keyspace.probe(score.toBytes()));
     try {
       if (lease == null) {
         return keyspace.putAndRetain(keyspace.probe(score.toBytes()), payload(contents, type, false));

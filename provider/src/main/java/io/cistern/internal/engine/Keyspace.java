@@ -129,7 +129,7 @@ public final class Keyspace implements AutoCloseable {
 
   /** Returns the length of a live value, or -1, and leaves no trace. */
   long sizeOf(byte[] key) {
-    return reader.range(hash(key, key.length), key, key.length, null, EntryReader.NO_USE, 0, null);
+    return reader.range(hash(key, key.length), key, key.length, null, EntryReader.PEEK, 0, null);
   }
 
   public void countMiss() {
@@ -138,14 +138,14 @@ public final class Keyspace implements AutoCloseable {
 
   /** Like {@link #get}, but leaves no trace, and returns the value of an expired entry too. */
   public byte @Nullable [] peek(Probe key) {
-    return reader.copy(key.hash(), key.key(), key.keyLength(), key, EntryReader.NO_USE);
+    return reader.copy(key.hash(), key.key(), key.keyLength(), key, EntryReader.PEEK);
   }
 
   /**
    * Returns whether a key is live. Like {@link #peek} it fills in the probe, but copies nothing.
    */
   public boolean contains(Probe key) {
-    return reader.range(key.hash(), key.key(), key.keyLength(), key, EntryReader.NO_USE, 0, null)
+    return reader.range(key.hash(), key.key(), key.keyLength(), key, EntryReader.PEEK, 0, null)
         != EntryReader.ABSENT;
   }
 
@@ -212,13 +212,12 @@ public final class Keyspace implements AutoCloseable {
   }
 
   /** Like {@link #retain}, but counts no hit. */
-  public @Nullable Lease lease(Probe key) {
+  public @Nullable Lease retainUncounted(Probe key) {
     return leases.retain(cache, key, hits, 0);
   }
 
   /** Makes an entry that was put as {@linkplain Payload#held held} evictable. */
-  public void release(Probe key) {
-    changes.release(key);
+  public void endHold(Probe key) { changes.endHold(key);
   }
 
   private void checkLength(Probe key) {

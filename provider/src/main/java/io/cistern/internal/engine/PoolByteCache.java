@@ -90,7 +90,7 @@ final class PoolByteCache implements ByteCache {
     if (loaded == null) {
       return lease;
     }
-    lease = keyspace.lease(probe(key));
+    lease = keyspace.retainUncounted(probe(key));
     return lease == null ? new HeapLease(engine.state, loaded) : lease;
   }
 

@@ -92,7 +92,7 @@ final class HibernateRules implements RegionRules {
   }
 
   @Override
-  public boolean isLock(@Nullable Object value) {
+  public boolean isSoftLock(@Nullable Object value) {
     return is(value, LOCK);
   }
 
@@ -103,7 +103,7 @@ final class HibernateRules implements RegionRules {
 
   @Override
   public void noteWrite(int hash, Object value, boolean replacing) {
-    if (isLock(value) || (replacing && isRow(value))) {
+    if (isSoftLock(value) || (replacing && isRow(value))) {
       rowChanges.note(hash, timestampOf(value));
     }
   }
@@ -150,7 +150,7 @@ final class HibernateRules implements RegionRules {
   }
 
   @Override
-  public String noRoomForLock() {
+  public String noRoomForSoftLock() {
     return ("Cache %s has no room. Hibernate locks each row that it changes, and a lock may not be"
             + " evicted for a minute. Raise the region's max-size or cistern.pool.size, or change"
             + " many rows by one bulk statement.")

@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  * For all other caches and values, the answers change nothing.
  */
 public interface RegionRules {
-  /** How long a {@linkplain #isLock lock} must be safe from eviction, each time it is stored. */
-  long LOCK_MILLIS = 60_000;
+  /** How long a {@linkplain #isSoftLock lock} must be safe from eviction, each time it is stored. */
+  long SOFT_LOCK_MILLIS = 60_000;
 
   /** Returns new rules for the cache of this name. */
   static RegionRules of(String cache) {
@@ -36,9 +36,9 @@ public interface RegionRules {
 
   /**
    * Returns whether a value stops readers from caching an old row. It must never expire, must not
-   * be evicted for {@link #LOCK_MILLIS}, and its put must fail rather than be dropped.
+   * be evicted for {@link #SOFT_LOCK_MILLIS}, and its put must fail rather than be dropped.
    */
-  boolean isLock(@Nullable Object value);
+  boolean isSoftLock(@Nullable Object value);
 
   /** Returns whether a value is a row that may replace a lock, and so starts a new lifetime. */
   boolean isRow(Object value);
@@ -63,7 +63,7 @@ public interface RegionRules {
   CacheException explain(CacheException failure, Object value);
 
   /** Returns the message for a lock that did not fit. */
-  String noRoomForLock();
+  String noRoomForSoftLock();
 
   /** Returns the field in which a key of this class holds the application's id, if it has one. */
   @Nullable String idFieldOf(Class<?> keyClass);

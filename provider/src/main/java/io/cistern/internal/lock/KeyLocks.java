@@ -74,7 +74,7 @@ public final class KeyLocks {
   }
 
   /** Returns whether a key with this hash is locked. Runs no user code. */
-  public boolean isHeld(int hash) {
+  public boolean isLocked(int hash) {
     Link link = buckets.get(hash & (BUCKETS - 1));
     for (; link != null && link.lock.hash >= hash; link = link.next) {
       if (link.lock.hash == hash && !link.lock.isReleased()) {

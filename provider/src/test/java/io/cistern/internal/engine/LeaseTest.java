@@ -206,7 +206,7 @@ class LeaseTest {
     assertThat(keyspace.evictOne() || keyspace.evict(probe)).isFalse();
     PoolValidator.validate(pool);
 
-    keyspace.release(probe);
+    keyspace.endHold(probe);
     assertThat(keyspace.evictOne()).isTrue();
   }
 

@@ -132,7 +132,7 @@ public final class PoolValidator {
     long held = 0;
     for (long at = 0; at < Index.END; at = index.positionAfter(at)) {
       int hash = Index.hashAt(at);
-      cache.stripes.stamp(hash);
+      cache.stripes.version(hash);
       for (long entry : index.bucketOf(hash)) {
         checkEntry(cache, entry);
         count++;

@@ -76,8 +76,8 @@ public final class Index {
     return stripes.heapBytes() + pages.heapBytes() + (long) chains.length * Integer.BYTES;
   }
 
-  /** Loads a hash's bucket, for {@link Memory#keep}. Needs no lock. */
-  public int touch(int hash) {
+  /** Loads a hash's bucket, for {@link Memory#consume}. Needs no lock. */
+  public int prefetch(int hash) {
     try {
       long bucket = bucketFor(hash);
       return bucket == NULL ? 0 : memory.getInt(bucket, 0);

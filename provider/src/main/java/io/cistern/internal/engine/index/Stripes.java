@@ -12,7 +12,7 @@ import java.lang.invoke.VarHandle;
  *
  * <p><b>Ordering.</b> A writer's compare-and-set, then a store-store fence, keep its stores from
  * showing before the odd version; the releasing store of the next even version keeps them from
- * showing after it. A reader's volatile load of the stamp keeps its loads from starting earlier,
+ * showing after it. A reader's volatile load of the version keeps its loads from starting earlier,
  * and the acquire fence in {@link #validate} keeps them from finishing later than the second look.
  * So a reader that saw any store of a writer sees that writer's version too. On x86 the two fences
  * only restrain the compiler; on ARM each is a {@code dmb}, and without either a reader could pair
@@ -39,35 +39,35 @@ public final class Stripes {
   }
 
   /** Returns the version to validate against, once no writer holds the stripe. */
-  public long stamp(int hash) {
-    long stamp = (long) WORDS.getVolatile(words, slot(hash));
-    return isHeld(stamp) ? awaitStamp(hash) : stamp;
+  public long version(int hash) {
+    long version = (long) WORDS.getVolatile(words, slot(hash));
+    return isLocked(version) ? awaitVersion(hash) : version;
   }
 
-  private long awaitStamp(int hash) {
+  private long awaitVersion(int hash) {
     for (int round = 0; ; round++) {
       Backoff.pause(round);
-      long stamp = (long) WORDS.getVolatile(words, slot(hash));
-      if (!isHeld(stamp)) {
-        return stamp;
+      long version = (long) WORDS.getVolatile(words, slot(hash));
+      if (!isLocked(version)) {
+        return version;
       }
     }
   }
 
-  /** Returns whether this is the stamp of a lock's holder, which always validates. */
-  public static boolean isHeld(long stamp) {
-    return (stamp & 1) != 0;
+  /** Returns whether this is the version of a lock's holder, which always validates. */
+  public static boolean isLocked(long version) {
+    return (version & 1) != 0;
   }
 
-  /** Returns whether everything read since the stamp was taken is consistent. */
-  public boolean validate(int hash, long stamp) {
+  /** Returns whether everything read since the version was taken is consistent. */
+  public boolean validate(int hash, long version) {
     VarHandle.acquireFence();
-    return (long) WORDS.getOpaque(words, slot(hash)) == stamp;
+    return (long) WORDS.getOpaque(words, slot(hash)) == version;
   }
 
   /** Takes the lock if nothing has changed since a reader's stamp. */
-  public boolean tryLock(int hash, long stamp) {
-    if (isHeld(stamp) || !WORDS.compareAndSet(words, slot(hash), stamp, stamp + 1)) {
+  public boolean tryLock(int hash, long version) {
+    if (isLocked(version) || !WORDS.compareAndSet(words, slot(hash), version, version + 1)) {
       return false;
     }
     VarHandle.storeStoreFence();
@@ -77,9 +77,9 @@ public final class Stripes {
   /** Takes the lock and returns the holder's stamp. */
   public long lock(int hash) {
     while (true) {
-      long stamp = stamp(hash);
-      if (tryLock(hash, stamp)) {
-        return stamp + 1;
+      long version = version(hash);
+      if (tryLock(hash, version)) {
+        return version + 1;
       }
     }
   }

@@ -74,7 +74,7 @@ public final class Leases {
         if (!pool.isLive(entry)) {
           return null;
         }
-        hits.touch(entry, idleMillis);
+        hits.recordUse(entry, idleMillis);
         unpacks = pool.entries.isPacked(entry);
         long single = unpacks ? unpack(cache, entry, key.hash()) : entry;
         lease =
@@ -131,7 +131,7 @@ public final class Leases {
       long wanted = cache.share.isEvictable() ? 0 : 2L * cache.packing.maxEntrySize;
       return !cache.isClosed()
           && (cacheIsFull || pool.room() < wanted)
-          && pass.declines() == 0
+          && pass.failedSteps() == 0
           && !OfferStep.isTooDeep()
           && pass.step(cache, cacheIsFull);
     } finally {

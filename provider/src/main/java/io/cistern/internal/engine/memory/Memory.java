@@ -340,7 +340,7 @@ public final class Memory implements AutoCloseable {
    */
   public static void prefetchAfter(MappedByteBuffer chunk, int at) {
     if (at < chunk.capacity() - 4 * CACHE_LINE) {
-      keep(
+      consume(
           chunk.getInt(at + CACHE_LINE)
               ^ chunk.getInt(at + 2 * CACHE_LINE)
               ^ chunk.getInt(at + 3 * CACHE_LINE));
@@ -348,10 +348,10 @@ public final class Memory implements AutoCloseable {
   }
 
   /**
-   * Loads the cache lines of a range that is about to be used, for {@link #keep}. Loads that miss
+   * Loads the cache lines of a range that is about to be used, for {@link #consume}. Loads that miss
    * overlap far better than stores do.
    */
-  public int touch(long address, int length) {
+  public int prefetch(long address, int length) {
     MappedByteBuffer chunk = chunk(address);
     int end = Math.min(offset(address) + length, chunk.capacity());
     int seen = 0;
@@ -362,7 +362,7 @@ public final class Memory implements AutoCloseable {
   }
 
   /** Keeps the compiler from dropping the loads that a number came from. */
-  public static void keep(int seen) {
+  public static void consume(int seen) {
     if (seen == 0x5EED_CA5E) {
       Thread.onSpinWait();
     }

@@ -43,7 +43,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class EvictionOrder {
   private static final double CLEARLY_SOONER = 1.5;
-  private static final double MAX_ECHO_PART = 0.02;
+  private static final double MAX_IGNORED_PART = 0.02;
 
   /** Bounds the work of one put when nearly every entry has been hit. */
   private static final int MAX_SECOND_CHANCES = 128;
@@ -59,14 +59,14 @@ public final class EvictionOrder {
   private final QueueHeap smallQueues = new QueueHeap();
   private final QueueHeap mainQueues = new QueueHeap();
   private final GhostTable ghosts;
-  private final GhostClock epochs = new GhostClock();
+  private final GhostClock ghostClock = new GhostClock();
   private final QueueBorder border = new QueueBorder();
   private int shares;
   private long size;
-  private long now;
+  private long insertionCount;
 
   /** For how many insertions after its own an entry's hits do not count. */
-  private int echo;
+  private int ignoreHitsFor;
 
   public EvictionOrder(Eviction eviction, Memory memory, Extents extents, Entries entries) {
     this.extents = extents;
@@ -88,11 +88,11 @@ public final class EvictionOrder {
    * @param room the bytes that the pool can still take without evicting
    */
   public void admit(Share share, long single, int hash, long room) {
-    now++;
+    insertionCount++;
     boolean main = !adaptive || border.isFilling(share, room);
     int ghost = adaptive ? ghosts.take(GhostTable.keyOf(share, hash)) : GhostTable.ABSENT;
     if (ghost != GhostTable.ABSENT) {
-      border.shift(border.shiftFor(ghost, extents.length(single), epochs));
+      border.shift(border.shiftFor(ghost, extents.length(single), ghostClock));
       main = main || unusedAge(share, ageToBeat(ghost)) > ageToBeat(ghost);
     }
     add(share, single, main);
@@ -108,7 +108,7 @@ public final class EvictionOrder {
   public void note(UnreportedInserts insertions, int ghost, int length) {
     insertions.added++;
     if (ghost != GhostTable.ABSENT) {
-      insertions.borderShift += border.shiftFor(ghost, length, epochs);
+      insertions.borderShift += border.shiftFor(ghost, length, ghostClock);
       insertions.askedAge = Math.max(insertions.askedAge, ageToBeat(ghost));
     }
   }
@@ -116,7 +116,7 @@ public final class EvictionOrder {
   /** Takes in what was {@linkplain #note noted}, and renews the hints for {@link #earnsMain}. */
   public void absorb(Share share, UnreportedInserts insertions, long room) {
     if (share.evictable) {
-      now += insertions.added;
+      insertionCount += insertions.added;
       border.shift(insertions.borderShift);
       followSize();
       share.unusedAge =
@@ -131,14 +131,14 @@ public final class EvictionOrder {
   private void followSize() {
     if (adaptive) {
       ghosts.grow(size);
-      echo = (int) (size * Math.min(border.smallPart / 2, MAX_ECHO_PART));
+      ignoreHitsFor = (int) (size * Math.min(border.smallPart / 2, MAX_IGNORED_PART));
     }
   }
 
   /** Returns how long a victim must have lain unused for a returning key to take its place. */
   private long ageToBeat(int ghost) {
     double inSmall = GhostTable.isFromMain(ghost) ? 0 : size * border.smallPart;
-    return (long) ((now - epochs.startOf(GhostTable.epochOf(ghost)) + inSmall) * CLEARLY_SOONER);
+    return (long) ((insertionCount - ghostClock.startOf(GhostTable.epochOf(ghost)) + inSmall) * CLEARLY_SOONER);
   }
 
   /**
@@ -237,23 +237,23 @@ public final class EvictionOrder {
   public void remember(Share share, int hash, int length, boolean fromMain) {
     if (adaptive) {
       ghosts.add(
-          GhostTable.keyOf(share, hash), epochs.evict(fromMain, length, now, size), fromMain);
+          GhostTable.keyOf(share, hash), ghostClock.evict(fromMain, length, insertionCount, size), fromMain);
     }
   }
 
   /** Returns whether a hit now should add to an entry's hits. Needs no lock, and may be stale. */
   public boolean countsHit(long entry) {
-    return entries.has(entry, Entries.MAIN) || ageOf(entries.extentOf(entry)) >= echo;
+    return entries.has(entry, Entries.MAIN) || ageOf(entries.extentOf(entry)) >= ignoreHitsFor;
   }
 
   /** Puts an extent at the back of one of its cache's queues. */
   public void add(Share share, long extent, boolean main) {
     if (!adaptive) {
-      now++;
+      insertionCount++;
     }
     ExtentQueue queue = main || !adaptive ? share.main : share.small;
     entries.set(extent, Entries.MAIN, queue.isMain);
-    headers.setStamp(extent, (int) now);
+    headers.setStamp(extent, (int) insertionCount);
     queue.append(headers, extent);
     count(queue, extent, 1);
     if (queue.oldest == extent) {
@@ -314,7 +314,7 @@ public final class EvictionOrder {
    * Returns the insertions since an extent joined its queue. After four billion it passes for new.
    */
   public long ageOf(long extent) {
-    return Integer.toUnsignedLong((int) now - headers.stamp(extent));
+    return Integer.toUnsignedLong((int) insertionCount - headers.stamp(extent));
   }
 
   private void reorder(ExtentQueue queue) {
@@ -322,7 +322,7 @@ public final class EvictionOrder {
     if (queue.oldest == NULL || queue.share.aboveMinimum() <= 0) {
       heap.remove(queue);
     } else {
-      queue.since = now - ageOf(queue.oldest);
+      queue.since = insertionCount - ageOf(queue.oldest);
       heap.update(queue);
     }
   }

@@ -71,8 +71,8 @@ public final class GhostTable {
     }
   }
 
-  /** Loads the bucket of a key's ghost, for {@link Memory#keep}. Any thread may. */
-  public int touch(Share share, int hash) {
+  /** Loads the bucket of a key's ghost, for {@link Memory#consume}. Any thread may. */
+  public int prefetch(Share share, int hash) {
     return (int) load(keyOf(share, hash));
   }
 

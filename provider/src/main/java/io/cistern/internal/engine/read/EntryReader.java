@@ -14,7 +14,7 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads one cache's entries without a lock: take the stripe's stamp, copy, and validate.
+ * Reads one cache's entries without a lock: take the stripe's version, copy, and validate.
  *
  * <p>Until it has validated, a read may be looking at extents that have been freed and reused. So
  * it validates before it trusts a length, and treats an exception as one more sign of a race. A
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class EntryReader {
   public static final long ABSENT = -1;
-  public static final long NO_USE = -1;
+  public static final long PEEK = -1;
 
   private static final int OPTIMISTIC_ATTEMPTS = 6;
   private static final byte[] RACED = new byte[0];
@@ -50,24 +50,24 @@ public final class EntryReader {
   /**
    * Returns an array that holds the value, or null.
    *
-   * @param use the milliseconds of life that this use leaves the entry at least, which may be zero;
-   *     or {@link #NO_USE}, which leaves no trace and sees an expired entry too
+   * @param idleMillis the milliseconds of life that this use leaves the entry at least, which may be zero;
+   *     or {@link #PEEK}, which leaves no trace and sees an expired entry too
    */
   public byte @Nullable [] copy(
-      int hash, byte[] key, int keyLength, @Nullable Probe out, long use) {
+      int hash, byte[] key, int keyLength, @Nullable Probe out, long idleMillis) {
     int ticket = memory.enter();
     try {
       for (int attempt = 0; ; attempt++) {
-        long stamp = begin(hash, attempt);
+        long version = begin(hash, attempt);
         try {
-          byte[] value = tryCopy(hash, key, keyLength, out, use, stamp);
+          byte[] value = tryCopy(hash, key, keyLength, out, idleMillis, version);
           if (value != RACED) {
             return value;
           }
         } catch (RuntimeException e) {
-          rethrowUnlessRaced(hash, stamp, e);
+          rethrowUnlessRaced(hash, version, e);
         } finally {
-          end(hash, stamp);
+          end(hash, version);
         }
       }
     } finally {
@@ -76,30 +76,30 @@ public final class EntryReader {
   }
 
   private byte @Nullable [] tryCopy(
-      int hash, byte[] key, int keyLength, @Nullable Probe out, long use, long stamp) {
+      int hash, byte[] key, int keyLength, @Nullable Probe out, long idleMillis, long version) {
     long entry = index.find(hash, key, keyLength);
     if (entry == NULL) {
       Probe.describe(out, 0, false, Deadlines.NEVER, -1);
-      return stripes.validate(hash, stamp) ? null : RACED;
+      return stripes.validate(hash, version) ? null : RACED;
     }
     int length = entries.valueLength(entry);
     long deadline = entries.deadline(entry);
     boolean raw = entries.has(entry, Entries.RAW);
-    long now = pool.timeFor(deadline);
-    if (!stripes.validate(hash, stamp)) {
+    long now = pool.nowIfTimed(deadline);
+    if (!stripes.validate(hash, version)) {
       return RACED;
     }
     Probe.describe(out, length, raw, deadline, now);
-    if (use != NO_USE && deadline <= now) {
+    if (idleMillis != PEEK && deadline <= now) {
       return null;
     }
     byte[] value = Probe.arrayFor(out, length, raw);
     entries.readValue(entry, value, length);
-    boolean whole =
-        use == NO_USE
-            ? stripes.validate(hash, stamp)
-            : hits.finish(entry, hash, stamp, use, deadline, now);
-    return whole ? value : RACED;
+    boolean valid =
+        idleMillis == PEEK
+            ? stripes.validate(hash, version)
+            : hits.validateAndRecord(entry, hash, version, idleMillis, deadline, now);
+    return valid ? value : RACED;
   }
 
   /**
@@ -112,22 +112,22 @@ public final class EntryReader {
       byte[] key,
       int keyLength,
       @Nullable Probe out,
-      long use,
+      long idleMillis,
       long offset,
       @Nullable ByteBuffer into) {
     int ticket = memory.enter();
     try {
       for (int attempt = 0; ; attempt++) {
-        long stamp = begin(hash, attempt);
+        long version = begin(hash, attempt);
         try {
-          long length = tryRange(hash, key, keyLength, out, use, offset, into, stamp);
+          long length = tryRange(hash, key, keyLength, out, idleMillis, offset, into, version);
           if (length != RACED_LENGTH) {
             return length;
           }
         } catch (RuntimeException e) {
-          rethrowUnlessRaced(hash, stamp, e);
+          rethrowUnlessRaced(hash, version, e);
         } finally {
-          end(hash, stamp);
+          end(hash, version);
         }
       }
     } finally {
@@ -140,16 +140,16 @@ public final class EntryReader {
       byte[] key,
       int keyLength,
       @Nullable Probe out,
-      long use,
+      long idleMillis,
       long offset,
       @Nullable ByteBuffer into,
-      long stamp) {
+      long version) {
     long entry = index.find(hash, key, keyLength);
     int length = entry == NULL ? 0 : entries.valueLength(entry);
     long deadline = entry == NULL ? Deadlines.NEVER : entries.deadline(entry);
     boolean raw = entry != NULL && entries.has(entry, Entries.RAW);
-    long now = pool.timeFor(deadline);
-    if (!stripes.validate(hash, stamp)) {
+    long now = pool.nowIfTimed(deadline);
+    if (!stripes.validate(hash, version)) {
       return RACED_LENGTH;
     }
     Probe.describe(out, length, raw, deadline, now);
@@ -161,38 +161,38 @@ public final class EntryReader {
     }
     int start = (int) Math.min(offset, length);
     int count = Math.min(length - start, into.remaining());
-    boolean whole = false;
+    boolean valid = false;
     try {
       entries.readValue(entry, start, into, count);
-      whole = hits.finish(entry, hash, stamp, use, deadline, now);
+      valid = hits.validateAndRecord(entry, hash, version, idleMillis, deadline, now);
     } finally {
       // What a lost race left in the caller's buffer may be another key's.
-      for (int i = 0; !whole && i < count; i++) {
+      for (int i = 0; !valid && i < count; i++) {
         into.put(into.position() + i, (byte) 0);
       }
     }
-    into.position(into.position() + (whole ? count : 0));
-    return whole ? length : RACED_LENGTH;
+    into.position(into.position() + (valid ? count : 0));
+    return valid ? length : RACED_LENGTH;
   }
 
   private long begin(int hash, int attempt) {
-    long stamp = attempt < OPTIMISTIC_ATTEMPTS ? stripes.stamp(hash) : stripes.lock(hash);
+    long version = attempt < OPTIMISTIC_ATTEMPTS ? stripes.version(hash) : stripes.lock(hash);
     if (cache.isClosed()) {
-      end(hash, stamp);
+      end(hash, version);
       cache.checkOpen();
     }
-    return stamp;
+    return version;
   }
 
-  private void end(int hash, long stamp) {
-    if (Stripes.isHeld(stamp)) {
+  private void end(int hash, long version) {
+    if (Stripes.isLocked(version)) {
       stripes.unlockUnchanged(hash);
     }
   }
 
-  private void rethrowUnlessRaced(int hash, long stamp, RuntimeException e) {
+  private void rethrowUnlessRaced(int hash, long version, RuntimeException e) {
     cache.checkOpen();
-    if (stripes.validate(hash, stamp)) {
+    if (stripes.validate(hash, version)) {
       throw e;
     }
   }

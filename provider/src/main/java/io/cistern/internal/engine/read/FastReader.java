@@ -47,10 +47,10 @@ public final class FastReader {
 
   /** Reads as {@link EntryReader#copy} does for a use. */
   public byte @Nullable [] copy(
-      int hash, byte[] key, int keyLength, @Nullable Probe out, long use) {
+      int hash, byte[] key, int keyLength, @Nullable Probe out, long idleMillis) {
     int ticket = memory.enter();
     try {
-      long stamp = stripes.stamp(hash);
+      long version = stripes.version(hash);
       long entry = cache.isClosed() ? NULL : index.guess(hash);
       if (entry != NULL) {
         MappedByteBuffer chunk = memory.chunk(entry);
@@ -60,24 +60,24 @@ public final class FastReader {
         int offset = Entries.valueOffset(summary);
         int length = Entries.wholeLength(summary) - offset;
         long deadline = Entries.deadline(chunk, at, summary);
-        long now = pool.timeFor(deadline);
+        long now = pool.nowIfTimed(deadline);
         if (deadline > now
             && Entries.keyLength(summary) == keyLength
-            && isSafeToAllocate(length, hash, stamp)
+            && isSafeToAllocate(length, hash, version)
             && ArrayWords.matchBefore(chunk, at + offset, key, keyLength)) {
           boolean raw = Entries.summaryHas(summary, Entries.RAW);
           Probe.describe(out, length, raw, deadline, now);
           // The hit counter stops at three, so most hits write nothing.
-          boolean writes = use != 0 || Entries.hits(chunk, at, summary) < Entries.MAX_HITS;
+          boolean writes = idleMillis != 0 || Entries.hits(chunk, at, summary) < Entries.MAX_HITS;
           byte[] value = Probe.arrayFor(out, length, raw);
           chunk.get(at + offset, value, 0, length);
           if (writes
-              ? hits.finish(entry, hash, stamp, use, deadline, now)
-              : stripes.validate(hash, stamp)) {
+              ? hits.validateAndRecord(entry, hash, version, idleMillis, deadline, now)
+              : stripes.validate(hash, version)) {
             return value;
           }
         }
-      } else if (stripes.validate(hash, stamp) && !cache.isClosed()) {
+      } else if (stripes.validate(hash, version) && !cache.isClosed()) {
         Probe.describe(out, 0, false, Deadlines.NEVER, -1);
         return null;
       }
@@ -86,11 +86,11 @@ public final class FastReader {
     } finally {
       memory.exit(ticket);
     }
-    return general.copy(hash, key, keyLength, out, use);
+    return general.copy(hash, key, keyLength, out, idleMillis);
   }
 
   /** The length of an entry in several pieces comes out negative. */
-  private boolean isSafeToAllocate(int length, int hash, long stamp) {
-    return (length & -HARMLESS_LENGTH) == 0 || (length > 0 && stripes.validate(hash, stamp));
+  private boolean isSafeToAllocate(int length, int hash, long version) {
+    return (length & -HARMLESS_LENGTH) == 0 || (length > 0 && stripes.validate(hash, version));
   }
 }

@@ -11,7 +11,7 @@ import io.cistern.internal.engine.state.PoolState;
  * Records the uses of one cache's entries, for the eviction order and the time to idle.
  *
  * <p>A hit writes only the entry's hits and idle deadline, only when they change, and only after
- * turning its stamp into the stripe's lock, which proves that the entry is still the one it read.
+ * turning the version that it read into the stripe's lock, which proves that the entry is still the one it read.
  */
 public final class HitRecorder {
   private final PoolState pool;
@@ -29,22 +29,22 @@ public final class HitRecorder {
   }
 
   /** Validates a read, and records it as a use. */
-  boolean finish(long entry, int hash, long stamp, long use, long deadline, long now) {
-    boolean hit = countsHit(entry);
-    long later = afterUse(entry, deadline, now, use);
-    if ((hit || later > deadline) && (Stripes.isHeld(stamp) || stripes.tryLock(hash, stamp))) {
+  boolean validateAndRecord(long entry, int hash, long version, long idleMillis, long deadline, long now) {
+    boolean addsHit = countsHit(entry);
+    long newDeadline = afterUse(entry, deadline, now, idleMillis);
+    if ((addsHit || newDeadline > deadline) && (Stripes.isLocked(version) || stripes.tryLock(hash, version))) {
       try {
-        touch(entry, hit, later, deadline);
+        recordUse(entry, addsHit, newDeadline, deadline);
       } finally {
-        if (!Stripes.isHeld(stamp)) {
+        if (!Stripes.isLocked(version)) {
           stripes.unlockUnchanged(hash);
         }
       }
-    } else if (later > deadline || !stripes.validate(hash, stamp)) {
+    } else if (newDeadline > deadline || !stripes.validate(hash, version)) {
       return false;
     }
     if (eviction == Eviction.LRU) {
-      moveToBack(entry, hash, stamp);
+      moveToBack(entry, hash, version);
     }
     return true;
   }
@@ -62,33 +62,33 @@ public final class HitRecorder {
   }
 
   /** A held entry ends when its owner said, however much it is used. */
-  private long afterUse(long entry, long deadline, long now, long idle) {
-    return now < 0 || idle == 0 || entries.has(entry, Entries.HELD)
+  private long afterUse(long entry, long deadline, long now, long idleMillis) {
+    return now < 0 || idleMillis == 0 || entries.has(entry, Entries.HELD)
         ? deadline
-        : Deadlines.after(now, idle);
+        : Deadlines.after(now, idleMillis);
   }
 
   /** Records a use of a live entry. The caller holds its stripe. */
-  public void touch(long entry, long idle) {
+  public void recordUse(long entry, long idleMillis) {
     long deadline = entries.deadline(entry);
-    touch(
-        entry, countsHit(entry), afterUse(entry, deadline, pool.timeFor(deadline), idle), deadline);
+    recordUse(
+        entry, countsHit(entry), afterUse(entry, deadline, pool.nowIfTimed(deadline), idleMillis), deadline);
   }
 
-  private void touch(long entry, boolean hit, long later, long deadline) {
-    if (hit) {
+  private void recordUse(long entry, boolean addsHit, long newDeadline, long deadline) {
+    if (addsHit) {
       entries.setHits(entry, Math.min(Entries.MAX_HITS, entries.hits(entry) + 1));
     }
-    if (later > deadline && later > entries.deadline(entry)) {
-      entries.setDeadline(entry, later);
+    if (newDeadline > deadline && newDeadline > entries.deadline(entry)) {
+      entries.setDeadline(entry, newDeadline);
     }
   }
 
-  private void moveToBack(long entry, int hash, long stamp) {
+  private void moveToBack(long entry, int hash, long version) {
 
     if (pool.lock.tryLock()) {
       try {
-        if (!cache.isClosed() && stripes.validate(hash, stamp) && pool.isOrdered(cache, entry)) {
+        if (!cache.isClosed() && stripes.validate(hash, version) && pool.isOrdered(cache, entry)) {
           pool.order.remove(cache.share, entry);
           pool.order.add(cache.share, entry, true);
         }

@@ -103,7 +103,7 @@ public final class Resizer {
           }
           pass.limitTo(missing);
           if (memory.size() <= target
-              || pass.declines() > pool.order.size()
+              || pass.failedSteps() > pool.order.size()
               || (!pass.step(null, false) && pool.reclaims == 0)) {
             return memory.size() <= target;
           }
@@ -196,7 +196,7 @@ public final class Resizer {
     }
     // It is too large for the pool to hold twice while it moves.
     return pool.isOrdered(pool.cacheOf(block), block)
-        ? space.evictor.evict(block, true, Long.MAX_VALUE)
+        ? space.evictor.beginEviction(block, true, Long.MAX_VALUE)
         : Step.Ended.BLOCKED;
   }
 

@@ -21,13 +21,13 @@ public final class EvictionPass {
   private final PoolState pool;
   private Step step = Step.Ended.DONE;
   private long steps;
-  private long declines;
+  private long failedSteps;
   private int offers;
   private long squeezes;
   private long freed;
   private long freedWhenFruitful;
   private int fruitless;
-  private long most = Long.MAX_VALUE;
+  private long maxBytesPerStep = Long.MAX_VALUE;
 
   public EvictionPass(Space space) {
     this.space = space;
@@ -55,14 +55,14 @@ public final class EvictionPass {
     freed += pool.allocator.freeBytes() - free;
     steps++;
     if (!step.isPending()) {
-      declines = step.settle() ? 0 : declines + 1;
+      failedSteps = step.settle() ? 0 : failedSteps + 1;
     }
     return true;
   }
 
   /** Has later steps evict no more than about so many bytes of an extent. */
   public void limitTo(long bytes) {
-    most = bytes;
+    maxBytesPerStep = bytes;
   }
 
   private Step evict(long victim, @Nullable CacheState cache) {
@@ -75,7 +75,7 @@ public final class EvictionPass {
       space.packer.takeCounts(owner); // Dead bytes do not count toward a minimum.
     }
     long bytes = owner.equals(cache) ? Long.MAX_VALUE : owner.share.aboveMinimum();
-    Step eviction = space.evictor.evict(victim, fruitless >= MAX_FRUITLESS, Math.min(most, bytes));
+    Step eviction = space.evictor.beginEviction(victim, fruitless >= MAX_FRUITLESS, Math.min(maxBytesPerStep, bytes));
     fruitless += eviction instanceof ReclaimStep ? 1 : 0;
     offers += eviction instanceof OfferStep ? 1 : 0;
     return eviction;
@@ -85,7 +85,7 @@ public final class EvictionPass {
    * Wins back some of the room that is neither free nor in use, of a cache or with null of the
    * pool. It evicts nothing and keeps the lock. Returns false if there is none.
    */
-  public boolean squeeze(@Nullable CacheState scope) {
+  public boolean sealOrCompact(@Nullable CacheState scope) {
     squeezes++;
     return space.packer.sealAll(scope) || compactNow(scope);
   }
@@ -130,7 +130,7 @@ public final class EvictionPass {
       Step pending = step;
       step = Step.Ended.DONE;
       long free = pool.allocator.freeBytes();
-      declines = pending.settle() ? 0 : declines + 1;
+      failedSteps = pending.settle() ? 0 : failedSteps + 1;
       freed += pool.allocator.freeBytes() - free;
     }
   }
@@ -150,11 +150,11 @@ public final class EvictionPass {
   }
 
   /** Returns how many steps in a row have achieved nothing, as when observers decline. */
-  public long declines() {
-    return declines;
+  public long failedSteps() {
+    return failedSteps;
   }
 
-  public void forgetDeclines() {
-    declines = 0;
+  public void forgetFailedSteps() {
+    failedSteps = 0;
   }
 }

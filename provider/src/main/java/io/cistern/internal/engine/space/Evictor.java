@@ -41,7 +41,7 @@ public final class Evictor {
    * @param forced whether entries that were hit go too
    * @param bytes about the most to evict from a packed extent
    */
-  public Step evict(long extent, boolean forced, long bytes) {
+  public Step beginEviction(long extent, boolean forced, long bytes) {
     CacheState cache = pool.cacheOf(extent);
     if (!packed.isPacked(extent)) {
       return dropOrOffer(cache, extent, causeFor(extent));

@@ -46,7 +46,7 @@ final class ReclaimStep implements Step {
     /** Evicts about so many bytes at most: the entries that have no hits or, if forced, any. */
     ReclaimStep evict(CacheState cache, long extent, boolean forced, long bytes) {
       evictions++;
-      ReclaimStep reclaim = begin(cache, extent, cache.packing.survivors(true), timeFor(extent));
+      ReclaimStep reclaim = begin(cache, extent, cache.packing.survivors(true), nowIfTimed(extent));
       reclaim.evicts = true;
       reclaim.forced = forced;
       reclaim.budget = bytes;
@@ -56,11 +56,11 @@ final class ReclaimStep implements Step {
     ReclaimStep compact(CacheState cache, long extent) {
       compactions++;
       boolean main = pool.entries.has(extent, Entries.MAIN) || !cache.share.isEvictable();
-      return begin(cache, extent, cache.packing.survivors(main), timeFor(extent));
+      return begin(cache, extent, cache.packing.survivors(main), nowIfTimed(extent));
     }
 
-    private long timeFor(long extent) {
-      return pool.timeFor(pool.entries.deadline(extent));
+    private long nowIfTimed(long extent) {
+      return pool.nowIfTimed(pool.entries.deadline(extent));
     }
 
     /** Moves entries to a given extent. Those that have expired by {@code now} are dropped. */
@@ -156,7 +156,7 @@ final class ReclaimStep implements Step {
    * Lists the live entries. It loads what they will need in batches, whose cache misses overlap.
    */
   private int scan() {
-    int seen = pool.memory.touch(extent, size);
+    int seen = pool.memory.prefetch(extent, size);
     int count = 0;
     for (long entry = packed.firstLive(extent);
         entry != NULL;
@@ -165,12 +165,12 @@ final class ReclaimStep implements Step {
       hashes[count++] = entries.hash(entry);
     }
     for (int i = 0; i < count; i++) {
-      seen ^= cache.index.touch(hashes[i]);
+      seen ^= cache.index.prefetch(hashes[i]);
     }
     for (int i = 0; evicts && i < count; i++) {
-      seen ^= pool.order.ghosts().touch(cache.share, hashes[i]);
+      seen ^= pool.order.ghosts().prefetch(cache.share, hashes[i]);
     }
-    Memory.keep(seen);
+    Memory.consume(seen);
     return count;
   }
 

@@ -96,7 +96,7 @@ public final class PoolState {
   }
 
   /** Returns the time, or -1 for a deadline that no time can reach. Needs no lock. */
-  public long timeFor(long deadline) {
+  public long nowIfTimed(long deadline) {
     return deadline < Deadlines.NOT_YET ? now() : -1;
   }
 

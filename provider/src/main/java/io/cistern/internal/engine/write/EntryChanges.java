@@ -103,7 +103,7 @@ public final class EntryChanges {
   }
 
   /** Ends an entry's exemption from eviction. */
-  public void release(Probe key) {
+  public void endHold(Probe key) {
     long entry = lockBoth(key);
     try {
       if (entry != NULL && entries.has(entry, Entries.HELD)) {

@@ -137,7 +137,7 @@ final class OpenExtentSearch {
     boolean onlyScraps =
         (pass.freed() >= 2L * wanted || defragmented) && pool.room() - pool.claimed >= most;
     return (cacheIsFull || !onlyScraps)
-        && pass.declines() == 0
+        && pass.failedSteps() == 0
         && pass.offers() < MAX_OFFERS
         && !(pool.offers() > 0 && OfferStep.isTooDeep())
         && pass.step(cache, cacheIsFull);

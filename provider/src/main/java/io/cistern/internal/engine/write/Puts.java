@@ -43,7 +43,7 @@ public final class Puts {
     SHORTENED(Outcome.UPDATED),
     /** It would change a timer or free a single entry, or it has found no room. */
     NEEDS_LOCK(null),
-    /** Even with the pool's lock it has found no room, in {@link #full}. */
+    /** Even with the pool's lock it has found no room, in {@link #fullExtent}. */
     NEEDS_EXTENT(null),
     NEEDS_SINGLE(null);
 
@@ -75,7 +75,7 @@ public final class Puts {
   private final Packing packing;
 
   // Where an attempt found no room, and for how many bytes. Guarded by the pool's lock.
-  private @Nullable OpenExtent full;
+  private @Nullable OpenExtent fullExtent;
   private int sizeWanted;
 
   public Puts(
@@ -134,39 +134,39 @@ public final class Puts {
 
   /** Returns null if the entry has to be a single one after all. */
   private @Nullable Outcome putWithLock(Probe key, Payload value, Condition condition) {
-    for (OpenExtentSearch refill = new OpenExtentSearch(space, cache); ; refill.work()) {
+    for (OpenExtentSearch search = new OpenExtentSearch(space, cache); ; search.work()) {
       pool.lock.lock();
       try {
-        refill.settle();
+        search.settle();
         do {
           cache.checkOpen();
           Attempt attempt = attempt(key, value, condition, true);
           if (attempt != Attempt.NEEDS_EXTENT) {
             return attempt.outcome;
-          } else if (!refill.begin(Objects.requireNonNull(full), sizeWanted)) {
+          } else if (!search.begin(Objects.requireNonNull(fullExtent), sizeWanted)) {
             return null;
           }
-        } while (!refill.hasWork());
+        } while (!search.hasWork());
       } finally {
         pool.lock.unlock();
       }
     }
   }
 
-  private Attempt attempt(Probe key, Payload value, Condition condition, boolean locked) {
+  private Attempt attempt(Probe key, Payload value, Condition condition, boolean hasPoolLock) {
     int hash = key.hash();
     int ticket = pool.memory.enter();
     try {
       // Loading these together overlaps their cache misses.
       stripes.prefetch(hash);
-      int seen = index.touch(hash);
+      int prefetched = index.prefetch(hash);
       int ghost = pool.order.ghosts().find(cache.share, hash);
-      Memory.keep(seen);
+      Memory.consume(prefetched);
       stripes.lock(hash);
       boolean changed = true;
       try {
         cache.checkOpen();
-        Attempt attempt = attemptUnderStripe(key, value, condition, ghost, locked);
+        Attempt attempt = attemptUnderStripe(key, value, condition, ghost, hasPoolLock);
         changed = attempt.outcome == Outcome.CREATED || attempt.outcome == Outcome.UPDATED;
         return attempt;
       } finally {
@@ -182,7 +182,7 @@ public final class Puts {
   }
 
   private Attempt attemptUnderStripe(
-      Probe key, Payload value, Condition condition, int ghost, boolean locked) {
+      Probe key, Payload value, Condition condition, int ghost, boolean hasPoolLock) {
     long old = index.find(key);
     long oldDeadline = old == NULL ? Deadlines.NEVER : entries.deadline(old);
     boolean live = old != NULL && !pool.hasPassed(oldDeadline);
@@ -192,7 +192,7 @@ public final class Puts {
     }
     long deadline = live ? value.deadlineReplacing(oldDeadline) : value.deadlineIfNew();
     if (live && fitsInPlace(old, value, oldDeadline, deadline)) {
-      return deadline < oldDeadline && !locked
+      return deadline < oldDeadline && !hasPoolLock
           ? Attempt.NEEDS_LOCK
           : overwrite(old, value, oldDeadline, deadline);
     }
@@ -204,10 +204,10 @@ public final class Puts {
         || !value.isPlain()
         || cache.isObserved()) {
       return Attempt.NEEDS_SINGLE;
-    } else if (!locked && old != NULL && !(live && entries.isPacked(old))) {
+    } else if (!hasPoolLock && old != NULL && !(live && entries.isPacked(old))) {
       return Attempt.NEEDS_LOCK;
     }
-    return append(key, value, (int) length, deadline, old, live, ghost, locked);
+    return append(key, value, (int) length, deadline, old, live, ghost, hasPoolLock);
   }
 
   /** A packed entry takes any value that is no longer; a single one only one of the same length. */
@@ -225,7 +225,7 @@ public final class Puts {
   }
 
   private Attempt overwrite(long entry, Payload value, long oldDeadline, long deadline) {
-    Memory.keep(pool.memory.touch(entry, Math.min(MAX_PREFETCH, value.length())));
+    Memory.consume(pool.memory.prefetch(entry, Math.min(MAX_PREFETCH, value.length())));
     if (deadline < oldDeadline) {
       bringForward(entries.extentOf(entry), deadline);
     }
@@ -244,7 +244,7 @@ public final class Puts {
         appender.unlock();
       }
     }
-    hits.touch(entry, 0);
+    hits.recordUse(entry, 0);
     entries.writeValue(entry, value.bytes(), value.length());
     return reports ? Attempt.SHORTENED : Attempt.UPDATED;
   }
@@ -257,7 +257,7 @@ public final class Puts {
       long old,
       boolean live,
       int ghost,
-      boolean locked) {
+      boolean hasPoolLock) {
     Share share = cache.share;
     int hash = key.hash();
     int size = (int) pool.extents.roundUp(length);
@@ -270,10 +270,10 @@ public final class Puts {
     try {
       OpenExtent open = main ? appender.main : appender.small;
       if (!open.hasRoomFor(size) || deadline < open.due) {
-        if (!locked) {
+        if (!hasPoolLock) {
           return Attempt.NEEDS_LOCK;
         } else if (!open.hasRoomFor(size)) {
-          full = open;
+          fullExtent = open;
           sizeWanted = size;
           return Attempt.NEEDS_EXTENT;
         }

@@ -85,7 +85,7 @@ final class SingleEntryPut {
   private long reusable;
 
   /** The size of the old entry if it is packed and cannot be evicted. The headroom lends that. */
-  private int dying;
+  private int oldPackedBytes;
 
   /** The new entry, once it is installed. Its stripe is then held until its value is written. */
   private long entry;
@@ -196,7 +196,7 @@ final class SingleEntryPut {
     outcome = condition.check(entries, key.hash(), replaced ? old : NULL);
     deadline = replaced ? value.deadlineReplacing(entries.deadline(old)) : value.deadlineIfNew();
     reusable = present && !entries.isPacked(old) && !entries.has(old, PINNED) ? old : NULL;
-    dying = present && entries.isPacked(old) && !share.isEvictable() ? pool.packed.sizeOf(old) : 0;
+    oldPackedBytes = present && entries.isPacked(old) && !share.isEvictable() ? pool.packed.sizeOf(old) : 0;
     return old;
   }
 
@@ -215,7 +215,7 @@ final class SingleEntryPut {
     }
     try {
       if (!present && !share.isEvictable() && cache.index.size() >= share.maxEntries()) {
-        return giveUp((int) length, false);
+        return waitOrRefuse((int) length, false);
       }
       Next next = makeRoom((int) length, header);
       return next == Next.DONE ? swap((int) length, header) : next;
@@ -228,32 +228,32 @@ final class SingleEntryPut {
 
   /** Evicts until the entry fits, and then answers {@link Next#DONE}. */
   private Next makeRoom(int length, int header) {
-    long credit = pool.extents.footprint(reusable);
+    long reused = pool.extents.footprint(reusable);
     long size = pool.extents.roundUp(length);
-    if (size > credit && excess(size, credit) > 0) {
+    if (size > reused && excess(size, reused) > 0) {
       space.packer.sealAll(null);
-      long excess = excess(size, credit);
+      long excess = excess(size, reused);
       if (excess > 0) {
         // The extents that other threads are reclaiming may have that much room in them.
-        return giveUp(length, excess <= 2L * pool.reclaims * PackedExtents.MAX_SIZE);
+        return waitOrRefuse(length, excess <= 2L * pool.reclaims * PackedExtents.MAX_SIZE);
       }
     }
-    toObtain = size > credit ? pool.allocator.memoryToObtain(size) : 0;
+    toObtain = size > reused ? pool.allocator.memoryToObtain(size) : 0;
     if (toObtain > 0) {
       return Next.OBTAIN;
     }
     while (true) {
       long available =
-          credit + (size <= credit ? pool.allocator.freeBytes() : pool.room() - pool.claimed);
-      long cost =
+          reused + (size <= reused ? pool.allocator.freeBytes() : pool.room() - pool.claimed);
+      long needed =
           available < size
               ? ExtentAllocator.UNAFFORDABLE
               : pool.allocator.quote(length, header, reusable);
-      boolean poolIsFull = cost > available;
-      boolean cacheIsFull = share.bytes() - credit + (poolIsFull ? size : cost) > share.max();
+      boolean poolIsFull = needed > available;
+      boolean cacheIsFull = share.bytes() - reused + (poolIsFull ? size : needed) > share.max();
       boolean tooMany = cache.index.size() + (present ? 0 : 1) > share.maxEntries();
       // A count is no reason to lose a write: with no victim, the cache exceeds it for now.
-      if (tooMany && pass.declines() <= cache.index.size() && pool.order.victim(share) != NULL) {
+      if (tooMany && pass.failedSteps() <= cache.index.size() && pool.order.victim(share) != NULL) {
         cacheIsFull = true;
       } else if (!poolIsFull && !cacheIsFull) {
         return tooMany && refusal.startsExpiry() ? Next.EXPIRE : Next.DONE;
@@ -262,38 +262,38 @@ final class SingleEntryPut {
         boolean nearPoolLimit = EvictionForecast.isNearPoolLimit(pool, cache, size);
         nearLimit = nearPoolLimit || EvictionForecast.isNearCacheLimit(pool, cache, size);
         // A forecast counts on whole extents, so dead bytes and open extents must go first.
-        if (nearLimit && pass.squeeze(nearPoolLimit && poolIsFull ? null : cache)) {
+        if (nearLimit && pass.sealOrCompact(nearPoolLimit && poolIsFull ? null : cache)) {
           if (pass.owesOthersATurn()) {
-            return claim(Math.min(size, available) - credit, Next.YIELD);
+            return claim(Math.min(size, available) - reused, Next.YIELD);
           }
           continue;
         }
         expectsRoom = !nearLimit || forecast(length, header).fits(leastFree());
         if (!expectsRoom) {
-          return giveUp(length, true);
+          return waitOrRefuse(length, true);
         }
       }
       if (pool.offers() > 0 && OfferStep.isTooDeep()) {
         throw refusal.exception(length, OfferStep.TOO_DEEP);
       }
-      if (pass.declines() > pool.order.size()) {
-        return giveUp(length, true);
+      if (pass.failedSteps() > pool.order.size()) {
+        return waitOrRefuse(length, true);
       }
       if (!pass.step(cache, cacheIsFull) && (cacheIsFull || !pool.headroom.relax())) {
-        if (fitsAtLast(length, header)) {
+        if (fitsWithoutVictims(length, header)) {
           return Next.DONE;
         }
         // Survivors can leave the room in more pieces than was forecast. More room has longer ones.
-        boolean onlyLinksAreOver = cacheIsFull && share.bytes() - credit + size <= share.max();
+        boolean onlyLinksAreOver = cacheIsFull && share.bytes() - reused + size <= share.max();
         if (!(onlyLinksAreOver && pass.hasBegun() && pass.step(cache, false))) {
-          return giveUp(length, true);
+          return waitOrRefuse(length, true);
         }
       }
       if (nearLimit) {
         pass.finishReclaim();
       }
       if (pass.isPending()) {
-        return claim(Math.min(size, available) - credit, Next.STEP);
+        return claim(Math.min(size, available) - reused, Next.STEP);
       }
     }
   }
@@ -310,7 +310,7 @@ final class SingleEntryPut {
   }
 
   private EvictionForecast forecast(int length, int header) {
-    return new EvictionForecast(pool, cache, length, header, reusable, dying);
+    return new EvictionForecast(pool, cache, length, header, reusable, oldPackedBytes);
   }
 
   /**
@@ -318,18 +318,18 @@ final class SingleEntryPut {
    * this prices the entry exactly. A put that has evicted may also borrow half the headroom, since
    * hits can change the order of victims after the forecast.
    */
-  private boolean fitsAtLast(int length, int header) {
+  private boolean fitsWithoutVictims(int length, int header) {
     long leastFree = (pass.hasBegun() ? pool.headroom.least() / 2 : leastFree()) + pool.claimed;
     return forecast(length, header).fitsNow(leastFree)
         && pool.allocator.quote(length, header, reusable) != ExtentAllocator.UNAFFORDABLE;
   }
 
   /** Returns by how much an entry would not fit, even after evicting all that can be evicted. */
-  private long excess(long size, long credit) {
-    long own = share.unevictable() - (share.isEvictable() ? 0 : credit + dying);
+  private long excess(long size, long reused) {
+    long own = share.unevictable() - (share.isEvictable() ? 0 : reused + oldPackedBytes);
     long chunks = size / pool.memory.chunkSize();
-    long cost = chunks == 0 ? size : pool.allocator.costOver(size, chunks + 2);
-    return own + cost - Math.min(share.max(), pool.capacity() - pool.shares.deniedTo(share));
+    long needed = chunks == 0 ? size : pool.allocator.costOver(size, chunks + 2);
+    return own + needed - Math.min(share.max(), pool.capacity() - pool.shares.deniedTo(share));
   }
 
   /**
@@ -337,12 +337,12 @@ final class SingleEntryPut {
    *
    * @param couldFit whether the entry would fit if all that is evictable were evicted
    */
-  private Next giveUp(int length, boolean couldFit) {
+  private Next waitOrRefuse(int length, boolean couldFit) {
     if (refusal.startsExpiry()) {
       return Next.EXPIRE;
     }
-    refusal.throwUnlessWorthWaiting(length, !replaced, couldFit, pass.declines() > 0);
-    pass.forgetDeclines();
+    refusal.throwUnlessWorthWaiting(length, !replaced, couldFit, pass.failedSteps() > 0);
+    pass.forgetFailedSteps();
     return Next.WAIT;
   }
 

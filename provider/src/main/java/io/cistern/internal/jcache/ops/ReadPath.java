@@ -41,7 +41,7 @@ final class ReadPath<K, V> implements Store.Getter<K, V> {
     this.store = parts.store();
     this.expiry = parts.expiry();
     // A refresh must see the age of the entry, which only a slot shows.
-    hitsArePlain = refreshes == null && expiry.treatsHitsAlike();
+    hitsArePlain = refreshes == null && expiry.hasFixedIdleTime();
     this.statistics = parts.statistics();
     this.path = path;
     this.readThrough = readThrough;

@@ -57,7 +57,7 @@ public final class WritePath<K, V> {
     this.rules = parts.rules();
     this.writer = writer;
     this.writeBehind = writeBehind;
-    this.isLocked = parts.locks()::isHeld;
+    this.isLocked = parts.locks()::isLocked;
     this.drops = new Warnings(parts.name());
   }
 
@@ -149,7 +149,7 @@ public final class WritePath<K, V> {
       if (writer != null) {
         writer.write(change);
       } else if (writeBehind != null && change.writes()) {
-        change.written = writeBehind.awaitRoom(change.slot, change.value);
+        change.written = writeBehind.awaitRoomOrWriteNow(change.slot, change.value);
       }
       if (commit(change)) {
         return result;
@@ -262,7 +262,7 @@ public final class WritePath<K, V> {
     if (change.intent == Intent.REMOVE && change.live && !remove(change)) {
       return false;
     }
-    conclude(change);
+    countAndEnqueue(change);
     if (change.live && change.intent == Intent.ACCESS) {
       parts.expiry().access(change.slot, change.found);
     } else if (change.live && change.intent == Intent.REMOVE) {
@@ -302,7 +302,7 @@ public final class WritePath<K, V> {
     if (!change.stored && (wanted || change.live)) {
       slot.remove();
     }
-    conclude(change);
+    countAndEnqueue(change);
     if (change.stored || change.live) {
       if (change.intent == Intent.PUT) {
         statistics.countPut();
@@ -313,8 +313,8 @@ public final class WritePath<K, V> {
   }
 
   private boolean store(Change<K, V> change) {
-    if (rules.isLock(change.value)) {
-      change.slot.storeHeldUntil(parts.expiry().deadline(RegionRules.LOCK_MILLIS));
+    if (rules.isSoftLock(change.value)) {
+      change.slot.storeHeldUntil(parts.expiry().deadline(RegionRules.SOFT_LOCK_MILLIS));
     } else {
       change.slot.store(parts.expiry().deadline(change.lifetime), isWrittenBehind(change));
     }
@@ -341,13 +341,13 @@ public final class WritePath<K, V> {
 
   /**
    * Handles a value that did not fit. A cache that evicts drops the key. A put into one that cannot
-   * evict throws, and so does the put of a Hibernate lock. A load never throws.
+   * evict throws, and so does the put of a soft lock. A load never throws.
    */
   private void refuse(Change<K, V> change, PoolFullException full) {
-    boolean lock = rules.isLock(change.value);
-    boolean fails = (lock || !parts.store().evicts()) && change.intent == Intent.PUT;
+    boolean softLock = rules.isSoftLock(change.value);
+    boolean fails = (softLock || !parts.store().evicts()) && change.intent == Intent.PUT;
     if (!fails) {
-      conclude(change);
+      countAndEnqueue(change);
       statistics.countDrop();
       drops.warn("dropped an entry that did not fit. " + full.getMessage(), null);
     }
@@ -355,7 +355,7 @@ public final class WritePath<K, V> {
       events.dispatchRemoval(change);
     }
     if (fails) {
-      throw new CacheException(lock ? rules.noRoomForLock() : full.getMessage(), full);
+      throw new CacheException(softLock ? rules.noRoomForSoftLock() : full.getMessage(), full);
     }
   }
 
@@ -363,7 +363,7 @@ public final class WritePath<K, V> {
    * Counts the change and queues it for the writer. It stands, whether or not the store kept its
    * value and whatever listeners do.
    */
-  private void conclude(Change<K, V> change) {
+  private void countAndEnqueue(Change<K, V> change) {
     countLookup(change);
     if (writeBehind != null && isWrittenBehind(change)) {
       writeBehind.add(change.slot, change.value, change.stored);

@@ -60,7 +60,7 @@ public final class Expiry {
 
   /** Stores the staged value without its key's lock, if the policy need not be asked. */
   public boolean tryStore(Slot<?, ?> slot, Object value, IntPredicate isLocked) {
-    if (!constant || onCreation == 0 || rules.isLock(value) || rules.isRow(value)) {
+    if (!constant || onCreation == 0 || rules.isSoftLock(value) || rules.isRow(value)) {
       return false;
     }
     long ifNew = deadline(onCreation);
@@ -69,14 +69,14 @@ public final class Expiry {
 
   /** Returns the lifetime of a value that is being stored, over a live entry or not. */
   public long onWrite(Object value, boolean replacing) {
-    if (rules.isLock(value)) {
+    if (rules.isSoftLock(value)) {
       return Store.NEVER;
     }
     return replacing && !rules.isRow(value) ? onUpdate() : onCreation();
   }
 
   /** Returns whether {@link #idleMillis} says all that a hit does to its entry's deadline. */
-  public boolean treatsHitsAlike() {
+  public boolean hasFixedIdleTime() {
     return constant && onAccess != 0 && onAccess != Store.NEVER;
   }
 
@@ -96,7 +96,7 @@ public final class Expiry {
   /** Moves the deadline of the live entry that the slot has just read, if the policy says so. */
   public void access(Slot<?, ?> slot, @Nullable Object value) {
     long lifetime = constant ? onAccess : ask(policy::getExpiryForAccess, Slot.KEEP, Slot.KEEP);
-    if (lifetime != Slot.KEEP && !rules.isLock(value)) {
+    if (lifetime != Slot.KEEP && !rules.isSoftLock(value)) {
       long deadline = deadline(lifetime);
       if (deadline != slot.deadline()) {
         slot.touch(deadline);

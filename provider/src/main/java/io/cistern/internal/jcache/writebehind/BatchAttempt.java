@@ -15,7 +15,7 @@ import javax.cache.integration.CacheWriter;
 /** Hands one batch to the writer, and notes how each change fared. Runs under no lock. */
 final class BatchAttempt<K, V> {
   /** A change in the hands of the writer. */
-  record Sent<K, V>(PendingKey<K, V> pending, PendingChange<V> write) {}
+  record Sent<K, V>(PendingKey<K, V> pending, PendingChange<V> change) {}
 
   /** What was thrown, and the changes that are unwritten because of it. */
   record Failure<K, V>(Throwable cause, String description, List<Sent<K, V>> changes) {}
@@ -29,7 +29,7 @@ final class BatchAttempt<K, V> {
     var removedAgain = new ArrayList<Sent<K, V>>();
     for (Sent<K, V> sent : batch) {
       try {
-        V value = sent.write.value();
+        V value = sent.change.value();
         if (value != null) {
           entries.put(new CacheEntry<>(sent.pending.key, value), sent);
         } else if (removals.putIfAbsent(sent.pending.key, sent) != null) {

@@ -100,14 +100,14 @@ public final class Drain {
 
   /** Drains for good: afterwards only the writers may make changes. */
   public void runToClose() {
-    Consumer<WriteBehind<?, ?>> seal = cache -> cache.seal(this::isCalledByWriter);
+    Consumer<WriteBehind<?, ?>> restrictTo = cache -> cache.restrictTo(this::isCalledByWriter);
     if (inSteps) {
-      enter(seal);
+      enter(restrictTo);
       catchUp();
       return;
     }
     WriterDeadline deadline = newDeadline(timeoutMillis());
-    offerAll(deadline, seal);
+    offerAll(deadline, restrictTo);
     long before;
     do {
       before = changes();
@@ -117,16 +117,16 @@ public final class Drain {
   }
 
   private void offerAll(WriterDeadline deadline, Consumer<WriteBehind<?, ?>> nextMode) {
-    try (var marks = new FlushPoints(deadline, /* retry= */ true)) {
-      marks.await(FlushPoint::isAnswered, deadline::isHalfGone);
+    try (var flushes = new FlushPoints(deadline, /* retry= */ true)) {
+      flushes.await(FlushPoint::isAnswered, deadline::isHalfGone);
       enter(nextMode);
-      marks.awaitOffers(deadline);
+      flushes.awaitOffers(deadline);
     }
   }
 
   private void retryAll(WriterDeadline deadline) {
-    try (var marks = new FlushPoints(deadline, /* retry= */ true)) {
-      marks.await(FlushPoint::isWritten, deadline::hasPassed);
+    try (var flushes = new FlushPoints(deadline, /* retry= */ true)) {
+      flushes.await(FlushPoint::isWritten, deadline::hasPassed);
     }
   }
 
@@ -139,11 +139,11 @@ public final class Drain {
       changesSeen = changes();
       long start = clock.getAsLong();
       WriterDeadline deadline = newDeadline(millisLeft.get());
-      try (var marks = new FlushPoints(deadline, /* retry= */ false)) {
-        marks.awaitOffers(deadline);
+      try (var flushes = new FlushPoints(deadline, /* retry= */ false)) {
+        flushes.awaitOffers(deadline);
         long retriesBegan = clock.getAsLong();
         millisLeft.addAndGet(start - retriesBegan);
-        marks.await(
+        flushes.await(
             FlushPoint::isWritten, WriterDeadline.fixed(clock, retryMillisLeft.get())::hasPassed);
         retryMillisLeft.addAndGet(retriesBegan - clock.getAsLong());
       }
@@ -156,7 +156,7 @@ public final class Drain {
 
   private WriterDeadline newDeadline(long millisIfFixed) {
     return timeout == null
-        ? WriterDeadline.patient(clock)
+        ? WriterDeadline.renewedByProgress(clock)
         : WriterDeadline.fixed(clock, millisIfFixed);
   }
 
@@ -169,9 +169,9 @@ public final class Drain {
     return caches.get().stream().mapToLong(WriteBehind::changes).sum();
   }
 
-  /** A mark in every cache. All are made before any is waited for, so the writers work at once. */
+  /** A flush point in every cache. All are made before any is waited for, so the writers work at once. */
   private final class FlushPoints implements AutoCloseable {
-    private final Map<WriteBehind<?, ?>, FlushPoint> marks = new LinkedHashMap<>();
+    private final Map<WriteBehind<?, ?>, FlushPoint> flushes = new LinkedHashMap<>();
 
     /**
      * Marks the changes so far.
@@ -182,23 +182,23 @@ public final class Drain {
     FlushPoints(WriterDeadline deadline, boolean retry) {
       for (WriteBehind<?, ?> cache : caches.get()) {
         if (retry || !cache.isStuck()) {
-          marks.put(cache, cache.mark(deadline, retry));
+          flushes.put(cache, cache.beginFlush(deadline, retry));
         }
       }
     }
 
     void await(Predicate<FlushPoint> goal, BooleanSupplier timeIsUp) {
-      marks.forEach((cache, mark) -> cache.awaitMark(() -> goal.test(mark), timeIsUp));
+      flushes.forEach((cache, flush) -> cache.awaitFlush(() -> goal.test(flush), timeIsUp));
     }
 
     void awaitOffers(WriterDeadline deadline) {
       await(FlushPoint::isAnswered, deadline::hasPassedForOffers);
-      marks.forEach(WriteBehind::noteIfStuck);
+      flushes.forEach(WriteBehind::noteIfStuck);
     }
 
     @Override
     public void close() {
-      marks.forEach(WriteBehind::unmark);
+      flushes.forEach(WriteBehind::endFlush);
     }
   }
 }

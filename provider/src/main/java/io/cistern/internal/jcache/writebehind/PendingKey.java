@@ -33,10 +33,10 @@ final class PendingKey<K, V> {
   long nextSince;
 
   /** The latest serial number when the key was last sent. */
-  long sentAt;
+  long sentSerial;
 
   /** The same for the last time that it was sent and rejected, or zero if that no longer counts. */
-  long rejectedAt;
+  long rejectedSerial;
 
   /** The pause before the next retry, which is zero until the key has been rejected. */
   long backoff;

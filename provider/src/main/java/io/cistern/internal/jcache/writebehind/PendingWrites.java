@@ -49,13 +49,13 @@ final class PendingWrites<K, V> {
     private void count(PendingKey<?, ?> pending, int sign) {
       if (covers(pending)) {
         unwritten += sign;
-        unanswered += pending.rejectedAt < rejectionsFrom ? sign : 0;
+        unanswered += pending.rejectedSerial < rejectionsFrom ? sign : 0;
       }
     }
   }
 
   /** How a call to the writer ended for one key. */
-  enum Outcome {
+  enum Answer {
     WRITTEN,
     /** The call failed for this key and for no other. */
     REJECTED,
@@ -63,7 +63,7 @@ final class PendingWrites<K, V> {
     UNDECIDED
   }
 
-  private final List<FlushPoint> marks = new ArrayList<>();
+  private final List<FlushPoint> flushes = new ArrayList<>();
   private final KeyMap<PendingKey<K, V>> keys = new KeyMap<>(pending -> pending.key);
   private int size;
   private long heapBytes;
@@ -82,55 +82,55 @@ final class PendingWrites<K, V> {
     size++;
   }
 
-  void supersede(PendingKey<K, V> pending, PendingChange<V> write, long now) {
+  void supersede(PendingKey<K, V> pending, PendingChange<V> change, long now) {
     if (pending.latest == pending.sent) {
       pending.nextSerial = ++lastSerial;
       pending.nextSince = now;
     } else {
       drop(pending.latest);
     }
-    pending.latest = write;
-    heapBytes += write.heapBytes;
+    pending.latest = change;
+    heapBytes += change.heapBytes;
   }
 
   /** Notes that the key's latest change goes to the writer, and returns that change. */
   PendingChange<V> send(PendingKey<K, V> pending) {
     pending.sent = pending.latest;
-    pending.sentAt = lastSerial;
+    pending.sentSerial = lastSerial;
     return pending.latest;
   }
 
   /** Notes the writer's answer. Unless the key is then done, the caller must queue it again. */
-  void settle(PendingKey<K, V> pending, PendingChange<V> write, Outcome outcome) {
-    boolean written = outcome == Outcome.WRITTEN;
-    boolean superseded = pending.latest != write;
-    for (FlushPoint mark : marks) {
-      if (mark.covers(pending) && (written || pending.rejectedAt < mark.rejectionsFrom)) {
-        mark.deadline.noteAnswer(written);
+  void settle(PendingKey<K, V> pending, PendingChange<V> change, Answer answer) {
+    boolean written = answer == Answer.WRITTEN;
+    boolean superseded = pending.latest != change;
+    for (FlushPoint flush : flushes) {
+      if (flush.covers(pending) && (written || pending.rejectedSerial < flush.rejectionsFrom)) {
+        flush.deadline.noteAnswer(written);
       }
-      mark.count(pending, -1);
+      flush.count(pending, -1);
     }
     pending.sent = null;
     pending.offered = true;
-    if (outcome == Outcome.REJECTED) {
-      pending.rejectedAt = pending.sentAt;
+    if (answer == Answer.REJECTED) {
+      pending.rejectedSerial = pending.sentSerial;
     } else if (written && superseded) {
       pending.serial = pending.nextSerial;
       pending.since = pending.nextSince;
       pending.offered = false;
-      pending.rejectedAt = 0;
+      pending.rejectedSerial = 0;
     } else if (written) {
       remove(pending);
     }
-    marks.forEach(mark -> mark.count(pending, 1));
+    flushes.forEach(flush -> flush.count(pending, 1));
     if (written || superseded) {
-      drop(write);
+      drop(change);
     }
   }
 
   /** Takes back the change of a key that is in no queue and not in the writer's hands. */
   void withdraw(PendingKey<K, V> pending) {
-    marks.forEach(mark -> mark.count(pending, -1));
+    flushes.forEach(flush -> flush.count(pending, -1));
     remove(pending);
     drop(pending.latest);
   }
@@ -141,9 +141,9 @@ final class PendingWrites<K, V> {
     size--;
   }
 
-  private void drop(PendingChange<V> write) {
-    heapBytes -= write.heapBytes;
-    write.release();
+  private void drop(PendingChange<V> change) {
+    heapBytes -= change.heapBytes;
+    change.release();
   }
 
   /** Lets go of the values, which will never be written, and returns their keys, oldest first. */
@@ -167,33 +167,33 @@ final class PendingWrites<K, V> {
   }
 
   /**
-   * Returns a mark that covers every change so far. The caller must {@link #unmark} it.
+   * Returns a flush point that covers every change so far. The caller must {@link #endFlush} it.
    *
-   * @param retry whether a key that was rejected before the mark needs another answer
+   * @param retry whether a key that was rejected before the flush point needs another answer
    */
-  FlushPoint mark(WriterDeadline deadline, boolean retry) {
-    var mark = new FlushPoint(++lastSerial, retry, deadline);
-    keys.groups().forEach(alike -> alike.forEach(pending -> mark.count(pending, 1)));
-    marks.add(mark);
-    return mark;
+  FlushPoint beginFlush(WriterDeadline deadline, boolean retry) {
+    var flush = new FlushPoint(++lastSerial, retry, deadline);
+    keys.groups().forEach(alike -> alike.forEach(pending -> flush.count(pending, 1)));
+    flushes.add(flush);
+    return flush;
   }
 
-  void unmark(FlushPoint mark) {
-    marks.remove(mark);
+  void endFlush(FlushPoint flush) {
+    flushes.remove(flush);
   }
 
-  boolean isMarked() {
-    return !marks.isEmpty();
+  boolean isFlushing() {
+    return !flushes.isEmpty();
   }
 
   /** Returns whether some flush waits for a key that has not had its turn since it began. */
   boolean owesAnswers() {
-    return marks.stream().anyMatch(mark -> !mark.isAnswered());
+    return flushes.stream().anyMatch(flush -> !flush.isAnswered());
   }
 
-  /** Returns the keys that have a change from before the mark still to be written. */
-  List<PendingKey<K, V>> coveredBy(FlushPoint mark) {
-    return mark.isWritten() ? List.of() : oldestFirst().filter(mark::covers).toList();
+  /** Returns the keys that have a change from before the flush point still to be written. */
+  List<PendingKey<K, V>> coveredBy(FlushPoint flush) {
+    return flush.isWritten() ? List.of() : oldestFirst().filter(flush::covers).toList();
   }
 
   private Stream<PendingKey<K, V>> oldestFirst() {

@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.internal.jcache.writebehind.BatchAttempt.Failure;
 import io.cistern.internal.jcache.writebehind.BatchAttempt.Sent;
-import io.cistern.internal.jcache.writebehind.PendingWrites.Outcome;
+import io.cistern.internal.jcache.writebehind.PendingWrites.Answer;
 import io.cistern.internal.jcache.writebehind.WriteBehind.Options;
 import java.util.List;
 import java.util.concurrent.locks.Condition;
@@ -98,10 +98,10 @@ final class Sender<K, V> {
   }
 
   /** In a shutdown, a new value for a key that was rejected is offered as a new key would be. */
-  void supersede(PendingKey<K, V> key, PendingChange<V> write) {
-    pending.supersede(key, write, clock.getAsLong());
-    if (eager && !pending.isMarked() && queue.retryNow(key)) {
-      key.rejectedAt = 0; // No mark is counting the key, so this upsets none.
+  void supersede(PendingKey<K, V> key, PendingChange<V> change) {
+    pending.supersede(key, change, clock.getAsLong());
+    if (eager && !pending.isFlushing() && queue.retryNow(key)) {
+      key.rejectedSerial = 0; // No flush point is counting the key, so this upsets none.
     }
     if (isUrgent()) {
       due.signal();
@@ -145,7 +145,7 @@ final class Sender<K, V> {
   }
 
   private boolean isUrgent() {
-    return eager || pending.isMarked() || isFull();
+    return eager || pending.isFlushing() || isFull();
   }
 
   private void run() {
@@ -208,7 +208,7 @@ final class Sender<K, V> {
     PendingKey<K, V> key = sent.pending();
     written++;
     queue.noteWritten(key);
-    pending.settle(key, sent.write(), Outcome.WRITTEN);
+    pending.settle(key, sent.change(), Answer.WRITTEN);
     rejectedKeys -= key.rejection == null ? 0 : 1;
     key.rejection = null;
     if (!key.done) {
@@ -218,13 +218,13 @@ final class Sender<K, V> {
 
   private void settleFailed(Failure<K, V> failure, long now) {
     List<Sent<K, V>> changes = failure.changes();
-    Outcome outcome = changes.size() == 1 ? Outcome.REJECTED : Outcome.UNDECIDED;
-    changes.forEach(sent -> pending.settle(sent.pending(), sent.write(), outcome));
-    if (outcome == Outcome.REJECTED) {
+    Answer answer = changes.size() == 1 ? Answer.REJECTED : Answer.UNDECIDED;
+    changes.forEach(sent -> pending.settle(sent.pending(), sent.change(), answer));
+    if (answer == Answer.REJECTED) {
       PendingKey<K, V> key = changes.get(0).pending();
       rejectedKeys += key.rejection == null ? 1 : 0;
       key.rejection = failure.description();
-      queue.addRetry(key, now, eager || pending.isMarked());
+      queue.addRetry(key, now, eager || pending.isFlushing());
     } else if (!changes.isEmpty()) {
       queue.addSuspects(changes.stream().map(Sent::pending).toList());
     }

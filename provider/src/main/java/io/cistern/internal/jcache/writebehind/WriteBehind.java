@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * Takes a cache's changes to its writer in the background. This class is the callers' side: it
  * takes changes, and waits for the writer. The {@link Sender} is the writer's side.
  *
- * <p>A change joins the {@link PendingWrites} under its key's lock, once it stands in the store. A
+ * <p>A change joins the {@link PendingWrites} under its key's lock, once it is committed. A
  * thread may wait for the writer while it holds key locks, and the writer may use the cache. So
  * every wait here gives way as soon as the writer turns out to wait for the waiting thread. Nothing
  * is given up until {@link #stop}. No user code runs under {@link #lock}.
@@ -88,19 +88,19 @@ public final class WriteBehind<K, V> {
    * @param value the new value, or null for a removal
    * @return whether the writer has taken the change, which must then not be {@linkplain #add added}
    */
-  public boolean awaitRoom(Slot<K, V> slot, @Nullable V value) {
+  public boolean awaitRoomOrWriteNow(Slot<K, V> slot, @Nullable V value) {
     checkAdmitted();
     if (isBehindOn(slot) || awaitRoom(/* unlessRejected= */ true)) {
       return false;
     }
-    var probe = new PendingKey<>(slot.hash(), keyOf(slot), writeOf(slot, null, value));
+    var trial = new PendingKey<>(slot.hash(), keyOf(slot), changeOf(slot, null, value));
     lock.lock();
     try {
-      enqueue(null, probe);
+      enqueue(null, trial);
       WriterDeadline deadline = WriterDeadline.fixed(store::now, WriterDeadline.PATIENCE_MILLIS);
-      await(() -> probe.done || probe.rejection != null, deadline::hasPassed);
-      if (probe.done || !sender.withdraw(probe)) {
-        return probe.done; // Unless it is done, the writer may yet take it, so the change stands.
+      await(() -> trial.done || trial.rejection != null, deadline::hasPassed);
+      if (trial.done || !sender.withdraw(trial)) {
+        return trial.done; // Unless it is done, the writer may yet take it, so the change is committed.
       }
       awaitRoom(/* unlessRejected= */ false);
       return false;
@@ -135,18 +135,18 @@ public final class WriteBehind<K, V> {
   }
 
   /**
-   * Takes on a change that now stands.
+   * Takes on a change that has been committed.
    *
    * @param value the new value, or null for a removal
    * @param stored whether the store took the value, which it must have done as held
    */
   public void add(Slot<K, V> slot, @Nullable V value, boolean stored) {
-    PendingChange<V> write = writeOf(slot, stored ? slot.pin() : null, value);
+    PendingChange<V> change = changeOf(slot, stored ? slot.pin() : null, value);
     try {
       PendingKey<K, V> known = pending.find(slot);
-      enqueue(known, new PendingKey<>(slot.hash(), known != null ? known.key : keyOf(slot), write));
+      enqueue(known, new PendingKey<>(slot.hash(), known != null ? known.key : keyOf(slot), change));
     } catch (Throwable e) {
-      write.release();
+      change.release();
       throw e;
     }
   }
@@ -155,7 +155,7 @@ public final class WriteBehind<K, V> {
     return slot.isUsable() ? slot.copyOfKey() : slot.key();
   }
 
-  private PendingChange<V> writeOf(
+  private PendingChange<V> changeOf(
       Slot<K, V> slot, @Nullable PinnedValue<V> pinned, @Nullable V value) {
     return pinned == null && value != null
         ? new PendingChange<>(null, slot.copyOf(value), slot.weight())
@@ -179,19 +179,19 @@ public final class WriteBehind<K, V> {
 
   /** Waits until every change so far is written, or throws naming what is left. */
   public void flush() {
-    WriterDeadline deadline = WriterDeadline.patient(store::now);
-    FlushPoint mark = mark(deadline, /* retry= */ true);
+    WriterDeadline deadline = WriterDeadline.renewedByProgress(store::now);
+    FlushPoint flush = beginFlush(deadline, /* retry= */ true);
     List<PendingKey<K, V>> left;
     Wait wait;
     lock.lock();
     try {
-      wait = await(mark::isWritten, deadline::hasPassed);
-      left = pending.coveredBy(mark);
+      wait = await(flush::isWritten, deadline::hasPassed);
+      left = pending.coveredBy(flush);
       if (!left.isEmpty() && sender.isStopped()) {
         throw closed();
       }
     } finally {
-      pending.unmark(mark);
+      pending.endFlush(flush);
       lock.unlock();
     }
     if (!left.isEmpty()) {
@@ -220,26 +220,26 @@ public final class WriteBehind<K, V> {
     return sender.thread() == Thread.currentThread();
   }
 
-  /** Has every change so far sent without delay, until the mark is {@linkplain #unmark removed}. */
-  FlushPoint mark(WriterDeadline deadline, boolean retry) {
+  /** Has every change so far sent without delay, until the flush point is {@linkplain #endFlush removed}. */
+  FlushPoint beginFlush(WriterDeadline deadline, boolean retry) {
     return locked(
         () -> {
           sender.wake(retry);
-          return pending.mark(deadline, retry);
+          return pending.beginFlush(deadline, retry);
         });
   }
 
-  void unmark(FlushPoint mark) {
+  void endFlush(FlushPoint flush) {
     lock.lock();
     try {
-      pending.unmark(mark);
+      pending.endFlush(flush);
     } finally {
       lock.unlock();
     }
   }
 
-  /** Waits for a condition on a mark, unless the time is up or the writer needs this thread. */
-  void awaitMark(BooleanSupplier done, BooleanSupplier timeIsUp) {
+  /** Waits for a condition on a flush point, unless the time is up or the writer needs this thread. */
+  void awaitFlush(BooleanSupplier done, BooleanSupplier timeIsUp) {
     locked(() -> await(done, timeIsUp));
   }
 
@@ -249,7 +249,7 @@ public final class WriteBehind<K, V> {
   }
 
   /** Refuses the changes of all threads but those for which {@code admitted} is true. */
-  void seal(BooleanSupplier admitted) {
+  void restrictTo(BooleanSupplier admitted) {
     lock.lock();
     try {
       admission = sender.isStopped() ? admission : admitted;
@@ -269,9 +269,9 @@ public final class WriteBehind<K, V> {
     }
   }
 
-  /** Notes that a wait for the mark's answers has ended, perhaps without them. */
-  void noteIfStuck(FlushPoint mark) {
-    locked(() -> stuckInCall = mark.isAnswered() ? -1 : sender.calls());
+  /** Notes that a wait for the flush point's answers has ended, perhaps without them. */
+  void noteIfStuck(FlushPoint flush) {
+    locked(() -> stuckInCall = flush.isAnswered() ? -1 : sender.calls());
   }
 
   /** Returns whether the writer has not returned since a wait for its answers gave up. */

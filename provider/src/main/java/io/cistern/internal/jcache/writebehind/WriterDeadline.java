@@ -30,7 +30,7 @@ final class WriterDeadline {
   }
 
   /** Returns a deadline that moves on whenever a writer takes a change that is waited for. */
-  static WriterDeadline patient(LongSupplier clock) {
+  static WriterDeadline renewedByProgress(LongSupplier clock) {
     return new WriterDeadline(clock, PATIENCE_MILLIS, /* renewable= */ true);
   }
 

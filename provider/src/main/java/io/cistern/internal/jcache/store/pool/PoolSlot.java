@@ -38,7 +38,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   // The key.
   private final K key;
-  private final @Nullable CacheException unusable;
+  private final @Nullable CacheException keyError;
   private boolean canonical;
   private @Nullable StoredKey storedKey;
 
@@ -51,12 +51,12 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   private @Nullable V staged;
   private @Nullable PoolFullException refusal;
 
-  /** Creates the slot of the key at which the scratch is {@linkplain Scratch#aim aimed}. */
-  PoolSlot(PoolStore<K, V> store, K key, Scratch scratch, @Nullable CacheException unusable) {
+  /** Creates the slot of the key at which the scratch is {@linkplain Scratch#encodeKey aimed}. */
+  PoolSlot(PoolStore<K, V> store, K key, Scratch scratch, @Nullable CacheException keyError) {
     this.store = store;
     this.key = key;
     this.scratch = scratch;
-    this.unusable = unusable;
+    this.keyError = keyError;
     probe = scratch.probe;
     canonical = !probe.isHashGiven();
   }
@@ -64,7 +64,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   static <K, V> PoolSlot<K, V> open(PoolStore<K, V> store, K key, Scratch scratch) {
     try {
       return new PoolSlot<>(
-          store, key, scratch, scratch.aim(store.name, store.keyspace, store.keys, key));
+          store, key, scratch, scratch.encodeKey(store.name, store.keyspace, store.keys, key));
     } catch (Throwable e) {
       scratch.giveBack();
       throw e;
@@ -96,7 +96,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public boolean isUsable() {
-    return unusable == null;
+    return keyError == null;
   }
 
   /**
@@ -109,16 +109,16 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public Found read(Read how) {
-    return complete(unusable == null ? readBytes(how) : Found.NOTHING, how);
+    return retryWithEqualKey(keyError == null ? readBytes(how) : Found.NOTHING, how);
   }
 
   /** Takes over what the store's own get found, in place of a {@link #read}. */
-  Found adopt(byte @Nullable [] bytes) {
+  Found continueRead(byte @Nullable [] bytes) {
     fetched = bytes;
-    return complete(unusable == null ? classify(bytes != null) : Found.NOTHING, Read.USE);
+    return retryWithEqualKey(keyError == null ? classify(bytes != null) : Found.NOTHING, Read.USE);
   }
 
-  private Found complete(Found byBytes, Read how) {
+  private Found retryWithEqualKey(Found byBytes, Read how) {
     Found found = byBytes;
     if (found == Found.NOTHING && !canonical && aimAtEqualKey()) {
       found = readBytes(how);
@@ -180,8 +180,8 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   @Override
   @SuppressWarnings("ReferenceEquality")
   public void stage(V value) {
-    if (unusable != null) {
-      throw unusable;
+    if (keyError != null) {
+      throw keyError;
     }
     if (value == staged) {
       return;
@@ -257,8 +257,8 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   /** A hold would end with the entry, while a lease outlasts it. */
   @Override
   public @Nullable PinnedValue<V> pin() {
-    Lease lease = keyspace().lease(probe);
-    keyspace().release(probe);
+    Lease lease = keyspace().retainUncounted(probe);
+    keyspace().endHold(probe);
     return lease == null ? null : new LeasedValue<>(store, lease, isRaw(requireNonNull(staged)));
   }
 

@@ -66,10 +66,10 @@ public final class PoolStore<K, V> implements Store<K, V> {
   @Nullable V get(K key, Getter<K, V> getter, long started, UnaryOperator<Slot<K, V>> wrap) {
     Scratch scratch = Scratch.borrow();
     try {
-      CacheException unusable = scratch.aim(name, keyspace, keys, key);
+      CacheException keyError = scratch.encodeKey(name, keyspace, keys, key);
       Probe probe = scratch.probe;
       long idleMillis = getter.idleMillis();
-      byte[] bytes = unusable == null ? keyspace.get(probe, idleMillis) : null;
+      byte[] bytes = keyError == null ? keyspace.get(probe, idleMillis) : null;
       if (bytes != null) {
         try {
           V value = decodeValue(bytes, probe.valueLength(), probe.isRaw());
@@ -79,8 +79,8 @@ public final class PoolStore<K, V> implements Store<K, V> {
           // The general route meets the same failure, and drops the entry.
         }
       }
-      var slot = new PoolSlot<>(this, key, scratch, unusable);
-      return getter.resume(wrap.apply(slot), slot.adopt(bytes), started);
+      var slot = new PoolSlot<>(this, key, scratch, keyError);
+      return getter.resume(wrap.apply(slot), slot.continueRead(bytes), started);
     } finally {
       scratch.giveBack();
     }

@@ -64,24 +64,24 @@ public final class Scratch {
    *
    * @return null, or what a put must throw if the key has no encoding
    */
-  public @Nullable CacheException aim(String cache, Keyspace keyspace, Codec keys, Object original) {
-    CacheException unusable = null;
+  public @Nullable CacheException encodeKey(String cache, Keyspace keyspace, Codec keys, Object original) {
+    CacheException keyError = null;
     try {
       keys.encode(original, key);
       if (key.size() > Keyspace.MAX_KEY_LENGTH) {
         String why = "It has %d bytes, and the most is %d. Use a digest of it as the key.";
-        unusable =
+        keyError =
             cannotStore(cache, "key", why.formatted(key.size(), Keyspace.MAX_KEY_LENGTH), null);
       }
     } catch (CodecException e) {
-      unusable = cannotStore(cache, "key", e.getMessage(), e);
+      keyError = cannotStore(cache, "key", e.getMessage(), e);
     }
-    if (unusable == null && keys.isCanonical(original)) {
+    if (keyError == null && keys.isCanonical(original)) {
       keyspace.aim(probe, key.array(), key.size());
     } else {
       probe.aim(key.array(), key.size(), Keys.hash(original));
     }
-    return unusable;
+    return keyError;
   }
 
   /** Returns the exception for a key or a value that has no encoding. */
