@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds, fetches and allocates blocks.
  *
- * <p>Blocks live in the {@link PooledBlocks}; the heap knows only those in use. A local block has at
- * most one {@link OpenBlock}, whose lock orders its changes. A global score has a key lock, so
+ * <p>Blocks live in the {@link PooledBlocks}; the heap knows only those in use. A local block has
+ * at most one {@link OpenBlock}, whose lock orders its changes. A global score has a key lock, so
  * that its block is fetched once and stored once. A shared block's lock is taken before a key lock.
  */
 final class PoolBlockCache implements BlockCache {
@@ -35,7 +35,7 @@ final class PoolBlockCache implements BlockCache {
   private final int maxBlockSize;
   private final int scoreLength;
   private final AtomicInteger lastAddress = new AtomicInteger();
-  private final KeyLocks locks;
+  private final KeyLocks locks = new KeyLocks("blocks");
 
   /** Each key is the block's own score object, so the entry lasts as long as the block is local. */
   private final Map<Score, WeakReference<OpenBlock>> localsInUse = new WeakHashMap<>();
@@ -51,7 +51,7 @@ final class PoolBlockCache implements BlockCache {
     this.writer = writer;
     this.hash = hash;
     this.maxBlockSize = maxBlockSize;
-    locks = new KeyLocks(blocks.toString());
+
     scoreLength = hash.apply(new byte[0]).toBytes().length;
   }
 
@@ -147,7 +147,7 @@ final class PoolBlockCache implements BlockCache {
 
   private <T extends @Nullable Object> T withLock(Score score, Supplier<T> work) {
     var lock = new KeyLock(score.hashCode(), score);
-    for (KeyLock other; (other = locks.tryLock(lock)) != null; locks.await(other)) {
+    for (KeyLock other; (other = locks.tryLock(lock)) != null; other.awaitRelease()) {
       if (other.isMine()) {
         return work.get(); // The block store has called back for the block that it is reading.
       }

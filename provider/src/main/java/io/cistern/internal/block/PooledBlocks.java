@@ -97,7 +97,8 @@ final class PooledBlocks {
     Lease lease = keyspace.retainUncounted(keyspace.probe(score.toBytes()));
     try {
       if (lease == null) {
-        return keyspace.putAndRetain(keyspace.probe(score.toBytes()), payload(contents, type, false));
+        return keyspace.putAndRetain(
+            keyspace.probe(score.toBytes()), payload(contents, type, false));
       } else if (typeOf(lease) != type) {
         keyspace.put(alias(score, type), payload(new byte[0]));
       }

@@ -92,7 +92,8 @@ final class ByteCacheBuilder implements ByteCache.Builder {
               .formatted(keyspace));
     }
     ByteCache cache =
-        new PoolByteCache(engine, keyspace, name, lifeMillis, readsProlong ? lifeMillis : 0, onMiss);
+        new PoolByteCache(
+            engine, keyspace, name, lifeMillis, readsProlong ? lifeMillis : 0, onMiss);
     BiConsumer<ByteCache, byte[]> callback = onEvict;
     if (callback != null) {
       keyspace.observe(

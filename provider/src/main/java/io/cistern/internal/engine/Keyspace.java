@@ -18,9 +18,9 @@ import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.space.Step;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.Counters;
+import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.OfferedEntry;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
-import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.write.Condition;
 import io.cistern.internal.engine.write.EntryChanges;
@@ -217,7 +217,8 @@ public final class Keyspace implements AutoCloseable {
   }
 
   /** Makes an entry that was put as {@linkplain Payload#held held} evictable. */
-  public void endHold(Probe key) { changes.endHold(key);
+  public void endHold(Probe key) {
+    changes.endHold(key);
   }
 
   private void checkLength(Probe key) {

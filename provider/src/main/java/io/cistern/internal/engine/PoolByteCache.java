@@ -152,7 +152,8 @@ final class PoolByteCache implements ByteCache {
     Probe probe = probe(key);
     OnMissCall waiting = waitingFor(key);
     try {
-      Outcome outcome = replace ? keyspace.put(probe, payload) : keyspace.putIfAbsent(probe, payload);
+      Outcome outcome =
+          replace ? keyspace.put(probe, payload) : keyspace.putIfAbsent(probe, payload);
       if (outcome == Outcome.DECLINED) {
         return false;
       }

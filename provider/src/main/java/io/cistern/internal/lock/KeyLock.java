@@ -118,6 +118,11 @@ public final class KeyLock extends AbstractQueuedSynchronizer {
     }
   }
 
+  /** Waits for the release, through interrupts and with no check for a deadlock. */
+  public void awaitRelease() {
+    acquireShared(0);
+  }
+
   boolean isReleased() {
     return getState() == RELEASED;
   }

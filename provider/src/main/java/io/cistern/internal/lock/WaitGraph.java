@@ -37,7 +37,7 @@ public final class WaitGraph {
       if (closesCircle(wait)) {
         return false;
       }
-      lock.acquireShared(0);
+      lock.awaitRelease();
       return true;
     } finally {
       WAITING.remove(Thread.currentThread());

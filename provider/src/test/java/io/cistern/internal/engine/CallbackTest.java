@@ -185,7 +185,8 @@ class CallbackTest {
     ByteCache cache = pools.open(MIB).newCache("cache").create();
     AtomicLong offers = new AtomicLong();
     cache.put(key(0), new byte[600_000]);
-    Pools.keyspaceOf(cache).observe(OfferedEntry.Cause.EVICTED, departure -> offers.incrementAndGet());
+    Pools.keyspaceOf(cache)
+        .observe(OfferedEntry.Cause.EVICTED, departure -> offers.incrementAndGet());
 
     Thread.currentThread().interrupt();
     Throwable thrown = catchThrowable(() -> cache.put(key(1), new byte[600_000]));

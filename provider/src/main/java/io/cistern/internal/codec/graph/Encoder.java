@@ -54,7 +54,8 @@ public abstract class Encoder {
   private boolean inexact;
   private @Nullable IdentityHashMap<Object, @Nullable Object> replacements;
 
-  protected Encoder(ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
+  protected Encoder(
+      ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
     this.nesting = nesting;
     this.omissions = omissions;
     this.classes = classes;

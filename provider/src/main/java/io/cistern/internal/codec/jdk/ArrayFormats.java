@@ -4,8 +4,8 @@ import static io.cistern.internal.codec.graph.FunctionFormat.leaf;
 
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
-import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

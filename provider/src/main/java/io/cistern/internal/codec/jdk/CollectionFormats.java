@@ -4,9 +4,9 @@ import static io.cistern.internal.codec.graph.FunctionFormat.container;
 import static io.cistern.internal.codec.graph.FunctionFormat.singleton;
 
 import io.cistern.internal.codec.graph.Decoder;
-import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package io.cistern.internal.codec.jdk;
 
-import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.reflect.SerialReflection;
 import io.cistern.internal.codec.reflect.ViewSnapshots;
 import java.io.IOException;

@@ -2,8 +2,8 @@ package io.cistern.internal.codec.object;
 
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.graph.ClassTable;
-import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.ContainmentRules;
+import io.cistern.internal.codec.graph.Encoder;
 import io.cistern.internal.codec.graph.OmittedFields;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +19,11 @@ public final class ObjectEncoder extends Encoder {
   }
 
   public static void encode(
-      Object root, ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting)
+      Object root,
+      ClassTable classes,
+      Output out,
+      OmittedFields omissions,
+      ContainmentRules nesting)
       throws IOException {
     var encoder = new ObjectEncoder(classes, out, omissions, nesting);
     if (!encoder.tryWrite(root)) {

@@ -3,8 +3,8 @@ package io.cistern.internal.codec.portable;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.cistern.internal.codec.CodecException;
-import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.Format;
+import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.object.ClassLayer;
 import io.cistern.internal.codec.object.RecordFormat;

@@ -72,7 +72,8 @@ public sealed interface KeyEquality {
       }
       for (int i = 0; i < parts.size(); i++) {
         Field field = fields.get(i);
-        values[layer.indexOf(field.getName(), null)] = KeyEqualities.fit(parts.get(i), field.getType());
+        values[layer.indexOf(field.getName(), null)] =
+            KeyEqualities.fit(parts.get(i), field.getType());
       }
       layer.assign(key, values);
       return key;

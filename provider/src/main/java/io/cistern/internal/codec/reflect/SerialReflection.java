@@ -77,7 +77,8 @@ public final class SerialReflection {
 
   /**
    * Returns a method that sets all the serializable fields of one class, final or not, from a
-   * {@link FieldValuesStream}. Returns null before Java 24, and for a class that the JDK has none for.
+   * {@link FieldValuesStream}. Returns null before Java 24, and for a class that the JDK has none
+   * for.
    */
   public static @Nullable MethodHandle defaultReadObject(Class<?> type) {
     return Runtime.version().feature() < 24 ? null : method("defaultReadObject", type, READ_HOOK);

@@ -90,7 +90,11 @@ public final class StandardCodec implements Codec {
   }
 
   public static void encodeGraph(
-      Object value, ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
+      Object value,
+      ClassTable classes,
+      Output out,
+      OmittedFields omissions,
+      ContainmentRules nesting) {
     try {
       ObjectEncoder.encode(value, classes, out, omissions, nesting);
     } catch (RefusingFormat.RefusedException e) {

@@ -1,7 +1,7 @@
 package io.cistern.internal.engine.entry;
 
-import io.cistern.internal.engine.extent.Extents;
 import io.cistern.internal.engine.extent.ChainView;
+import io.cistern.internal.engine.extent.Extents;
 import io.cistern.internal.engine.memory.Memory;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;

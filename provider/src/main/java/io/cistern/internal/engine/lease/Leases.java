@@ -128,9 +128,12 @@ public final class Leases {
     try {
       pass.settle();
       boolean cacheIsFull = cache.share.bytes() > cache.share.max();
-      long wanted = cache.share.isEvictable() ? 0 : 2L * cache.packing.maxEntrySize;
+      long next = 2L * cache.packing.maxEntrySize;
+      boolean needsNext =
+          !cache.share.isEvictable()
+              && cache.share.liveBytes() + Entries.singleHeaderLength(0) <= cache.share.max();
       return !cache.isClosed()
-          && (cacheIsFull || pool.room() < wanted)
+          && (cacheIsFull || pool.room() < (needsNext ? next : 0))
           && pass.failedSteps() == 0
           && !OfferStep.isTooDeep()
           && pass.step(cache, cacheIsFull);

@@ -348,8 +348,8 @@ public final class Memory implements AutoCloseable {
   }
 
   /**
-   * Loads the cache lines of a range that is about to be used, for {@link #consume}. Loads that miss
-   * overlap far better than stores do.
+   * Loads the cache lines of a range that is about to be used, for {@link #consume}. Loads that
+   * miss overlap far better than stores do.
    */
   public int prefetch(long address, int length) {
     MappedByteBuffer chunk = chunk(address);

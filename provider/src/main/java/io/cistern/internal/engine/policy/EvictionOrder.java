@@ -138,7 +138,9 @@ public final class EvictionOrder {
   /** Returns how long a victim must have lain unused for a returning key to take its place. */
   private long ageToBeat(int ghost) {
     double inSmall = GhostTable.isFromMain(ghost) ? 0 : size * border.smallPart;
-    return (long) ((insertionCount - ghostClock.startOf(GhostTable.epochOf(ghost)) + inSmall) * CLEARLY_SOONER);
+    return (long)
+        ((insertionCount - ghostClock.startOf(GhostTable.epochOf(ghost)) + inSmall)
+            * CLEARLY_SOONER);
   }
 
   /**
@@ -237,7 +239,9 @@ public final class EvictionOrder {
   public void remember(Share share, int hash, int length, boolean fromMain) {
     if (adaptive) {
       ghosts.add(
-          GhostTable.keyOf(share, hash), ghostClock.evict(fromMain, length, insertionCount, size), fromMain);
+          GhostTable.keyOf(share, hash),
+          ghostClock.evict(fromMain, length, insertionCount, size),
+          fromMain);
     }
   }
 

@@ -50,8 +50,8 @@ public final class EntryReader {
   /**
    * Returns an array that holds the value, or null.
    *
-   * @param idleMillis the milliseconds of life that this use leaves the entry at least, which may be zero;
-   *     or {@link #PEEK}, which leaves no trace and sees an expired entry too
+   * @param idleMillis the milliseconds of life that this use leaves the entry at least, which may
+   *     be zero; or {@link #PEEK}, which leaves no trace and sees an expired entry too
    */
   public byte @Nullable [] copy(
       int hash, byte[] key, int keyLength, @Nullable Probe out, long idleMillis) {

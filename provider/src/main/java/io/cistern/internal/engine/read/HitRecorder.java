@@ -11,7 +11,8 @@ import io.cistern.internal.engine.state.PoolState;
  * Records the uses of one cache's entries, for the eviction order and the time to idle.
  *
  * <p>A hit writes only the entry's hits and idle deadline, only when they change, and only after
- * turning the version that it read into the stripe's lock, which proves that the entry is still the one it read.
+ * turning the version that it read into the stripe's lock, which proves that the entry is still the
+ * one it read.
  */
 public final class HitRecorder {
   private final PoolState pool;
@@ -29,10 +30,12 @@ public final class HitRecorder {
   }
 
   /** Validates a read, and records it as a use. */
-  boolean validateAndRecord(long entry, int hash, long version, long idleMillis, long deadline, long now) {
+  boolean validateAndRecord(
+      long entry, int hash, long version, long idleMillis, long deadline, long now) {
     boolean addsHit = countsHit(entry);
     long newDeadline = afterUse(entry, deadline, now, idleMillis);
-    if ((addsHit || newDeadline > deadline) && (Stripes.isLocked(version) || stripes.tryLock(hash, version))) {
+    if ((addsHit || newDeadline > deadline)
+        && (Stripes.isLocked(version) || stripes.tryLock(hash, version))) {
       try {
         recordUse(entry, addsHit, newDeadline, deadline);
       } finally {
@@ -72,7 +75,10 @@ public final class HitRecorder {
   public void recordUse(long entry, long idleMillis) {
     long deadline = entries.deadline(entry);
     recordUse(
-        entry, countsHit(entry), afterUse(entry, deadline, pool.nowIfTimed(deadline), idleMillis), deadline);
+        entry,
+        countsHit(entry),
+        afterUse(entry, deadline, pool.nowIfTimed(deadline), idleMillis),
+        deadline);
   }
 
   private void recordUse(long entry, boolean addsHit, long newDeadline, long deadline) {

@@ -24,7 +24,8 @@ public final class AutoResizer {
    * Creates it for a pool of a range of sizes, which {@code resize} brings as near a size as it
    * can.
    */
-  public AutoResizer(PoolState pool, MemoryGauge gauge, long least, long full, LongConsumer resize) {
+  public AutoResizer(
+      PoolState pool, MemoryGauge gauge, long least, long full, LongConsumer resize) {
     this.pool = pool;
     this.gauge = gauge;
     this.full = full;

@@ -75,7 +75,9 @@ public final class EvictionPass {
       space.packer.takeCounts(owner); // Dead bytes do not count toward a minimum.
     }
     long bytes = owner.equals(cache) ? Long.MAX_VALUE : owner.share.aboveMinimum();
-    Step eviction = space.evictor.beginEviction(victim, fruitless >= MAX_FRUITLESS, Math.min(maxBytesPerStep, bytes));
+    Step eviction =
+        space.evictor.beginEviction(
+            victim, fruitless >= MAX_FRUITLESS, Math.min(maxBytesPerStep, bytes));
     fruitless += eviction instanceof ReclaimStep ? 1 : 0;
     offers += eviction instanceof OfferStep ? 1 : 0;
     return eviction;

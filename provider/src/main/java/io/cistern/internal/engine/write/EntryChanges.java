@@ -10,8 +10,8 @@ import io.cistern.internal.engine.space.Packer;
 import io.cistern.internal.engine.space.Remover;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Housekeeper;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.PoolState;
 
 /**

@@ -19,8 +19,8 @@ import io.cistern.internal.engine.read.HitRecorder;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.Appender;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Housekeeper;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.OpenExtent;
 import io.cistern.internal.engine.state.Packing;
 import io.cistern.internal.engine.state.PoolState;
@@ -30,7 +30,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One cache's puts. Nearly all are done under the key's stripe, by overwriting the old value or by
  * appending a packed entry to an open extent. A put takes the pool's lock when it needs a new
- * extent ({@link OpenExtentSearch}), or when its entry is to be a single one ({@link SingleEntryPut}).
+ * extent ({@link OpenExtentSearch}), or when its entry is to be a single one ({@link
+ * SingleEntryPut}).
  */
 public final class Puts {
   /** What came of trying a put under the stripe. */

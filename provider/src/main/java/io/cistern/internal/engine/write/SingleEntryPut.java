@@ -20,8 +20,8 @@ import io.cistern.internal.engine.space.EvictionPass;
 import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.Housekeeper;
+import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.support.Backoff;
 import java.util.Objects;
@@ -196,7 +196,8 @@ final class SingleEntryPut {
     outcome = condition.check(entries, key.hash(), replaced ? old : NULL);
     deadline = replaced ? value.deadlineReplacing(entries.deadline(old)) : value.deadlineIfNew();
     reusable = present && !entries.isPacked(old) && !entries.has(old, PINNED) ? old : NULL;
-    oldPackedBytes = present && entries.isPacked(old) && !share.isEvictable() ? pool.packed.sizeOf(old) : 0;
+    oldPackedBytes =
+        present && entries.isPacked(old) && !share.isEvictable() ? pool.packed.sizeOf(old) : 0;
     return old;
   }
 

@@ -49,7 +49,7 @@ final class BulkWrites<K, V> {
         (key, value) -> {
           parts.types().check(key, value);
           Slot<K, V> slot = parts.store().detachedSlot(key);
-          slot.stage(value);
+          path.stage(slot, value);
           slots.add(slot);
           values.put(slot, value);
         });

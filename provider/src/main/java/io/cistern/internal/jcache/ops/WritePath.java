@@ -234,7 +234,7 @@ public final class WritePath<K, V> {
     }
   }
 
-  private void stage(Slot<K, V> slot, V value) {
+  void stage(Slot<K, V> slot, V value) {
     try {
       slot.stage(value);
     } catch (CacheException e) {

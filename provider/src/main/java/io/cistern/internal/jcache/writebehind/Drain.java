@@ -169,7 +169,10 @@ public final class Drain {
     return caches.get().stream().mapToLong(WriteBehind::changes).sum();
   }
 
-  /** A flush point in every cache. All are made before any is waited for, so the writers work at once. */
+  /**
+   * A flush point in every cache. All are made before any is waited for, so the writers work at
+   * once.
+   */
   private final class FlushPoints implements AutoCloseable {
     private final Map<WriteBehind<?, ?>, FlushPoint> flushes = new LinkedHashMap<>();
 

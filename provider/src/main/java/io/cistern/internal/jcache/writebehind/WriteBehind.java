@@ -24,10 +24,10 @@ import org.jspecify.annotations.Nullable;
  * Takes a cache's changes to its writer in the background. This class is the callers' side: it
  * takes changes, and waits for the writer. The {@link Sender} is the writer's side.
  *
- * <p>A change joins the {@link PendingWrites} under its key's lock, once it is committed. A
- * thread may wait for the writer while it holds key locks, and the writer may use the cache. So
- * every wait here gives way as soon as the writer turns out to wait for the waiting thread. Nothing
- * is given up until {@link #stop}. No user code runs under {@link #lock}.
+ * <p>A change joins the {@link PendingWrites} under its key's lock, once it is committed. A thread
+ * may wait for the writer while it holds key locks, and the writer may use the cache. So every wait
+ * here gives way as soon as the writer turns out to wait for the waiting thread. Nothing is given
+ * up until {@link #stop}. No user code runs under {@link #lock}.
  */
 public final class WriteBehind<K, V> {
   /**
@@ -100,7 +100,8 @@ public final class WriteBehind<K, V> {
       WriterDeadline deadline = WriterDeadline.fixed(store::now, WriterDeadline.PATIENCE_MILLIS);
       await(() -> trial.done || trial.rejection != null, deadline::hasPassed);
       if (trial.done || !sender.withdraw(trial)) {
-        return trial.done; // Unless it is done, the writer may yet take it, so the change is committed.
+        return trial
+            .done; // Unless it is done, the writer may yet take it, so the change is committed.
       }
       awaitRoom(/* unlessRejected= */ false);
       return false;
@@ -144,7 +145,8 @@ public final class WriteBehind<K, V> {
     PendingChange<V> change = changeOf(slot, stored ? slot.pin() : null, value);
     try {
       PendingKey<K, V> known = pending.find(slot);
-      enqueue(known, new PendingKey<>(slot.hash(), known != null ? known.key : keyOf(slot), change));
+      enqueue(
+          known, new PendingKey<>(slot.hash(), known != null ? known.key : keyOf(slot), change));
     } catch (Throwable e) {
       change.release();
       throw e;
@@ -220,7 +222,10 @@ public final class WriteBehind<K, V> {
     return sender.thread() == Thread.currentThread();
   }
 
-  /** Has every change so far sent without delay, until the flush point is {@linkplain #endFlush removed}. */
+  /**
+   * Has every change so far sent without delay, until the flush point is {@linkplain #endFlush
+   * removed}.
+   */
   FlushPoint beginFlush(WriterDeadline deadline, boolean retry) {
     return locked(
         () -> {
@@ -238,7 +243,9 @@ public final class WriteBehind<K, V> {
     }
   }
 
-  /** Waits for a condition on a flush point, unless the time is up or the writer needs this thread. */
+  /**
+   * Waits for a condition on a flush point, unless the time is up or the writer needs this thread.
+   */
   void awaitFlush(BooleanSupplier done, BooleanSupplier timeIsUp) {
     locked(() -> await(done, timeIsUp));
   }

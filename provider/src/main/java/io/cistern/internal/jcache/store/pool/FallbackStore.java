@@ -16,7 +16,6 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +28,7 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   final BiConsumer<Object, CodecException> onFallback;
 
   private final Supplier<Store<K, V>> newHeap;
-  private final UnaryOperator<Slot<K, V>> withHeap;
+
   private volatile @Nullable Store<K, V> heap;
 
   // These belong to this object's monitor.
@@ -45,7 +44,6 @@ public final class FallbackStore<K, V> implements Store<K, V> {
     this.pool = pool;
     this.newHeap = newHeap;
     this.onFallback = onFallback;
-    withHeap = slot -> FallbackSlot.foundInPool(this, slot);
   }
 
   /** Returns the number of entries on the heap. */
@@ -73,10 +71,21 @@ public final class FallbackStore<K, V> implements Store<K, V> {
 
   @Override
   public @Nullable V get(K key, Getter<K, V> getter, long started) {
-    Store<K, V> known = heap;
-    return known != null && known.slot(key).read(Read.PRESENCE) != Found.NOTHING
+    return isOnHeap(key)
         ? getThroughSlot(key, getter, started)
-        : pool.get(key, getter, started, withHeap);
+        : pool.get(key, getter, started, this);
+  }
+
+  /** Goes on from the pool's answer. A put may have moved the key to the heap meanwhile. */
+  @Nullable V resume(Getter<K, V> getter, Slot<K, V> inPool, Found found, long started) {
+    Slot<K, V> slot = FallbackSlot.foundInPool(this, inPool);
+    boolean moved = found == Found.NOTHING && isOnHeap(slot.key());
+    return getter.resume(slot, moved ? slot.read(Read.USE) : found, started);
+  }
+
+  private boolean isOnHeap(K key) {
+    Store<K, V> known = heap;
+    return known != null && known.slot(key).read(Read.PRESENCE) != Found.NOTHING;
   }
 
   @Override

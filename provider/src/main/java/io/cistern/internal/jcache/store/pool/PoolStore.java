@@ -4,8 +4,8 @@ import io.cistern.Stats;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Engine;
-import io.cistern.internal.engine.Quota;
 import io.cistern.internal.engine.Keyspace;
+import io.cistern.internal.engine.Quota;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredKey;
@@ -20,7 +20,6 @@ import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
-import java.util.function.UnaryOperator;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -57,13 +56,11 @@ public final class PoolStore<K, V> implements Store<K, V> {
 
   @Override
   public @Nullable V get(K key, Getter<K, V> getter, long started) {
-    return get(key, getter, started, UnaryOperator.identity());
+    return get(key, getter, started, null);
   }
 
-  /**
-   * Like the other {@code get}, and passes a slot through {@code wrap} on its way to the getter.
-   */
-  @Nullable V get(K key, Getter<K, V> getter, long started, UnaryOperator<Slot<K, V>> wrap) {
+  /** Like the other {@code get}. An owner goes on with all but a plain hit. */
+  @Nullable V get(K key, Getter<K, V> getter, long started, @Nullable FallbackStore<K, V> owner) {
     Scratch scratch = Scratch.borrow();
     try {
       CacheException keyError = scratch.encodeKey(name, keyspace, keys, key);
@@ -71,22 +68,24 @@ public final class PoolStore<K, V> implements Store<K, V> {
       long idleMillis = getter.idleMillis();
       byte[] bytes = keyError == null ? keyspace.get(probe, idleMillis) : null;
       if (bytes != null) {
+        shortenTo(idleMillis, probe);
         try {
-          V value = decodeValue(bytes, probe.valueLength(), probe.isRaw());
-          shortenTo(idleMillis, probe);
-          return getter.hit(value, started);
+          return getter.hit(decodeValue(bytes, probe.valueLength(), probe.isRaw()), started);
         } catch (CodecException e) {
           // The general route meets the same failure, and drops the entry.
         }
       }
       var slot = new PoolSlot<>(this, key, scratch, keyError);
-      return getter.resume(wrap.apply(slot), slot.continueRead(bytes), started);
+      Slot.Found found = slot.continueRead(bytes);
+      return owner == null
+          ? getter.resume(slot, found, started)
+          : owner.resume(getter, slot, found, started);
     } finally {
       scratch.giveBack();
     }
   }
 
-  /** The keyspace only prolongs, and an entry with its own time to live may have more left. */
+  /** A read only moves a deadline later, so this shortens a time to live above the idle time. */
   private void shortenTo(long idleMillis, Probe read) {
     if (idleMillis != 0 && read.readAt() >= 0 && read.deadline() - read.readAt() > idleMillis) {
       keyspace.setDeadline(read, read.readAt() + idleMillis);

@@ -64,7 +64,8 @@ public final class Scratch {
    *
    * @return null, or what a put must throw if the key has no encoding
    */
-  public @Nullable CacheException encodeKey(String cache, Keyspace keyspace, Codec keys, Object original) {
+  public @Nullable CacheException encodeKey(
+      String cache, Keyspace keyspace, Codec keys, Object original) {
     CacheException keyError = null;
     try {
       keys.encode(original, key);
