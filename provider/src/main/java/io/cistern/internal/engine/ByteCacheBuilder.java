@@ -98,9 +98,9 @@ final class ByteCacheBuilder implements ByteCache.Builder {
     if (callback != null) {
       keyspace.observe(
           OfferedEntry.Cause.EVICTED,
-          departure -> {
-            callback.accept(cache, departure.key());
-            departure.remove();
+          offered -> {
+            callback.accept(cache, offered.key());
+            offered.remove();
           });
     }
     return cache;

@@ -43,7 +43,7 @@ public final class Engine implements Pool {
   private final PoolSettings settings;
   private final Resizer resizer;
   private final Housekeeper housekeeper;
-  private final @Nullable AutoResizer elasticity;
+  private final @Nullable AutoResizer autoResizer;
   private final Queue<Keyspace> unemptied = new ConcurrentLinkedQueue<>();
   private volatile boolean postponing;
   private volatile boolean lent;
@@ -59,12 +59,12 @@ public final class Engine implements Pool {
             state, this::maintain, () -> settings.isElastic() || resizer.hasUnfinishedWork());
     leases = new Leases(space, housekeeper);
     LongConsumer follow = size -> resizer.resize(settings.round(size), false);
-    elasticity =
+    autoResizer =
         settings.isElastic()
             ? new AutoResizer(state, gauge, settings.minSize(), settings.size(), follow)
             : null;
-    if (elasticity != null) {
-      elasticity.start();
+    if (autoResizer != null) {
+      autoResizer.start();
       startHousekeeper();
     }
   }
@@ -108,8 +108,8 @@ public final class Engine implements Pool {
     space.reaper.expireInBackground();
     leases.releaseDropped();
     resizer.resume();
-    if (elasticity != null) {
-      elasticity.poll();
+    if (autoResizer != null) {
+      autoResizer.poll();
     }
   }
 

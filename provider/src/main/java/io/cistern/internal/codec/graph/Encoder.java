@@ -41,7 +41,7 @@ public abstract class Encoder {
   private final ClassTable classes;
   private final Output out;
   private final OmittedFields omissions;
-  private final ContainmentRules nesting;
+  private final ContainmentRules containment;
   private final HandleTable handles = new HandleTable();
 
   /** The ascending handles of the enclosing objects that the reader will not have created yet. */
@@ -55,8 +55,8 @@ public abstract class Encoder {
   private @Nullable IdentityHashMap<Object, @Nullable Object> replacements;
 
   protected Encoder(
-      ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
-    this.nesting = nesting;
+      ClassTable classes, Output out, OmittedFields omissions, ContainmentRules containment) {
+    this.containment = containment;
     this.omissions = omissions;
     this.classes = classes;
     this.out = out;
@@ -96,8 +96,8 @@ public abstract class Encoder {
     return classes;
   }
 
-  public ContainmentRules nesting() {
-    return nesting;
+  public ContainmentRules containment() {
+    return containment;
   }
 
   public OmittedFields omissions() {
@@ -110,31 +110,31 @@ public abstract class Encoder {
       return;
     }
     ClassPlan plan = classes.planOf(original.getClass());
-    Object value = nesting.nameOrSelf(original, plan);
+    Object value = containment.nameOrSelf(original, plan);
     if (value != original) {
       plan = classes.planOf(value.getClass());
     }
-    ContainmentRules.Scope outerScope = nesting.scope();
+    ContainmentRules.Scope outerScope = containment.scope();
     int outerUncreated = uncreatedCount;
     int outerDepth = depth;
     try {
-      nesting.enter(value, plan);
+      containment.enter(value, plan);
       if (plan.writeReplace() != null) {
         value = replacementOf(original, plan);
         if (value == null || Scalars.isScalar(value.getClass())) {
           writeScalar(value);
           return;
         }
-        value = nesting.nameOrSelf(value, classes.planOf(value.getClass()));
+        value = containment.nameOrSelf(value, classes.planOf(value.getClass()));
         plan = classes.planOf(value.getClass());
-        nesting.enter(value, plan);
+        containment.enter(value, plan);
       }
       Format<Object> format = enter(value, plan);
       if (format != null) {
         format.write(value, this);
       }
     } finally {
-      nesting.restore(outerScope);
+      containment.restore(outerScope);
       uncreatedCount = outerUncreated;
       depth = outerDepth;
     }
@@ -147,7 +147,7 @@ public abstract class Encoder {
     writeObject(
         comparator == null || first == null
             ? comparator
-            : nesting.nameOrComparator(comparator, first));
+            : containment.nameOrComparator(comparator, first));
   }
 
   /** Writes a count and that many objects. */

@@ -197,7 +197,7 @@ public final class PlainFields {
     }
     noteOmitted(encoder.omissions());
     for (int i = 0; i < fields.length; i++) {
-      Object value = encoder.nesting().nameOrSelf(fields[i].get(owner));
+      Object value = encoder.containment().nameOrSelf(fields[i].get(owner));
       if (keeps(i, value, encoder)) {
         fields[i].write(value, encoder);
       } else {

@@ -134,11 +134,11 @@ public record ClassLayer(
     for (int i = 0; i < values.length; i++) {
       // Reading the next field may hash the owner, so the fields read so far are set first.
       if (i > 0 && fields[i].kind() == SerialField.REFERENCE && decoder.mayLeadBack()) {
-        ObjectDecoder.fieldSourceOf(decoder).assign(defaultReadObject, owner, source);
+        ObjectDecoder.fieldValuesOf(decoder).assign(defaultReadObject, owner, source);
       }
       values[i] = fields[i].read(decoder);
     }
-    ObjectDecoder.fieldSourceOf(decoder).assign(defaultReadObject, owner, source);
+    ObjectDecoder.fieldValuesOf(decoder).assign(defaultReadObject, owner, source);
   }
 
   /** Sets every field, to the value at its place. */

@@ -44,7 +44,7 @@ final class JavaWriter extends ObjectOutputStream {
   private final Output out;
   private final Output reference = new Output(16);
 
-  private final ContainmentRules nesting;
+  private final ContainmentRules containment;
   private PlainFieldsInJavaStream.@Nullable Packer packer;
   private int depthAllowed;
   private long objectsUntilCheck;
@@ -56,7 +56,7 @@ final class JavaWriter extends ObjectOutputStream {
     this.encoder = encoder;
     this.classes = encoder.classes();
     this.out = encoder.out();
-    this.nesting = encoder.nesting();
+    this.containment = encoder.containment();
     enableReplaceObject(true);
   }
 
@@ -66,11 +66,11 @@ final class JavaWriter extends ObjectOutputStream {
     objectsUntilCheck = depthAllowed;
     out.write(Tag.JAVA);
     int mark = out.beginSection();
-    ContainmentRules.Scope outer = nesting.scope();
+    ContainmentRules.Scope outer = containment.scope();
     try {
       writeObject(value);
     } finally {
-      nesting.restore(outer);
+      containment.restore(outer);
     }
     flush();
     out.endSection(mark);
@@ -108,13 +108,13 @@ final class JavaWriter extends ObjectOutputStream {
       checkDepth(value);
     }
     ClassPlan plan = classes.planOf(value.getClass());
-    if (nesting.nameOrSelf(value, plan) instanceof StaticConstants.Name name) {
+    if (containment.nameOrSelf(value, plan) instanceof StaticConstants.Name name) {
       return standInOrSelf(name);
     } else if (plan.needsParcel()) {
       return replaceWithParcel(value, plan);
     }
     // The stream does not report where an object ends, so its scope ends with the enclosing one.
-    nesting.enter(value, plan);
+    containment.enter(value, plan);
     if (plan.traits().kind() == Traits.Kind.VIEW) {
       return ViewSnapshots.of(value);
     } else if (plan.plainFields() != null) {
@@ -158,14 +158,14 @@ final class JavaWriter extends ObjectOutputStream {
     if (shell != null) {
       return shell;
     }
-    ContainmentRules.Scope outer = nesting.scope();
+    ContainmentRules.Scope outer = containment.scope();
     @Nullable Object[] parcel;
     try {
-      nesting.enter(value, plan);
+      containment.enter(value, plan);
       parcel = packer.pack(value, plan);
       writeObject(parcel);
     } finally {
-      nesting.restore(outer);
+      containment.restore(outer);
     }
     flush();
     out.truncate(out.size() - 1);

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class ObjectDecoder extends Decoder {
   private @Nullable HookInput hooks;
   private @Nullable JavaReader java;
-  private @Nullable FieldValuesStream fieldSource;
+  private @Nullable FieldValuesStream fieldValues;
 
   private ObjectDecoder(ClassTable classes, Input in) {
     super(classes, in);
@@ -40,12 +40,12 @@ public final class ObjectDecoder extends Decoder {
     return self.hooks;
   }
 
-  static FieldValuesStream fieldSourceOf(Decoder decoder) throws IOException {
+  static FieldValuesStream fieldValuesOf(Decoder decoder) throws IOException {
     var self = (ObjectDecoder) decoder;
-    if (self.fieldSource == null) {
-      self.fieldSource = new FieldValuesStream();
+    if (self.fieldValues == null) {
+      self.fieldValues = new FieldValuesStream();
     }
-    return self.fieldSource;
+    return self.fieldValues;
   }
 
   @Override

@@ -14,8 +14,8 @@ public final class ObjectEncoder extends Encoder {
   private @Nullable JavaWriter java;
 
   private ObjectEncoder(
-      ClassTable classes, Output out, OmittedFields omissions, ContainmentRules nesting) {
-    super(classes, out, omissions, nesting);
+      ClassTable classes, Output out, OmittedFields omissions, ContainmentRules containment) {
+    super(classes, out, omissions, containment);
   }
 
   public static void encode(
@@ -23,9 +23,9 @@ public final class ObjectEncoder extends Encoder {
       ClassTable classes,
       Output out,
       OmittedFields omissions,
-      ContainmentRules nesting)
+      ContainmentRules containment)
       throws IOException {
-    var encoder = new ObjectEncoder(classes, out, omissions, nesting);
+    var encoder = new ObjectEncoder(classes, out, omissions, containment);
     if (!encoder.tryWrite(root)) {
       new JavaWriter(encoder).writeSection(root, 0);
     }

@@ -83,7 +83,7 @@ public final class PlainFieldsInJavaStream {
       } else {
         plain.takeApart(object, late);
       }
-      late.replaceAll(encoder.nesting()::nameOrSelf);
+      late.replaceAll(encoder.containment()::nameOrSelf);
       plain.omit(late, ABSENT, encoder);
       Integer layout = layouts.computeIfAbsent(plan.type(), type -> layoutOf(plan));
       Object shell = object;

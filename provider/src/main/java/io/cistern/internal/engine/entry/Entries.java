@@ -284,7 +284,7 @@ public final class Entries {
         && extents.matches(entry, valueOffset(summary(entry)), value, value.length);
   }
 
-  public ChainView valueSpans(long single) {
+  public ChainView valueView(long single) {
     return new ChainView(memory, extents, single, valueOffset(summary(single)));
   }
 

@@ -128,7 +128,7 @@ public final class ExtentAllocator {
   }
 
   /** Starts to work out what a block would cost if others were freed first. */
-  public FreeSpaceForecast futureSpace() {
+  public FreeSpaceForecast forecast() {
 
     return new FreeSpaceForecast(memory, extents, lists);
   }

@@ -146,7 +146,7 @@ public final class Leases {
   public Lease grant(CacheState cache, long entry) {
     housekeeper.ensureRunning();
     Pin pin = pool.pinFor(cache, entry);
-    PoolLease lease = new PoolLease(this, pool.memory, pool.entries.valueSpans(entry), pin);
+    PoolLease lease = new PoolLease(this, pool.memory, pool.entries.valueView(entry), pin);
     try {
       open.add(lease.ticket);
       pool.addLease(pin);
@@ -159,7 +159,7 @@ public final class Leases {
   }
 
   Ticket ticketFor(PoolLease lease, Pin pin) {
-    return new Ticket(lease, dropped, pin, pool.now(), lease.spans.length());
+    return new Ticket(lease, dropped, pin, pool.now(), lease.view.length());
   }
 
   Lease duplicate(PoolLease original) {
@@ -167,7 +167,7 @@ public final class Leases {
     try {
       original.checkOpen();
       Pin pin = original.ticket.pin;
-      PoolLease lease = new PoolLease(this, pool.memory, original.spans, pin);
+      PoolLease lease = new PoolLease(this, pool.memory, original.view, pin);
       open.add(lease.ticket);
       pin.leases++;
       return lease;

@@ -13,31 +13,31 @@ import java.nio.ByteBuffer;
  * read that races with {@link #close} throws instead of returning bytes that may have been reused.
  */
 final class PoolLease extends AbstractLease {
-  final ChainView spans;
+  final ChainView view;
   final Leases.Ticket ticket;
 
   private final Leases leases;
   private final Memory memory;
   private volatile boolean closed;
 
-  PoolLease(Leases leases, Memory memory, ChainView spans, Pin pin) {
+  PoolLease(Leases leases, Memory memory, ChainView view, Pin pin) {
     this.leases = leases;
     this.memory = memory;
-    this.spans = spans;
+    this.view = view;
     ticket = leases.ticketFor(this, pin);
   }
 
   @Override
   public long size() {
     checkOpen();
-    return spans.length();
+    return view.length();
   }
 
   @Override
   void copy(int offset, ByteBuffer into, int position, int length) {
     int entered = memory.enter();
     try {
-      spans.copy(offset, into, position, length);
+      view.copy(offset, into, position, length);
     } finally {
       leave(entered);
     }
@@ -49,7 +49,7 @@ final class PoolLease extends AbstractLease {
     try {
       long number = 0;
       for (int i = 0; i < length; i++) {
-        number = number << Byte.SIZE | Byte.toUnsignedInt(spans.get(offset + i));
+        number = number << Byte.SIZE | Byte.toUnsignedInt(view.get(offset + i));
       }
       return number;
     } finally {

@@ -31,9 +31,9 @@ final class QueueBorder {
   }
 
   /** Returns the bytes by which a key's return says that the small queue should be longer. */
-  int shiftFor(int ghost, int length, GhostClock epochs) {
+  int shiftFor(int ghost, int length, GhostClock clock) {
     boolean fromMain = GhostTable.isFromMain(ghost);
-    long evictedSince = epochs.bytesEvictedSince(GhostTable.epochOf(ghost), fromMain);
+    long evictedSince = clock.bytesEvictedSince(GhostTable.epochOf(ghost), fromMain);
     if (evictedSince >= NEAR_MISS * ((double) smallBytes + mainBytes + length)) {
       return 0;
     }

@@ -186,7 +186,7 @@ public final class EvictionForecast {
   }
 
   private long cost() {
-    FreeSpaceForecast space = pool.allocator.futureSpace();
+    FreeSpaceForecast space = pool.allocator.forecast();
     space.free(replaced);
     for (int i = 0; i < count; i++) {
       space.free(released[i] == pool.extents.footprint(victims[i]) ? victims[i] : NULL);

@@ -120,17 +120,17 @@ public final class Puts {
 
   /** Puts a single entry, and leases it before anything can happen to it. */
   public Lease putAndRetain(Probe key, Payload value) {
-    return placement(key, value, Condition.ALWAYS).runAndRetain();
+    return singlePut(key, value, Condition.ALWAYS).runAndRetain();
   }
 
-  private SingleEntryPut placement(Probe key, Payload value, Condition condition) {
+  private SingleEntryPut singlePut(Probe key, Payload value, Condition condition) {
     return new SingleEntryPut(space, leases, housekeeper, cache, hits, key, value, condition);
   }
 
   private Outcome putSlowly(Attempt attempt, Probe key, Payload value, Condition condition) {
     pool.obtainMemoryIfLow();
     Outcome outcome = attempt == Attempt.NEEDS_LOCK ? putWithLock(key, value, condition) : null;
-    return outcome == null ? placement(key, value, condition).run() : outcome;
+    return outcome == null ? singlePut(key, value, condition).run() : outcome;
   }
 
   /** Returns null if the entry has to be a single one after all. */
