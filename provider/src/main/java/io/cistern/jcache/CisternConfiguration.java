@@ -176,7 +176,7 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
     return writeBehindBatch;
   }
 
-  /** Sets the most keys that are written behind at once. So many do not wait for the delay. */
+  /** Sets the most keys that are written behind at once. This many do not wait for the delay. */
   public CisternConfiguration<K, V> setWriteBehindBatch(int keys) {
     writeBehindBatch = (int) atLeast(1, keys, "write-behind-batch");
     return this;

@@ -9,7 +9,7 @@ import java.util.function.Supplier;
 final class BlockReference implements Block {
   final OpenBlock shared;
 
-  /** Guarded by the shared block's lock. */
+  /** Guarded by the open block's lock. */
   private boolean closed;
 
   BlockReference(OpenBlock shared) {

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Blocks live in the {@link PooledBlocks}; the heap knows only those in use. A local block has
  * at most one {@link OpenBlock}, whose lock orders its changes. A global score has a key lock, so
- * that its block is fetched once and stored once. A shared block's lock is taken before a key lock.
+ * that its block is fetched once and stored once. An open block's lock is taken before a key lock.
  */
 final class PoolBlockCache implements BlockCache {
   final PooledBlocks blocks;

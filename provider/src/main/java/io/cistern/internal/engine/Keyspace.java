@@ -103,7 +103,7 @@ public final class Keyspace implements AutoCloseable {
     return get(key, 0);
   }
 
-  /** Like {@link #get(Probe)}, and puts a nearer deadline off to so many milliseconds from now. */
+  /** Like {@link #get(Probe)}, and leaves the entry at least {@code idleMillis} to live. */
   public byte @Nullable [] get(Probe key, long idleMillis) {
     return get(key.hash(), key.key(), key.keyLength(), key, idleMillis);
   }
@@ -141,9 +141,7 @@ public final class Keyspace implements AutoCloseable {
     return reader.copy(key.hash(), key.key(), key.keyLength(), key, EntryReader.PEEK);
   }
 
-  /**
-   * Returns whether a key is live. Like {@link #peek} it fills in the probe, but copies nothing.
-   */
+  /** Returns whether a key is live. It fills in the probe, but copies nothing. */
   public boolean contains(Probe key) {
     return reader.range(key.hash(), key.key(), key.keyLength(), key, EntryReader.PEEK, 0, null)
         != EntryReader.ABSENT;

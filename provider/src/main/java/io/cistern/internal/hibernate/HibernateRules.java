@@ -40,7 +40,7 @@ final class HibernateRules implements RegionRules {
           INTERNAL + "CacheKeyImplementation", "id",
           INTERNAL + "NaturalIdCacheKey", "naturalIdValues");
 
-  /** A timestamp is milliseconds of the wall clock, above a counter of so many bits. */
+  /** A timestamp is milliseconds of the wall clock, above a counter of this many bits. */
   private static final int COUNTER_BITS = 12;
 
   /** How far ahead Hibernate dates a table while a transaction changes it. */

@@ -14,9 +14,7 @@ import org.jspecify.annotations.Nullable;
  * For all other caches and values, the answers change nothing.
  */
 public interface RegionRules {
-  /**
-   * How long a {@linkplain #isSoftLock lock} must be safe from eviction, each time it is stored.
-   */
+  /** How long a {@linkplain #isSoftLock lock} must be safe from eviction after each put. */
   long SOFT_LOCK_MILLIS = 60_000;
 
   /** Returns new rules for the cache of this name. */

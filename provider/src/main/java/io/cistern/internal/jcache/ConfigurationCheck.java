@@ -254,9 +254,7 @@ final class ConfigurationCheck {
     }
   }
 
-  /**
-   * A default or a pattern may skip some caches. One that skips them all is reported at the end.
-   */
+  /** A default or a pattern may skip some caches. One that skips all is reported on closing. */
   private void noteSkipped() {
     boolean byValue = merged.isStoreByValue();
     note(

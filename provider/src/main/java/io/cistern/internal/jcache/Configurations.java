@@ -124,9 +124,7 @@ final class Configurations {
     }
   }
 
-  /**
-   * A default or a pattern skips the caches that it cannot apply to. Code and exact names do not.
-   */
+  /** Throws for what code or an exact name sets in vain. Defaults and patterns skip the cache. */
   private static void rejectWhatCannotApply(
       String name, CisternConfiguration<?, ?> code, CacheSettings settings) {
     if (code.isStoreByValue()) {

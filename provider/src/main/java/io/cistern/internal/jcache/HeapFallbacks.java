@@ -38,7 +38,7 @@ final class HeapFallbacks {
    * Returns the store with a fallback. A cache with a serializer of its own gets none, since that
    * serializer's failures are faults that its author should hear of.
    *
-   * @param newHeap makes a by-reference store of at most so many entries
+   * @param newHeap makes a by-reference store of at most this many entries
    */
   <K, V> Store<K, V> addTo(
       PoolStore<K, V> pool,

@@ -52,9 +52,7 @@ final class SharedCaches {
                 asking.unusable("needs the artifact io.cistern:cistern-redis on the class path."));
   }
 
-  /**
-   * A default or a pattern skips by-reference caches. A setting under such a cache's name fails.
-   */
+  /** Defaults and patterns skip a by-reference cache. A setting under its exact name fails. */
   boolean isShared(String name, CisternConfiguration<?, ?> merged) {
     CacheSettings own = settings.ofCache(name);
     if (merged.isStoreByValue()) {

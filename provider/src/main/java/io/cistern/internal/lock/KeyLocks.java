@@ -84,9 +84,7 @@ public final class KeyLocks {
     return false;
   }
 
-  /**
-   * Takes the key's lock, waiting as {@link #await} does, or borrows it from this thread's batch.
-   */
+  /** Takes the key's lock, or borrows it from this thread's batch. It may {@link #await} it. */
   public KeyLock lock(int hash, Object key) {
     var lock = new KeyLock(hash, key);
     for (KeyLock other = tryLock(lock); other != null; other = tryLock(lock)) {

@@ -42,9 +42,7 @@ record SettingKey(Option<?> option, String pattern, boolean loose) {
     this(option, pattern, false);
   }
 
-  /**
-   * Returns what the setting's key means, or throws naming the nearest key that means something.
-   */
+  /** Returns what the setting's key means, or throws naming the nearest valid key. */
   static SettingKey of(Setting setting) {
     String key = setting.key();
     if (key.length() > LONGEST) {

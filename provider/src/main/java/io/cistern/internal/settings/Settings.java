@@ -39,9 +39,7 @@ public final class Settings {
             fromProperties(given, "properties given to getCacheManager")));
   }
 
-  /**
-   * Reads the settings files, and then sources of the caller's, each of which wins over the last.
-   */
+  /** Reads the settings files, and then the caller's sources. A later source wins. */
   public static Settings read(URI uri, ClassLoader loader, List<List<Setting>> others) {
     var sources =
         new ArrayList<>(

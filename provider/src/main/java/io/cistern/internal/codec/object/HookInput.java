@@ -40,9 +40,7 @@ final class HookInput extends ObjectInputStream {
     this.budget = decoder.classes().budget();
   }
 
-  /**
-   * Runs the layer's hook, or {@code readExternal} if there is no layer, and skips what is left.
-   */
+  /** Runs the layer's hook, or with no layer {@code readExternal}, and skips what is left. */
   void run(Object value, @Nullable ClassLayer valueLayer) throws IOException {
     Object outerOwner = owner;
     ClassLayer outerLayer = layer;

@@ -109,7 +109,7 @@ public final class Entries {
     extents.write(entry, singleHeaderLength(deadline), key.key(), key.keyLength());
   }
 
-  /** Writes a whole packed entry, so many bytes into its extent. */
+  /** Writes a whole packed entry, this many bytes into its extent. */
   public void writePacked(
       long entry, int offset, Probe key, Payload value, long deadline, boolean main, int hits) {
     MappedByteBuffer chunk = memory.chunk(entry);

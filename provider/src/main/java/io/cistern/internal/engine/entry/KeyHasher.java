@@ -6,9 +6,7 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/**
- * A pool's hash of its keys. The secret seed keeps keys that were chosen to collide from doing so.
- */
+/** A pool's hash of its keys. Its seed is secret, so nobody can choose keys that collide. */
 public final class KeyHasher {
   private static final ByteAccess<ByteBuffer> CHUNKS =
       ByteAccess.forByteBuffer(ByteOrder.LITTLE_ENDIAN);
@@ -28,9 +26,7 @@ public final class KeyHasher {
     return (int) hasher.hashBytesToLong(chunk, offset, length, CHUNKS);
   }
 
-  /**
-   * Points a probe at a key that is known by its bytes alone, so that its hash need not be stored.
-   */
+  /** Points a probe at a key that is hashed by its bytes, so that the hash need not be stored. */
   public Probe aim(Probe probe, byte[] key, int length) {
     return probe.aim(key, length, hash(key, length)).withHashOfBytes();
   }

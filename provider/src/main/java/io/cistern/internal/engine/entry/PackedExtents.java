@@ -121,9 +121,7 @@ public final class PackedExtents {
     return liveFrom(extent, extent + headerSize);
   }
 
-  /**
-   * Returns the live entry after another, or null. Without its stripe, either may die at any time.
-   */
+  /** Returns the live entry after another, or null. Either may die unless its stripe is held. */
   public long nextLive(long extent, long entry) {
     return liveFrom(extent, entry + sizeOf(entry));
   }

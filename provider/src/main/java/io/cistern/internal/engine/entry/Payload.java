@@ -27,7 +27,7 @@ public record Payload(
 
   /**
    * Returns the same for an entry that is not evicted until it expires, is replaced or removed, or
-   * is released.
+   * its hold is ended.
    */
   public Payload held() {
     return new Payload(bytes, length, raw, deadlineIfNew, deadlineIfPresent, cost, true);

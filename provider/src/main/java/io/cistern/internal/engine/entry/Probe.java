@@ -20,7 +20,7 @@ public final class Probe {
   private long deadline;
   private long readAt;
 
-  /** Creates a probe into whose own buffer encoded values of up to so many bytes are read. */
+  /** Creates a probe into whose own buffer encoded values of up to this many bytes are read. */
   public Probe(int bufferSize) {
     buffer = bufferSize == 0 ? NO_BYTES : new byte[bufferSize];
   }

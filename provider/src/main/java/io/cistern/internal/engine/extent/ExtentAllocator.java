@@ -56,7 +56,7 @@ public final class ExtentAllocator {
     return lists.runs() + (memory.committed() < memory.size() ? 1 : 0);
   }
 
-  /** Returns at most what a block takes when it is spread over so many runs. */
+  /** Returns at most what a block takes when it is spread over this many runs. */
   public long costOver(long length, long runs) {
     return extents.roundUp(length + runs * LINK_BYTES);
   }

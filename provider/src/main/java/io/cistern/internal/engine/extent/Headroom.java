@@ -41,7 +41,7 @@ public final class Headroom {
     return Math.max(poolSize >>> LEAST_SHIFT, LEAST_PAGES * pageCost);
   }
 
-  /** Returns the part that no put takes. */
+  /** Returns the least headroom. Puts borrow from it only in passing, as leases and pages do. */
   public long least() {
     return least;
   }

@@ -126,7 +126,7 @@ public final class Pages {
     return old;
   }
 
-  /** Gives up the pages that a table of so many bytes would not have taken. */
+  /** Gives up the pages that a table of this many bytes would not have taken. */
   public void trim(long bytes, LongConsumer free) {
     int kept = keptFor(bytes);
     while (count > kept) {

@@ -87,8 +87,8 @@ public final class Index {
   }
 
   /**
-   * Returns an entry that is the key's nine times in ten if the key is present. Returns null only
-   * if the key is absent.
+   * Returns the first entry that may have this hash, without comparing keys. That is the right one
+   * nine times in ten, and null only if the key is absent.
    */
   public long guess(int hash) {
     long bucket = bucketFor(hash);
@@ -112,9 +112,7 @@ public final class Index {
     return first == NULL ? NULL : findInChain(first, key, keyLength);
   }
 
-  /**
-   * Stale links can form a cycle, which the walk notices by leaving marks at doubling distances.
-   */
+  /** Stale links can form a cycle, which the walk detects by Brent's algorithm. */
   private long findInChain(long first, byte[] key, int keyLength) {
     long mark = NULL;
     int steps = 0;
@@ -252,7 +250,7 @@ public final class Index {
     return bytes >= size() * LARGE_ENTRY ? ROOMY_LOAD : DENSE_LOAD;
   }
 
-  /** Returns whether {@link #grow} would like a page added first, in a cache of so many bytes. */
+  /** Returns whether {@link #grow} would like a page added first, in a cache of this many bytes. */
   public boolean wantsPage(long bytes) {
     return isCrowded(bytes) && buckets == pages.count() * BUCKETS_PER_PAGE;
   }
@@ -261,9 +259,7 @@ public final class Index {
     return size() > Math.max(MAX_WITHOUT_PAGE, (long) buckets * loadFor(bytes));
   }
 
-  /**
-   * Takes up to so many steps toward the right size, within its pages. The caller holds no stripe.
-   */
+  /** Splits at most this many buckets, if its pages have room. The caller holds no stripe. */
   public void grow(long bytes, int splits) {
     for (int i = 0; i < splits && isCrowded(bytes) && !wantsPage(bytes); i++) {
       if (buckets == 0) {
@@ -274,10 +270,7 @@ public final class Index {
     }
   }
 
-  /**
-   * Takes up to so many steps toward a smaller size, and gives up spare pages. The caller holds no
-   * stripe.
-   */
+  /** Merges at most this many buckets, and gives up spare pages. The caller holds no stripe. */
   public void shrink(long bytes, int steps, LongConsumer freePage) {
     int merges = size() < MIN_WITH_PAGE ? buckets : steps;
     while (merges-- > 0
@@ -291,7 +284,9 @@ public final class Index {
     pages.trim((long) buckets * Buckets.BYTES, freePage);
   }
 
-  /** Returns the pages that {@link #shrink} would leave with so many entries, of so many bytes. */
+  /**
+   * Returns the pages that {@link #shrink} would leave with this many entries, of this many bytes.
+   */
   public int pagesKeptFor(long entryCount, long bytes) {
     int load = bytes >= entryCount * LARGE_ENTRY ? ROOMY_LOAD : DENSE_LOAD;
     long most =

@@ -65,7 +65,7 @@ public final class Stripes {
     return (long) WORDS.getOpaque(words, slot(hash)) == version;
   }
 
-  /** Takes the lock if nothing has changed since a reader's stamp. */
+  /** Takes the lock if nothing has changed since a reader took its version. */
   public boolean tryLock(int hash, long version) {
     if (isLocked(version) || !WORDS.compareAndSet(words, slot(hash), version, version + 1)) {
       return false;
@@ -74,7 +74,7 @@ public final class Stripes {
     return true;
   }
 
-  /** Takes the lock and returns the holder's stamp. */
+  /** Takes the lock and returns the version, which is now odd. */
   public long lock(int hash) {
     while (true) {
       long version = version(hash);

@@ -107,9 +107,7 @@ public final class Memory implements AutoCloseable {
     size = bytes;
   }
 
-  /**
-   * Obtains the chunks for a size, if the backing is one that takes them all at once. Any thread.
-   */
+  /** Obtains the chunks for a size, if the backing takes them all at once. Needs no lock. */
   public void reserve(long bytes) {
     try {
       supply.obtainWhile(() -> backing.isEager() && supply.bytes() < bytes);
@@ -122,15 +120,13 @@ public final class Memory implements AutoCloseable {
     }
   }
 
-  /**
-   * Returns whether committing so many more bytes would have to wait for the system. Any thread.
-   */
+  /** Returns whether committing this many more bytes would wait for the system. Needs no lock. */
   public boolean lacks(long bytes) {
     return supply.bytes() < Math.min(size, committed + bytes) && shortage == null;
   }
 
   /**
-   * Obtains chunks until so many more bytes can be committed at once. Any thread.
+   * Obtains chunks until this many more bytes can be committed at once. Any thread.
    *
    * @param waits whether to wait for another thread that is obtaining one, or leave it to that
    */

@@ -48,7 +48,7 @@ public final class EvictionOrder {
   /** Bounds the work of one put when nearly every entry has been hit. */
   private static final int MAX_SECOND_CHANCES = 128;
 
-  /** A packed extent counts as in use if so many of its first entries have all been hit. */
+  /** A packed extent counts as in use if this many of its first entries have all been hit. */
   private static final int SAMPLED_ENTRIES = 8;
 
   private final Extents extents;
@@ -209,9 +209,7 @@ public final class EvictionOrder {
                 >= costs.roundsFor(entries.costLevel(extent), queue.share.costless > 0));
   }
 
-  /**
-   * Returns a packed extent's first live entry. An open extent cannot be walked, and shows none.
-   */
+  /** Returns a packed extent's first live entry, or null for an open one: it cannot be walked. */
   private long firstSettled(long extent) {
     return packed.state(extent) == PackedExtents.SEALED ? packed.firstLive(extent) : NULL;
   }
@@ -314,9 +312,7 @@ public final class EvictionOrder {
     size += number;
   }
 
-  /**
-   * Returns the insertions since an extent joined its queue. After four billion it passes for new.
-   */
+  /** Returns the insertions since an extent joined its queue. The count wraps at 2^32. */
   public long ageOf(long extent) {
     return Integer.toUnsignedLong((int) insertionCount - headers.stamp(extent));
   }

@@ -57,7 +57,7 @@ public final class GhostTable {
     return entries == 0 ? 0 : bucketsFor(entries + entries / 8 + MIN_ENTRIES);
   }
 
-  /** Returns the pages that it would keep if the eviction order shrank to so many entries. */
+  /** Returns the pages that it would keep if the eviction order shrank to this many entries. */
   public int pagesKeptFor(long entries) {
     long most = mostBucketsFor(entries);
     return buckets > most ? pages.keptFor(most * Long.BYTES) : pages.count();

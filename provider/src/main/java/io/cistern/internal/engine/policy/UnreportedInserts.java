@@ -2,9 +2,7 @@ package io.cistern.internal.engine.policy;
 
 import io.cistern.internal.support.Padded;
 
-/**
- * What puts that took no lock have to tell the {@link EvictionOrder}, gathered until they take it.
- */
+/** What the puts that did not take the pool's lock have yet to tell the {@link EvictionOrder}. */
 public class UnreportedInserts extends Padded {
   /** The number of keys that were absent. */
   long added;

@@ -125,9 +125,7 @@ public final class MemoryGauge {
     return find(file, "some avg10=(\\d+\\.\\d+)").map(Double::parseDouble).orElse(0.0);
   }
 
-  /**
-   * Returns the number after a label at the start of a line, or -1 if none is there or in reach.
-   */
+  /** Returns the number after a label at the start of a line, or -1 if it cannot be read. */
   private static long number(Path file, String label) {
     return find(file, label + "(\\d{1,18})\\b").map(Long::parseLong).orElse(-1L);
   }

@@ -97,7 +97,7 @@ public final class EvictionForecast {
         + WORST_COST * size;
   }
 
-  /** Returns whether the entry would fit, and leave so many bytes of the pool free. */
+  /** Returns whether the entry would fit, and leave this many bytes of the pool free. */
   public boolean fits(long leastFree) {
     pool.allocator.quote(length, header, replaced); // Commits the memory that the put would.
     long size = pool.extents.roundUp(length);

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * #run}. After a step that {@link #isPending}, the caller unlocks, runs it, locks and settles it.
  */
 public final class EvictionPass {
-  /** After so many extents whose entries were nearly all hit, the next goes regardless. */
+  /** After this many extents whose entries were nearly all hit, the next goes regardless. */
   static final int MAX_FRUITLESS = 64;
 
   private static final int SQUEEZES_PER_LOCK = 16;
@@ -60,7 +60,7 @@ public final class EvictionPass {
     return true;
   }
 
-  /** Has later steps evict no more than about so many bytes of an extent. */
+  /** Has later steps evict no more than about this many bytes of an extent. */
   public void limitTo(long bytes) {
     maxBytesPerStep = bytes;
   }

@@ -27,14 +27,10 @@ public final class Packer {
   private static final int PART_OF_LIMIT = 256;
   private static final int USUAL_ENTRIES = PackedExtents.MAX_ENTRIES / 2;
 
-  /**
-   * Below the most that an extent can have, so that a run which is a little longer is taken whole.
-   */
+  /** This is below the limit, so that a free run which is a little longer can be taken whole. */
   private static final int LARGEST_SIZE = PackedExtents.MAX_SIZE * 3 / 4;
 
-  /**
-   * Packing pays only if an extent has so many units, and holds so many entries of the mean size.
-   */
+  /** Packing pays only if an extent has this many units, and this many entries of mean size. */
   private static final int MIN_UNITS = 256;
 
   private static final int MIN_ENTRIES = 16;
@@ -164,9 +160,7 @@ public final class Packer {
     return false;
   }
 
-  /**
-   * Seals the open extents of a cache, or with null of all. Returns whether that changed anything.
-   */
+  /** Seals a cache's open extents, or all if it is null. Returns whether anything changed. */
   public boolean sealAll(@Nullable CacheState cache) {
     boolean any = false;
     if (cache == null) {

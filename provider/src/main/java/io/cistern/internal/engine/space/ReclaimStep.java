@@ -152,9 +152,7 @@ final class ReclaimStep implements Step {
     }
   }
 
-  /**
-   * Lists the live entries. It loads what they will need in batches, whose cache misses overlap.
-   */
+  /** Lists the live entries, and prefetches their buckets and ghosts so that the misses overlap. */
   private int scan() {
     int seen = pool.memory.prefetch(extent, size);
     int count = 0;

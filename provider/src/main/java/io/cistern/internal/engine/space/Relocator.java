@@ -46,9 +46,7 @@ public final class Relocator {
                 && move(extent));
   }
 
-  /**
-   * Tries to make a free run of a size, by moving what follows a shorter one into other free runs.
-   */
+  /** Tries to make a free run of this size, by moving away the extents after a shorter one. */
   public void makeRun(int size) {
     long block =
         pool.allocator.allocateFixed(

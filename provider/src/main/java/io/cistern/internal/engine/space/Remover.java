@@ -69,7 +69,7 @@ public final class Remover {
     tidy(cache, 1);
   }
 
-  /** Gives up what a cache no longer needs after so many entries have left. Needs no stripe. */
+  /** Gives up what a cache no longer needs after this many entries have left. Needs no stripe. */
   void tidy(CacheState cache, int left) {
     if (cache.index.size() <= 0) {
       packer.sealAll(cache);

@@ -28,9 +28,7 @@ public final class TableGrower {
     this.pool = pool;
   }
 
-  /**
-   * Grows the tables for so many entries that have been or are about to be added. Entries may move.
-   */
+  /** Grows the tables for this many new entries. It may move other entries to get a page. */
   public void growFor(CacheState cache, int added) {
     Share share = cache.share;
     for (int left = added; left > 0; left -= SPLITS_AT_ONCE) {

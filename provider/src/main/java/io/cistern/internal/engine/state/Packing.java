@@ -11,7 +11,7 @@ public final class Packing {
   private static final int MAX_APPENDERS =
       Integer.highestOneBit(2 * Math.min(64, Runtime.getRuntime().availableProcessors()) - 1);
 
-  /** So many collisions while one extent fills earn a cache more appenders. */
+  /** This many collisions while one extent fills earn a cache more appenders. */
   private static final int CONTENDED = 8;
 
   private static final int APPENDER_HEAP_BYTES = 400;

@@ -14,9 +14,7 @@ import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.PoolState;
 
-/**
- * The changes to one cache's entries that need no room: removals, deadlines and the end of holds.
- */
+/** The changes to a cache's entries that need no room: removing, retiming and ending holds. */
 public final class EntryChanges {
   private static final int CLEARED_PER_LOCK = 256;
 

@@ -23,7 +23,7 @@ import java.util.Objects;
  * gives up: a single entry can use any free space.
  */
 final class OpenExtentSearch {
-  /** Short runs add up at such a part of the pool: not counting scraps, or counting them. */
+  /** Free space is scattered when short runs hold 1/256 of the pool, or 1/32 with the scraps. */
   private static final int SCATTERED_PART = 256;
 
   private static final int SCATTERED_PART_WITH_SCRAPS = 32;
@@ -33,7 +33,7 @@ final class OpenExtentSearch {
 
   private static final int MIN_ENTRIES = 4;
 
-  /** Observers may be slow, so one put calls only so many. The room adds up over several puts. */
+  /** Observers may be slow, so one put calls only this many. The room adds up over several puts. */
   private static final int MAX_OFFERS = 8;
 
   private final Space space;
@@ -52,8 +52,8 @@ final class OpenExtentSearch {
   }
 
   /**
-   * Seals an extent that is full, and opens another unless that first {@link #hasWork}. Returns
-   * false if it gives up.
+   * Seals an extent that is full. Returns true if another is open now, or may be once the caller
+   * has done the {@link #work}, and false if the entry has to be a single one.
    */
   boolean begin(OpenExtent open, int entrySize) {
     if (open.extent != NULL) {

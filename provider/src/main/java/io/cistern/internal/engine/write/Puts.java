@@ -55,12 +55,12 @@ public final class Puts {
     }
   }
 
-  /**
-   * So much of a value that is to be overwritten is loaded first; the processor fetches the rest.
-   */
+  /** An overwrite prefetches this many bytes. The processor fetches the rest by itself. */
   private static final int MAX_PREFETCH = 1280;
 
-  /** An appender reports its dead bytes once they exceed so many of the largest packed entries. */
+  /**
+   * An appender reports its dead bytes once they exceed this many of the largest packed entries.
+   */
   private static final int MAX_UNREPORTED_ENTRIES = 4;
 
   private final Space space;

@@ -42,12 +42,18 @@ import org.jspecify.annotations.Nullable;
 final class SingleEntryPut {
   /** What follows a turn under the pool's lock. */
   private enum Next {
+    /** The new entry has room. */
+    FITS,
     DONE,
+    /** Runs the pending step of an eviction. */
     STEP,
+    /** Asks the system for memory. */
     OBTAIN,
     RETRY,
+    /** Lets other threads have the lock. */
     YIELD,
     EXPIRE,
+    /** Waits for other threads to make room. */
     WAIT
   }
 
@@ -70,9 +76,10 @@ final class SingleEntryPut {
   private long claim;
   private long toObtain;
 
-  /** Whether it is known that evicting will make room, and whether that took a forecast. */
+  /** Whether it is known that evicting will make room. */
   private boolean expectsRoom;
 
+  /** Whether the put is so near a limit that knowing this took a forecast. */
   private boolean nearLimit;
 
   // What the last lookup found.
@@ -84,7 +91,7 @@ final class SingleEntryPut {
   /** The key's old entry if its space can be reused, which takes it out of the eviction order. */
   private long reusable;
 
-  /** The size of the old entry if it is packed and cannot be evicted. The headroom lends that. */
+  /** The size of the old entry if it is packed and cannot be evicted. The put may borrow it. */
   private int oldPackedBytes;
 
   /** The new entry, once it is installed. Its stripe is then held until its value is written. */
@@ -145,7 +152,7 @@ final class SingleEntryPut {
         }
         case WAIT -> refusal.pause();
         case YIELD -> Backoff.nap(1);
-        case RETRY -> {}
+        case FITS, RETRY -> {}
       }
     }
   }
@@ -219,7 +226,7 @@ final class SingleEntryPut {
         return waitOrRefuse((int) length, false);
       }
       Next next = makeRoom((int) length, header);
-      return next == Next.DONE ? swap((int) length, header) : next;
+      return next == Next.FITS ? swap((int) length, header) : next;
     } finally {
       if (entry == NULL && reusable != NULL) {
         pool.enqueue(cache, reusable, entries.has(reusable, MAIN));
@@ -227,7 +234,7 @@ final class SingleEntryPut {
     }
   }
 
-  /** Evicts until the entry fits, and then answers {@link Next#DONE}. */
+  /** Evicts until the entry fits, or returns what must first be done without the lock. */
   private Next makeRoom(int length, int header) {
     long reused = pool.extents.footprint(reusable);
     long size = pool.extents.roundUp(length);
@@ -253,16 +260,16 @@ final class SingleEntryPut {
       boolean poolIsFull = needed > available;
       boolean cacheIsFull = share.bytes() - reused + (poolIsFull ? size : needed) > share.max();
       boolean tooMany = cache.index.size() + (present ? 0 : 1) > share.maxEntries();
-      // A count is no reason to lose a write: with no victim, the cache exceeds it for now.
+      // With no victim, the cache exceeds max-entries for now rather than lose the write.
       if (tooMany && pass.failedSteps() <= cache.index.size() && pool.order.victim(share) != NULL) {
         cacheIsFull = true;
       } else if (!poolIsFull && !cacheIsFull) {
-        return tooMany && refusal.startsExpiry() ? Next.EXPIRE : Next.DONE;
+        return tooMany && refusal.startsExpiry() ? Next.EXPIRE : Next.FITS;
       }
       if (!expectsRoom) {
         boolean nearPoolLimit = EvictionForecast.isNearPoolLimit(pool, cache, size);
         nearLimit = nearPoolLimit || EvictionForecast.isNearCacheLimit(pool, cache, size);
-        // A forecast counts on whole extents, so dead bytes and open extents must go first.
+        // A forecast sees only sealed extents without dead bytes, so the others are mended first.
         if (nearLimit && pass.sealOrCompact(nearPoolLimit && poolIsFull ? null : cache)) {
           if (pass.owesOthersATurn()) {
             return claim(Math.min(size, available) - reused, Next.YIELD);
@@ -282,9 +289,9 @@ final class SingleEntryPut {
       }
       if (!pass.step(cache, cacheIsFull) && (cacheIsFull || !pool.headroom.relax())) {
         if (fitsWithoutVictims(length, header)) {
-          return Next.DONE;
+          return Next.FITS;
         }
-        // Survivors can leave the room in more pieces than was forecast. More room has longer ones.
+        // If only its links take the cache over its limit, a freer pool gives it fewer pieces.
         boolean onlyLinksAreOver = cacheIsFull && share.bytes() - reused + size <= share.max();
         if (!(onlyLinksAreOver && pass.hasBegun() && pass.step(cache, false))) {
           return waitOrRefuse(length, true);
@@ -315,7 +322,7 @@ final class SingleEntryPut {
   }
 
   /**
-   * * Decides for a put that has no victim left. The allocator's quote is only an upper bound, so
+   * Decides for a put that has no victim left. The allocator's quote is only an upper bound, so
    * this prices the entry exactly. A put that has evicted may also borrow half the headroom, since
    * hits can change the order of victims after the forecast.
    */

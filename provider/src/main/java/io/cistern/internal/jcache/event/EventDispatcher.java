@@ -121,9 +121,7 @@ public final class EventDispatcher<K, V> {
     return !isEmpty() && (listenTo(EventKind.UPDATED) || listenTo(EventKind.REMOVED));
   }
 
-  /**
-   * Returns whether some listener would get such an event only after the operation has returned.
-   */
+  /** Returns whether some listener would get such an event after the operation has returned. */
   public boolean haveAsynchronous(EventKind kind) {
     for (ListenerRegistration<K, V> registration : registrations) {
       if (registration.queue != null && registration.listensTo(kind)) {

@@ -131,7 +131,7 @@ final class BulkWrites<K, V> {
         });
   }
 
-  /** With no writer to refuse them, all the changes may go ahead. */
+  /** Only changes that are marked as written are committed, and with no writer that is all. */
   private static <K, V> void withoutWriter(List<Change<K, V>> changes) {
     changes.forEach(change -> change.written = true);
   }

@@ -157,9 +157,7 @@ public final class WritePath<K, V> {
     }
   }
 
-  /**
-   * Reads the key's entry into the change. One that has expired, or cannot be decoded, is removed.
-   */
+  /** Reads the key's entry into the change, and removes one that is expired or undecodable. */
   void read(Change<K, V> change) {
     Read asked = change.need.read;
     Slot<K, V> slot = change.slot;

@@ -21,9 +21,7 @@ public final class TypeCheck<K, V> {
     return MethodType.methodType(type).wrap().returnType();
   }
 
-  /**
-   * Throws {@code NullPointerException} or {@code ClassCastException} unless both may be stored.
-   */
+  /** Throws {@code NullPointerException} or {@code ClassCastException} if either is unfit. */
   public void check(K key, V value) {
     check(keyType, key, "key");
     check(valueType, value, "value");

@@ -37,7 +37,7 @@ public final class KeyCollisions {
     rules = RegionRules.of(cache);
   }
 
-  /** Returns whether to look into so many keys with one hash. Each doubling is worth one look. */
+  /** Returns whether to look into this many keys with one hash. Each doubling is worth one look. */
   public static boolean isSuspicious(int keys) {
     return keys >= TOO_MANY && Integer.bitCount(keys) == 1;
   }

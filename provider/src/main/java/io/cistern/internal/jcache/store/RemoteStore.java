@@ -7,8 +7,6 @@ import java.util.List;
  * slots are {@link RemoteSlot}s.
  */
 public interface RemoteStore<K, V> extends Store<K, V> {
-  /**
-   * Sends the reads that these detached slots are about to make, so that they share a round trip.
-   */
+  /** Sends the next reads of these detached slots now, so that they share a round trip. */
   void readAhead(List<Slot<K, V>> slots, Slot.Read how);
 }

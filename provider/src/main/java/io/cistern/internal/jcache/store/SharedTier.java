@@ -19,7 +19,7 @@ public interface SharedTier extends AutoCloseable {
    *
    * @param quota for the copies in the pool
    * @param exclusive whether a change must have its key to itself in every process, from the read
-   *     on, and so never be told that its version is stale. A writer cannot be called twice.
+   *     on, so that it never has to be repeated. A writer cannot be called twice.
    */
   record Spec<K, V>(
       String name,

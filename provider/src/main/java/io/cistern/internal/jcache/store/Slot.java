@@ -35,7 +35,7 @@ public interface Slot<K, V> extends AutoCloseable {
   /** Returns a hash that equal keys share and that an outsider cannot steer for strings. */
   int hash();
 
-  /** Returns false for a key that has no encoding. At most it finds the entry of an equal key. */
+  /** Returns false for a key that has no encoding. It can find an equal key, but not be stored. */
   boolean isUsable();
 
   /**

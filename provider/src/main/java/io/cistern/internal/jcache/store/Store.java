@@ -17,9 +17,7 @@ public interface Store<K, V> {
 
   /** The caller's side of {@link Store#get}. Each get calls one of the last two methods, once. */
   interface Getter<K, V> {
-    /**
-     * Returns the life that a hit gives an entry, in milliseconds, or zero to leave it as it is.
-     */
+    /** Returns the life that a hit gives an entry, in milliseconds, or zero for no change. */
     long idleMillis();
 
     /** Takes the value of a plain hit, for which the store has done all that there is to do. */
@@ -52,9 +50,7 @@ public interface Store<K, V> {
   /** Returns the key's place for as long as the caller likes. It need not be closed. */
   Slot<K, V> detachedSlot(K key);
 
-  /**
-   * Returns detached slots: each key that stays untouched exactly once, and others at most once.
-   */
+  /** Returns detached slots: each key that is left alone exactly once, others at most once. */
   Iterator<Slot<K, V>> slots();
 
   /** Returns the time that deadlines refer to, in monotonic milliseconds. */

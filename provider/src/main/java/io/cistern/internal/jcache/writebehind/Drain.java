@@ -177,7 +177,7 @@ public final class Drain {
     private final Map<WriteBehind<?, ?>, FlushPoint> flushes = new LinkedHashMap<>();
 
     /**
-     * Marks the changes so far.
+     * Covers the changes so far.
      *
      * @param retry whether keys that were rejected before get another turn. If not, a writer that
      *     is still in the call that an earlier wait gave up on is left out too.

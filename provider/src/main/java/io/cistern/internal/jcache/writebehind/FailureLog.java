@@ -25,9 +25,7 @@ final class FailureLog {
   private static final long FIRST_PAUSE_MILLIS = 100;
   private static final long LONGEST_PAUSE_MILLIS = 60_000;
 
-  /**
-   * How long a warning may wait for the rest of the keys that a failed batch is being split into.
-   */
+  /** How long a warning may wait for the other keys of a failed batch that is being split. */
   private static final long GATHERING_MILLIS = 1000;
 
   private final String cache;

@@ -22,7 +22,10 @@ final class PendingWrites<K, V> {
    */
   static final class FlushPoint {
     private final long serial;
+
+    /** A rejection counts as an answer if the key was sent at this serial number or later. */
     private final long rejectionsFrom;
+
     private final WriterDeadline deadline;
     private int unwritten;
     private int unanswered;

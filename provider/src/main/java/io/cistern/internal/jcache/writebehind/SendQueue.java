@@ -32,7 +32,7 @@ final class SendQueue<K, V> {
   /** A writer that takes nothing at all gets this many retries a second, however many keys wait. */
   private static final int RETRIES_IN_OUTAGE = 100;
 
-  /** While other keys are ready, only one call in so many is a retry. */
+  /** While other keys are ready, only one call in this many is a retry. */
   private static final int CALLS_PER_RETRY = 16;
 
   private final long delay;

@@ -30,9 +30,7 @@ import org.jspecify.annotations.Nullable;
  * up until {@link #stop}. No user code runs under {@link #lock}.
  */
 public final class WriteBehind<K, V> {
-  /**
-   * The settings, with the delay in milliseconds, where the writer runs, and where its failures go.
-   */
+  /** The settings, with the delay in milliseconds, and the writer's threads and log. */
   public record Options(
       long delay, int batch, int backlog, Executor executor, System.Logger logger) {}
 
@@ -222,10 +220,7 @@ public final class WriteBehind<K, V> {
     return sender.thread() == Thread.currentThread();
   }
 
-  /**
-   * Has every change so far sent without delay, until the flush point is {@linkplain #endFlush
-   * removed}.
-   */
+  /** Has every change so far sent without delay, until {@link #endFlush}. */
   FlushPoint beginFlush(WriterDeadline deadline, boolean retry) {
     return locked(
         () -> {
@@ -243,9 +238,7 @@ public final class WriteBehind<K, V> {
     }
   }
 
-  /**
-   * Waits for a condition on a flush point, unless the time is up or the writer needs this thread.
-   */
+  /** Waits for a condition, unless the time is up or the writer needs this thread. */
   void awaitFlush(BooleanSupplier done, BooleanSupplier timeIsUp) {
     locked(() -> await(done, timeIsUp));
   }

@@ -24,7 +24,7 @@ final class WriterDeadline {
     lastAnswer = lastWrite;
   }
 
-  /** Returns a deadline that comes after so many milliseconds, whatever the writers do. */
+  /** Returns a deadline that comes after this many milliseconds, whatever the writers do. */
   static WriterDeadline fixed(LongSupplier clock, long millis) {
     return new WriterDeadline(clock, millis, /* renewable= */ false);
   }

@@ -38,9 +38,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
     this.detached = detached;
   }
 
-  /**
-   * Returns a slot that goes on with one of the pool's, and so with the key's bytes as they are.
-   */
+  /** Returns a slot that goes on with one of the pool's, and so with the same bytes of the key. */
   static <K, V> Slot<K, V> foundInPool(FallbackStore<K, V> store, Slot<K, V> found) {
     var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
     slot.inPool = found;
@@ -150,9 +148,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
     store.onFallback.accept(culprit, why);
   }
 
-  /**
-   * The pool finds such a key only by its bytes, so it would miss the key once that has changed.
-   */
+  /** The pool finds a key that fails this only by its bytes, and would miss it once it changes. */
   private boolean keySurvivesCopying() {
     if (store.pool.keys.isCanonical(key)) {
       return true;

@@ -51,7 +51,9 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   private @Nullable V staged;
   private @Nullable PoolFullException refusal;
 
-  /** Creates the slot of the key at which the scratch is {@linkplain Scratch#encodeKey aimed}. */
+  /**
+   * Creates the slot of the key that the scratch has just {@linkplain Scratch#encodeKey encoded}.
+   */
   PoolSlot(PoolStore<K, V> store, K key, Scratch scratch, @Nullable CacheException keyError) {
     this.store = store;
     this.key = key;
@@ -99,9 +101,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
     return keyError == null;
   }
 
-  /**
-   * A value is better kept by reference than copied in part, so staging then refuses to do that.
-   */
+  /** Staging then refuses to copy a value in part, since it is better kept by reference. */
   @Override
   public void allowFallback() {
     fallbackAllowed = true;
