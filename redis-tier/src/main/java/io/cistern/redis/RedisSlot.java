@@ -167,8 +167,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
       KeyCommands.lock(store.locks, List.of(commands));
     }
     Reply reply = commands.read(how != Read.PRESENCE, /* compared= */ true);
-    commands
-        .dropCopy(); // The near cache's copy may be older than what this thread is about to see.
+    // The near cache's copy may be older than what this thread is about to see.
+    commands.dropCopy();
     return take(reply, how);
   }
 

@@ -4,6 +4,7 @@ import io.cistern.Stats;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Output;
+import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
@@ -18,7 +19,6 @@ import io.cistern.internal.support.Warnings;
 import io.cistern.redis.internal.EntryFormat;
 import io.cistern.redis.internal.EntryFormat.EncodedValue;
 import io.cistern.redis.internal.ReconnectingClient;
-import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -71,18 +71,14 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     locks = tier.locks;
     prefix = tier.namespace.prefixOf(spec.name());
 
-    keyType = boxed(spec.keyType());
-    valueType = boxed(spec.valueType());
+    keyType = Scalars.boxed(spec.keyType());
+    valueType = Scalars.boxed(spec.valueType());
     keys = tier.codecs.keys(keyType, spec.keySerializer());
     values = tier.codecs.values(spec.valueSerializer());
     rules = RegionRules.of(spec.name());
     drops = new Warnings(spec.name());
     failedReads = new Warnings(spec.name());
     nearCache = new NearCache(engine.newKeyspace(spec.name(), spec.quota()));
-  }
-
-  private static Class<?> boxed(Class<?> type) {
-    return MethodType.methodType(type).wrap().returnType();
   }
 
   @Override

@@ -6,13 +6,12 @@ import io.cistern.Lease;
 import io.cistern.PoolFullException;
 import io.cistern.block.Score;
 import io.cistern.internal.block.PooledBlocks.LocalBlock;
+import io.cistern.internal.support.Mutex;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class OpenBlock {
   final PoolBlockCache cache;
   final int type;
-  final Lock lock = new ReentrantLock();
+  final Mutex lock = new Mutex();
   volatile Score score;
 
   private int referenceCount;
@@ -58,12 +57,8 @@ final class OpenBlock {
 
   /** Returns null if the block was written or discarded since it was looked up. */
   @Nullable BlockReference openIfLocal() {
-    lock.lock();
-    try {
-      return score.isLocal() && cache.blocks.has(score) ? open() : null;
-    } finally {
-      lock.unlock();
-    }
+    return lock.<@Nullable BlockReference>call(
+        () -> score.isLocal() && cache.blocks.has(score) ? open() : null);
   }
 
   void release() {

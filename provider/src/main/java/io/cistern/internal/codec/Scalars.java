@@ -1,5 +1,6 @@
 package io.cistern.internal.codec;
 
+import java.lang.invoke.MethodType;
 import java.util.Arrays;
 
 /**
@@ -20,6 +21,12 @@ public final class Scalars {
         || type == Short.class
         || type == Byte.class
         || type == Character.class;
+  }
+
+  /** Returns the box of a primitive type, and any other type as it is. */
+  @SuppressWarnings("unchecked") // long.class and Long.class are both a Class<Long>.
+  public static <T> Class<T> boxed(Class<T> type) {
+    return (Class<T>) MethodType.methodType(type).wrap().returnType();
   }
 
   public static boolean isScalarTag(int tag) {

@@ -25,6 +25,7 @@ import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.write.Condition;
 import io.cistern.internal.engine.write.EntryChanges;
 import io.cistern.internal.engine.write.Puts;
+import io.cistern.internal.support.Iterators;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -158,7 +159,7 @@ public final class Keyspace implements AutoCloseable {
   /** Returns the live keys. One that is present throughout comes exactly once. */
   public Iterator<StoredKey> keys() {
     cache.checkOpen();
-    return new KeyCursor(pool, cache);
+    return Iterators.untilNull(new KeyCursor(pool, cache)::next);
   }
 
   /**

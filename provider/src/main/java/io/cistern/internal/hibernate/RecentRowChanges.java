@@ -1,7 +1,5 @@
 package io.cistern.internal.hibernate;
 
-import org.jspecify.annotations.Nullable;
-
 /**
  * Remembers when the rows of a read-write region of Hibernate's last changed, for longer than their
  * entries last.
@@ -19,49 +17,35 @@ import org.jspecify.annotations.Nullable;
 final class RecentRowChanges {
   private static final int SLOTS = 256;
 
-  private volatile @Nullable Table table;
+  // These are empty until the first change.
+  private int[] latestHash = {};
+  private long[] latest = {};
+  private long[] earlier = {};
 
   /** Notes that a key with this hash changed at a time. Zero stands for an unknown time. */
-  void note(int hash, long time) {
-    if (time > 0) {
-      table().note(hash, time);
+  synchronized void note(int hash, long time) {
+    if (time <= 0) {
+      return;
+    } else if (latest.length == 0) {
+      latestHash = new int[SLOTS];
+      earlier = new long[SLOTS];
+      latest = new long[SLOTS];
+    }
+    int slot = hash & (SLOTS - 1);
+    if (latestHash[slot] == hash) {
+      latest[slot] = Math.max(latest[slot], time);
+    } else {
+      earlier[slot] = Math.max(earlier[slot], latest[slot]);
+      latestHash[slot] = hash;
+      latest[slot] = time;
     }
   }
 
   /** Returns whether a key with this hash may have changed after a time that is not zero. */
-  boolean changedAfter(int hash, long time) {
-    Table known = table;
-    return known != null && time > 0 && time < known.lastChange(hash);
-  }
-
-  private synchronized Table table() {
-    Table known = table;
-    if (known == null) {
-      known = new Table();
-      table = known;
-    }
-    return known;
-  }
-
-  private static final class Table {
-    private final int[] latestHash = new int[SLOTS];
-    private final long[] latest = new long[SLOTS];
-    private final long[] earlier = new long[SLOTS];
-
-    synchronized void note(int hash, long time) {
-      int slot = hash & (SLOTS - 1);
-      if (latestHash[slot] == hash) {
-        latest[slot] = Math.max(latest[slot], time);
-      } else {
-        earlier[slot] = Math.max(earlier[slot], latest[slot]);
-        latestHash[slot] = hash;
-        latest[slot] = time;
-      }
-    }
-
-    synchronized long lastChange(int hash) {
-      int slot = hash & (SLOTS - 1);
-      return Math.max(earlier[slot], latestHash[slot] == hash ? latest[slot] : 0);
-    }
+  synchronized boolean changedAfter(int hash, long time) {
+    int slot = hash & (SLOTS - 1);
+    return latest.length > 0
+        && time > 0
+        && time < Math.max(earlier[slot], latestHash[slot] == hash ? latest[slot] : 0);
   }
 }

@@ -3,6 +3,7 @@ package io.cistern.internal.jcache;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cistern.internal.codec.Codec;
+import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
@@ -203,8 +204,8 @@ final class CacheFactory {
     if (serializer == null) {
       return standardCodec;
     }
-    Class<?> handled = TypeCheck.boxed(serializer.type());
-    Class<?> held = TypeCheck.boxed(declared);
+    Class<?> handled = Scalars.boxed(serializer.type());
+    Class<?> held = Scalars.boxed(declared);
     boolean mayOverlap =
         handled.isAssignableFrom(held)
             || held.isAssignableFrom(handled)

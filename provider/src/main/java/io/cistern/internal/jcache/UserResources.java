@@ -1,7 +1,6 @@
 package io.cistern.internal.jcache;
 
-import io.cistern.internal.support.Names;
-import java.lang.System.Logger.Level;
+import io.cistern.internal.support.Warnings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -10,7 +9,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The user's objects that one cache made from factories, and must close if they can be closed. */
 final class UserResources {
-  private static final System.Logger LOGGER = System.getLogger("io.cistern.jcache");
 
   private final String cache;
 
@@ -62,9 +60,7 @@ final class UserResources {
         if (e instanceof InterruptedException) {
           Thread.currentThread().interrupt();
         }
-        String what = object.getClass().getName();
-        LOGGER.log(
-            Level.WARNING, "Cache " + Names.quote(cache) + " could not close its " + what, e);
+        new Warnings(cache).warn("could not close its " + object.getClass().getName(), e);
       }
     }
   }

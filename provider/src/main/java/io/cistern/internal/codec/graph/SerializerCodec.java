@@ -4,9 +4,9 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
+import io.cistern.internal.codec.Scalars;
 import io.cistern.serial.Serializer;
 import java.io.IOException;
-import java.lang.invoke.MethodType;
 import java.nio.ByteBuffer;
 
 /**
@@ -22,13 +22,8 @@ public final class SerializerCodec<T> implements Codec, Format<T> {
   public SerializerCodec(Serializer<T> serializer, ClassLoader loader) {
     this.serializer = serializer;
     this.loader = loader;
-    this.type = boxed(serializer.type());
+    this.type = Scalars.boxed(serializer.type());
     this.canonical = serializer.isCanonical();
-  }
-
-  @SuppressWarnings("unchecked") // long.class and Long.class are both a Class<Long>.
-  private static <T> Class<T> boxed(Class<T> type) {
-    return (Class<T>) MethodType.methodType(type).wrap().returnType();
   }
 
   @Override

@@ -7,16 +7,15 @@ import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.PoolState;
 import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Iterator;
-import java.util.NoSuchElementException;
 import java.util.Queue;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Walks the live keys of a cache, a bucket at a time. A key that is present throughout comes
  * exactly once, whatever is written meanwhile. Between calls it holds only a position and one
  * bucket's keys.
  */
-public final class KeyCursor implements Iterator<StoredKey> {
+public final class KeyCursor {
   private final PoolState pool;
   private final CacheState cache;
   private final Queue<StoredKey> pending = new ArrayDeque<>();
@@ -27,20 +26,12 @@ public final class KeyCursor implements Iterator<StoredKey> {
     this.cache = cache;
   }
 
-  @Override
-  public boolean hasNext() {
+  /** Returns the next key, or null at the end. */
+  public @Nullable StoredKey next() {
     while (pending.isEmpty() && position < Index.END) {
       position = collect(pool, cache, position, Index.END, false, pending);
     }
-    return !pending.isEmpty();
-  }
-
-  @Override
-  public StoredKey next() {
-    if (!hasNext()) {
-      throw new NoSuchElementException();
-    }
-    return pending.remove();
+    return pending.poll();
   }
 
   /** Copies a bucket's keys that lie between two positions, and returns where the bucket ends. */

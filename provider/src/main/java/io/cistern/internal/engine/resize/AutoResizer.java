@@ -17,7 +17,7 @@ public final class AutoResizer {
   private final long full;
   private final MemoryGauge gauge;
   private final Governor governor;
-  private final Warnings shrinkings = new Warnings();
+  private final Warnings warnings = new Warnings();
   private long nextReading = PERIOD_MILLIS;
 
   /**
@@ -35,16 +35,9 @@ public final class AutoResizer {
 
   /** Sets the pool's first size. */
   public synchronized void start() {
-    gauge
-        .read()
-        .ifPresentOrElse(
-            this::startAt,
-            () ->
-                System.getLogger("io.cistern")
-                    .log(
-                        Level.WARNING,
-                        "cistern.pool.min-size has no effect: this system has no /proc/meminfo or"
-                            + " control groups to tell how much memory is free."));
+    String useless =
+        "cistern.pool.min-size has no effect: this system has no /proc/meminfo or control groups to tell how much memory is free.";
+    gauge.read().ifPresentOrElse(this::startAt, () -> warnings.warn(useless, null));
   }
 
   private void startAt(Reading reading) {
@@ -77,7 +70,7 @@ public final class AutoResizer {
     long wanted = governor.next(reading, before, committed, now);
     resize(wanted);
     if (wanted < before && pool.memory.size() < before) {
-      shrinkings.warn(
+      warnings.warn(
           String.format(
               Locale.ROOT,
               "An elastic pool shrank from %d MiB to %d MiB because memory is short. %s It grows"

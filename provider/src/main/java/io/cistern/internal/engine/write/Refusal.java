@@ -31,6 +31,18 @@ final class Refusal {
     share = cache.share;
   }
 
+  /**
+   * Returns by how much an entry would not fit, even after evicting all that can be evicted.
+   *
+   * @param replaced the bytes of the entry that it replaces
+   */
+  long excess(long size, long replaced) {
+    long own = share.unevictable() - (share.isEvictable() ? 0 : replaced);
+    long chunks = size / pool.memory.chunkSize();
+    long needed = chunks == 0 ? size : pool.allocator.costOver(size, chunks + 2);
+    return own + needed - Math.min(share.max(), pool.capacity() - pool.shares.deniedTo(share));
+  }
+
   /** Returns true at most once: when expiry, or the end of holds and leases, may make room. */
   boolean startsExpiry() {
     boolean starts =

@@ -238,9 +238,9 @@ final class SingleEntryPut {
   private Next makeRoom(int length, int header) {
     long reused = pool.extents.footprint(reusable);
     long size = pool.extents.roundUp(length);
-    if (size > reused && excess(size, reused) > 0) {
+    if (size > reused && refusal.excess(size, reused + oldPackedBytes) > 0) {
       space.packer.sealAll(null);
-      long excess = excess(size, reused);
+      long excess = refusal.excess(size, reused + oldPackedBytes);
       if (excess > 0) {
         // The extents that other threads are reclaiming may have that much room in them.
         return waitOrRefuse(length, excess <= 2L * pool.reclaims * PackedExtents.MAX_SIZE);
@@ -330,14 +330,6 @@ final class SingleEntryPut {
     long leastFree = (pass.hasBegun() ? pool.headroom.least() / 2 : leastFree()) + pool.claimed;
     return forecast(length, header).fitsNow(leastFree)
         && pool.allocator.quote(length, header, reusable) != ExtentAllocator.UNAFFORDABLE;
-  }
-
-  /** Returns by how much an entry would not fit, even after evicting all that can be evicted. */
-  private long excess(long size, long reused) {
-    long own = share.unevictable() - (share.isEvictable() ? 0 : reused + oldPackedBytes);
-    long chunks = size / pool.memory.chunkSize();
-    long needed = chunks == 0 ? size : pool.allocator.costOver(size, chunks + 2);
-    return own + needed - Math.min(share.max(), pool.capacity() - pool.shares.deniedTo(share));
   }
 
   /**

@@ -1,5 +1,6 @@
 package io.cistern.internal.jcache.event;
 
+import io.cistern.internal.jcache.store.CacheEntry;
 import javax.cache.Cache;
 import javax.cache.event.CacheEntryEvent;
 import javax.cache.event.EventType;
@@ -41,9 +42,6 @@ final class EntryEvent<K, V> extends CacheEntryEvent<K, V> {
 
   @Override
   public <T> T unwrap(Class<T> type) {
-    if (!type.isInstance(this)) {
-      throw new IllegalArgumentException("An event does not unwrap to " + type.getName());
-    }
-    return type.cast(this);
+    return CacheEntry.unwrap(this, type);
   }
 }

@@ -133,13 +133,8 @@ public final class EventDispatcher<K, V> {
 
   /** Returns whether an event of this kind would have to wait for an asynchronous listener. */
   public boolean areBehindOn(EventKind kind) {
-    for (ListenerRegistration<K, V> registration : registrations) {
-      EventQueue queue = registration.queue;
-      if (queue != null && queue.isFull() && registration.listensTo(kind)) {
-        return true;
-      }
-    }
-    return false;
+    return registrations.stream()
+        .anyMatch(each -> each.queue != null && each.queue.isFull() && each.listensTo(kind));
   }
 
   /**

@@ -4,8 +4,7 @@ import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.support.Keys;
-import io.cistern.internal.support.Names;
-import java.lang.System.Logger.Level;
+import io.cistern.internal.support.Warnings;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Executor;
@@ -15,7 +14,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs {@code loadAll} on another thread, and tells its listener how it ended. */
 final class BackgroundLoader<K, V> {
-  private static final System.Logger LOGGER = System.getLogger("io.cistern.jcache");
 
   private final CacheParts<K, V> parts;
   private final EntryLoader<K, V> loads;
@@ -49,7 +47,7 @@ final class BackgroundLoader<K, V> {
       loads.loadAll(keys, replace, Need.PRESENCE);
     } catch (Throwable e) {
       if (listener == null) {
-        LOGGER.log(Level.WARNING, "Cache " + Names.quote(parts.name()) + " failed in loadAll.", e);
+        new Warnings(parts.name()).warn("failed in loadAll.", e);
       } else {
         listener.onException(
             e instanceof Exception exception ? exception : new CacheLoaderException(e));

@@ -2,8 +2,8 @@ package io.cistern.internal.jcache.parts;
 
 import static java.util.Objects.requireNonNull;
 
+import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.support.Names;
-import java.lang.invoke.MethodType;
 
 /** Keeps keys and values of the wrong type out of a cache whose configuration names its types. */
 public final class TypeCheck<K, V> {
@@ -13,12 +13,8 @@ public final class TypeCheck<K, V> {
 
   public TypeCheck(String cache, Class<K> keyType, Class<V> valueType) {
     this.cache = cache;
-    this.keyType = boxed(keyType);
-    this.valueType = boxed(valueType);
-  }
-
-  public static Class<?> boxed(Class<?> type) {
-    return MethodType.methodType(type).wrap().returnType();
+    this.keyType = Scalars.boxed(keyType);
+    this.valueType = Scalars.boxed(valueType);
   }
 
   /** Throws {@code NullPointerException} or {@code ClassCastException} if either is unfit. */

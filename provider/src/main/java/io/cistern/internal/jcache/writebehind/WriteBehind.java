@@ -2,20 +2,17 @@ package io.cistern.internal.jcache.writebehind;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.cistern.internal.jcache.store.PinnedValue;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.jcache.writebehind.PendingWrites.FlushPoint;
 import io.cistern.internal.lock.WaitGraph;
+import io.cistern.internal.support.Mutex;
 import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
-import java.util.function.Supplier;
 import javax.cache.integration.CacheLoader;
 import javax.cache.integration.CacheWriter;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +43,7 @@ public final class WriteBehind<K, V> {
 
   private final String cache;
   private final Store<K, V> store;
-  private final Lock lock = new ReentrantLock();
+  private final Mutex lock = new Mutex();
   private final Condition answered = lock.newCondition();
   private final PendingWrites<K, V> pending = new PendingWrites<>();
   private final FailureLog log;
@@ -98,8 +95,8 @@ public final class WriteBehind<K, V> {
       WriterDeadline deadline = WriterDeadline.fixed(store::now, WriterDeadline.PATIENCE_MILLIS);
       await(() -> trial.done || trial.rejection != null, deadline::hasPassed);
       if (trial.done || !sender.withdraw(trial)) {
-        return trial
-            .done; // Unless it is done, the writer may yet take it, so the change is committed.
+        // Unless it is done, the writer may yet take it, so the change is committed.
+        return trial.done;
       }
       awaitRoom(/* unlessRejected= */ false);
       return false;
@@ -222,7 +219,7 @@ public final class WriteBehind<K, V> {
 
   /** Has every change so far sent without delay, until {@link #endFlush}. */
   FlushPoint beginFlush(WriterDeadline deadline, boolean retry) {
-    return locked(
+    return lock.call(
         () -> {
           sender.wake(retry);
           return pending.beginFlush(deadline, retry);
@@ -230,53 +227,41 @@ public final class WriteBehind<K, V> {
   }
 
   void endFlush(FlushPoint flush) {
-    lock.lock();
-    try {
-      pending.endFlush(flush);
-    } finally {
-      lock.unlock();
-    }
+    lock.run(() -> pending.endFlush(flush));
   }
 
   /** Waits for a condition, unless the time is up or the writer needs this thread. */
   void awaitFlush(BooleanSupplier done, BooleanSupplier timeIsUp) {
-    locked(() -> await(done, timeIsUp));
+    lock.run(() -> await(done, timeIsUp));
   }
 
   /** Returns how many changes have been taken on. */
   long changes() {
-    return locked(() -> changes);
+    return lock.call(() -> changes);
   }
 
   /** Refuses the changes of all threads but those for which {@code admitted} is true. */
   void restrictTo(BooleanSupplier admitted) {
-    lock.lock();
-    try {
-      admission = sender.isStopped() ? admission : admitted;
-      sender.setEager(true);
-    } finally {
-      lock.unlock();
-    }
+    lock.run(
+        () -> {
+          admission = sender.isStopped() ? admission : admitted;
+          sender.setEager(true);
+        });
   }
 
   /** While eager, the cache sends each change without delay. */
   void setEager(boolean eager) {
-    lock.lock();
-    try {
-      sender.setEager(eager);
-    } finally {
-      lock.unlock();
-    }
+    lock.run(() -> sender.setEager(eager));
   }
 
   /** Notes that a wait for the flush point's answers has ended, perhaps without them. */
   void noteIfStuck(FlushPoint flush) {
-    locked(() -> stuckInCall = flush.isAnswered() ? -1 : sender.calls());
+    lock.run(() -> stuckInCall = flush.isAnswered() ? -1 : sender.calls());
   }
 
   /** Returns whether the writer has not returned since a wait for its answers gave up. */
   boolean isStuck() {
-    return locked(() -> stuckInCall == sender.calls());
+    return lock.call(() -> stuckInCall == sender.calls());
   }
 
   /** Waits, through interrupts. Needs the lock. */
@@ -301,16 +286,6 @@ public final class WriteBehind<K, V> {
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
-    }
-  }
-
-  @CanIgnoreReturnValue
-  private <T> T locked(Supplier<T> action) {
-    lock.lock();
-    try {
-      return action.get();
-    } finally {
-      lock.unlock();
     }
   }
 

@@ -5,6 +5,7 @@ import io.cistern.Stats;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.jcache.store.EvictionCandidate;
+import io.cistern.internal.jcache.store.HeapCandidate;
 import io.cistern.internal.jcache.store.KeyCollisions;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
@@ -206,7 +207,7 @@ public final class HeapStore<K, V> implements Store<K, V> {
   }
 
   boolean expire(Node<K, V> node) {
-    return new HeapCandidate(node, true).remove();
+    return drop(node, true);
   }
 
   /** Offers the entries that are due one at a time, so that other caches get their turns. */
@@ -232,48 +233,17 @@ public final class HeapStore<K, V> implements Store<K, V> {
   }
 
   private void offer(Node<K, V> node, boolean expiry) {
-    var candidate = new HeapCandidate(node, expiry);
+    var candidate = new HeapCandidate<>(node.hash, node.key, node.value, () -> drop(node, expiry));
     observers
         .getOrDefault(expiry ? Cause.EXPIRED : Cause.EVICTED, EvictionCandidate::remove)
         .accept(candidate);
   }
 
-  private final class HeapCandidate implements EvictionCandidate<K, V> {
-    private final Node<K, V> node;
-    private final boolean expiry;
-
-    HeapCandidate(Node<K, V> node, boolean expiry) {
-      this.node = node;
-      this.expiry = expiry;
+  private boolean drop(Node<K, V> node, boolean expiry) {
+    boolean removed = table.remove(node, expiry ? 0 : maxEntries);
+    if (removed) {
+      (expiry ? expirations : evictions).increment();
     }
-
-    @Override
-    public int hash() {
-      return node.hash;
-    }
-
-    @Override
-    public K key() {
-      return node.key;
-    }
-
-    @Override
-    public V value() {
-      return node.value;
-    }
-
-    @Override
-    public long weight() {
-      return 0;
-    }
-
-    @Override
-    public boolean remove() {
-      boolean removed = table.remove(node, expiry ? 0 : maxEntries);
-      if (removed) {
-        (expiry ? expirations : evictions).increment();
-      }
-      return removed;
-    }
+    return removed;
   }
 }

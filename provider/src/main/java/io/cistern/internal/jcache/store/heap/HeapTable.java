@@ -11,18 +11,16 @@ import java.util.List;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The nodes of a by-reference cache: by hash, in eviction order and by deadline.
  *
- * <p>Readers take no lock. Changes share one, and never run {@code equals} under it. Eviction is
- * second chance: a node that was read since its last turn goes to the back once. A node is filed
- * under the deadline it had when last filed; a read that extends the deadline takes no lock, and
- * the node is filed again when the old one comes up.
+ * <p>Readers take no lock. Changes hold the table's monitor, and never run {@code equals} under it.
+ * Eviction is second chance: a node that was read since its last turn goes to the back once. A node
+ * is filed under the deadline it had when last filed; a read that extends the deadline takes no
+ * lock, and the node is filed again when the old one comes up.
  */
 final class HeapTable<K, V> {
   /** One value of one key. Compared by identity. */
@@ -34,7 +32,7 @@ final class HeapTable<K, V> {
     volatile long deadline;
     volatile boolean used;
 
-    // These belong to the table's lock.
+    // These belong to the table's monitor.
     private boolean held;
     private long filedUnder;
     private long serial;
@@ -61,26 +59,24 @@ final class HeapTable<K, V> {
   /** Only this class changes it. */
   final KeyMap<Node<K, V>> nodes = new KeyMap<>(node -> node.key);
 
-  private final Lock lock = new ReentrantLock();
-
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private final Set<Node<K, V>> queue = new LinkedHashSet<>();
 
   /** The nodes that are out of the eviction order. */
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private final Set<Node<K, V>> held = new HashSet<>();
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private final NavigableSet<Node<K, V>> byDeadline =
       new TreeSet<>(
           Comparator.<Node<K, V>>comparingLong(node -> node.filedUnder)
               .thenComparingLong(node -> node.serial));
 
   /** The nodes that are held for a time, by when that ends. */
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private final NavigableSet<Node<K, V>> byEndOfHold = new TreeSet<>(byDeadline.comparator());
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private long serials;
 
   private volatile int size;
@@ -112,55 +108,40 @@ final class HeapTable<K, V> {
   }
 
   /** Puts the node in place of {@code old}, unless that would make more than {@code limit}. */
-  boolean put(@Nullable Node<K, V> old, Node<K, V> node, long limit) {
-    lock.lock();
-    try {
-      checkOpen();
-      if (size >= limit && (old == null || !has(old))) {
-        return false;
-      }
-      node.serial = serials++;
-      Node<K, V> loser = node; // Until nothing more can run out of memory.
-      try {
-        homeOf(node).add(node);
-        file(node);
-        replace(node.hash, old, node);
-        loser = old;
-      } finally {
-        unfile(loser);
-      }
-      return true;
-    } finally {
-      lock.unlock();
+  synchronized boolean put(@Nullable Node<K, V> old, Node<K, V> node, long limit) {
+    checkOpen();
+    if (size >= limit && (old == null || !has(old))) {
+      return false;
     }
+    node.serial = serials++;
+    Node<K, V> loser = node; // Until nothing more can run out of memory.
+    try {
+      homeOf(node).add(node);
+      file(node);
+      replace(node.hash, old, node);
+      loser = old;
+    } finally {
+      unfile(loser);
+    }
+    return true;
   }
 
   /** Removes the node, if it is there and the table holds more than {@code floor}. */
-  boolean remove(Node<K, V> node, long floor) {
-    lock.lock();
-    try {
-      if (size <= floor || !has(node)) {
-        return false;
-      }
-      replace(node.hash, node, null);
-      unfile(node);
-      return true;
-    } finally {
-      lock.unlock();
+  synchronized boolean remove(Node<K, V> node, long floor) {
+    if (size <= floor || !has(node)) {
+      return false;
     }
+    replace(node.hash, node, null);
+    unfile(node);
+    return true;
   }
 
   /** Puts a held node in the eviction order, if it is still in the table. */
-  void release(Node<K, V> node) {
-    lock.lock();
-    try {
-      if (held.remove(node)) {
-        node.held = false;
-        queue.add(node);
-        candidates = queue.size();
-      }
-    } finally {
-      lock.unlock();
+  synchronized void release(Node<K, V> node) {
+    if (held.remove(node)) {
+      node.held = false;
+      queue.add(node);
+      candidates = queue.size();
     }
   }
 
@@ -170,71 +151,48 @@ final class HeapTable<K, V> {
       return; // Nothing is held, which spares most puts the lock and the clock.
     }
     long now = clock.getAsLong();
-    lock.lock();
-    try {
+    synchronized (this) {
       while (!byEndOfHold.isEmpty() && byEndOfHold.first().filedUnder <= now) {
         release(byEndOfHold.pollFirst());
       }
-    } finally {
-      lock.unlock();
     }
   }
 
   /** Files the node again after its deadline has come nearer. */
-  void reschedule(Node<K, V> node) {
-    lock.lock();
-    try {
-      if (homeOf(node).contains(node)) {
-        byDeadline.remove(node);
-        file(node);
-      }
-    } finally {
-      lock.unlock();
+  synchronized void reschedule(Node<K, V> node) {
+    if (homeOf(node).contains(node)) {
+      byDeadline.remove(node);
+      file(node);
     }
   }
 
   /** Returns the next node to evict and moves it to the back, in case the caller spares it. */
-  @Nullable Node<K, V> nextVictim() {
-    lock.lock();
-    try {
-      for (int chances = queue.size(); !queue.isEmpty(); chances--) {
-        Node<K, V> node = queue.iterator().next();
-        queue.remove(node);
-        queue.add(node);
-        if (!node.used || chances == 0) {
-          return node;
-        }
-        node.used = false;
+  synchronized @Nullable Node<K, V> nextVictim() {
+    for (int chances = queue.size(); !queue.isEmpty(); chances--) {
+      Node<K, V> node = queue.iterator().next();
+      queue.remove(node);
+      queue.add(node);
+      if (!node.used || chances == 0) {
+        return node;
       }
-      return null;
-    } finally {
-      lock.unlock();
+      node.used = false;
     }
+    return null;
   }
 
   /** Returns the nodes whose time is up. They stay in the table. */
-  List<Node<K, V>> due(long now) {
-    lock.lock();
-    try {
-      var due = new ArrayList<Node<K, V>>();
-      while (!byDeadline.isEmpty() && byDeadline.first().filedUnder <= now) {
-        due.add(byDeadline.pollFirst());
-      }
-      due.forEach(this::file);
-      due.removeIf(node -> node.deadline > now);
-      return due;
-    } finally {
-      lock.unlock();
+  synchronized List<Node<K, V>> due(long now) {
+    var due = new ArrayList<Node<K, V>>();
+    while (!byDeadline.isEmpty() && byDeadline.first().filedUnder <= now) {
+      due.add(byDeadline.pollFirst());
     }
+    due.forEach(this::file);
+    due.removeIf(node -> node.deadline > now);
+    return due;
   }
 
-  boolean hasDeadlines() {
-    lock.lock();
-    try {
-      return !byDeadline.isEmpty();
-    } finally {
-      lock.unlock();
-    }
+  synchronized boolean hasDeadlines() {
+    return !byDeadline.isEmpty();
   }
 
   void close() {
@@ -242,27 +200,22 @@ final class HeapTable<K, V> {
     clear();
   }
 
-  void clear() {
-    lock.lock();
-    try {
-      nodes.clear();
-      queue.clear();
-      held.clear();
-      byDeadline.clear();
-      byEndOfHold.clear();
-      size = 0;
-      candidates = 0;
-    } finally {
-      lock.unlock();
-    }
+  synchronized void clear() {
+    nodes.clear();
+    queue.clear();
+    held.clear();
+    byDeadline.clear();
+    byEndOfHold.clear();
+    size = 0;
+    candidates = 0;
   }
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private Set<Node<K, V>> homeOf(Node<K, V> node) {
     return node.held ? held : queue;
   }
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private void file(Node<K, V> node) {
     if (node.eternal) {
       byEndOfHold.add(node);
@@ -279,7 +232,7 @@ final class HeapTable<K, V> {
   }
 
   /** Takes the node out of both orders, and allocates nothing. */
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private void unfile(@Nullable Node<K, V> node) {
     if (node != null) {
       homeOf(node).remove(node);
@@ -288,7 +241,7 @@ final class HeapTable<K, V> {
     candidates = queue.size();
   }
 
-  @GuardedBy("lock")
+  @GuardedBy("this")
   private void replace(int hash, @Nullable Node<K, V> out, @Nullable Node<K, V> in) {
     int after = size + nodes.replace(hash, out, in);
     size = after;

@@ -1,14 +1,18 @@
 package io.cistern.internal.jcache.store.pool;
 
+import static java.util.Objects.requireNonNull;
+
 import io.cistern.Stats;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.jcache.store.EvictionCandidate;
+import io.cistern.internal.jcache.store.HeapCandidate;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Found;
 import io.cistern.internal.jcache.store.Slot.Read;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Iterators;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.Iterator;
@@ -104,20 +108,11 @@ public final class FallbackStore<K, V> implements Store<K, V> {
     Iterator<Slot<K, V>> inPool = pool.slots();
     Store<K, V> known = heap;
     Iterator<Slot<K, V>> onHeap = known == null ? Collections.emptyIterator() : known.slots();
-    return new Iterator<>() {
-      @Override
-      public boolean hasNext() {
-        return inPool.hasNext() || onHeap.hasNext();
-      }
-
-      @Override
-      public Slot<K, V> next() {
-        if (!inPool.hasNext()) {
-          return FallbackSlot.foundOnHeap(FallbackStore.this, onHeap.next());
-        }
-        return FallbackSlot.foundInPool(FallbackStore.this, inPool.next());
-      }
-    };
+    return Iterators.untilNull(
+        () ->
+            inPool.hasNext()
+                ? FallbackSlot.foundInPool(this, inPool.next())
+                : onHeap.hasNext() ? FallbackSlot.foundOnHeap(this, onHeap.next()) : null);
   }
 
   @Override
@@ -137,8 +132,7 @@ public final class FallbackStore<K, V> implements Store<K, V> {
     Consumer<EvictionCandidate<K, V>> ofHeap =
         observers.compute(
             cause,
-            (unused, before) ->
-                observer == null ? null : gone -> observer.accept(new HeapCandidate(gone)));
+            (unused, before) -> observer == null ? null : gone -> observer.accept(rehashed(gone)));
     Store<K, V> known = heap;
     if (known != null) {
       known.observe(cause, ofHeap);
@@ -178,37 +172,9 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   }
 
   /** Gives a heap entry the pool's hash of its key, since that is the one its lock goes by. */
-  private final class HeapCandidate implements EvictionCandidate<K, V> {
-    private final EvictionCandidate<K, V> candidate;
-
-    HeapCandidate(EvictionCandidate<K, V> candidate) {
-      this.candidate = candidate;
-    }
-
-    @Override
-    public int hash() {
-      K key = candidate.key();
-      return key == null ? candidate.hash() : pool.detachedSlot(key).hash();
-    }
-
-    @Override
-    public @Nullable K key() {
-      return candidate.key();
-    }
-
-    @Override
-    public @Nullable V value() {
-      return candidate.value();
-    }
-
-    @Override
-    public long weight() {
-      return candidate.weight();
-    }
-
-    @Override
-    public boolean remove() {
-      return candidate.remove();
-    }
+  private EvictionCandidate<K, V> rehashed(EvictionCandidate<K, V> onHeap) {
+    K key = requireNonNull(onHeap.key());
+    return new HeapCandidate<>(
+        pool.detachedSlot(key).hash(), key, requireNonNull(onHeap.value()), onHeap::remove);
   }
 }

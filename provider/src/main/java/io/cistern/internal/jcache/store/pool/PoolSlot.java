@@ -40,7 +40,6 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   private final K key;
   private final @Nullable CacheException keyError;
   private boolean canonical;
-  private @Nullable StoredKey storedKey;
 
   // The last read.
   private byte @Nullable [] fetched;
@@ -82,7 +81,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   private void aimAt(StoredKey bytes) {
-    storedKey = bytes;
+
     probe.aim(bytes.bytes(), bytes.bytes().length, bytes.hash());
   }
 
@@ -290,9 +289,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   @Override
   public K copyOfKey() {
     try {
-      return storedKey == null
-          ? store.decodeKey(scratch.key.array(), scratch.key.size())
-          : store.decodeKey(storedKey.bytes(), storedKey.bytes().length);
+      return store.decodeKey(probe.key(), probe.keyLength());
     } catch (CodecException e) {
       return key(); // The change stands, and its event is better shared than lost.
     }

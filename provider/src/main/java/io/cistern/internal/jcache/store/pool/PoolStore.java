@@ -15,9 +15,9 @@ import io.cistern.internal.jcache.store.EvictionCandidate;
 import io.cistern.internal.jcache.store.KeyCollisions;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.support.Iterators;
 import io.cistern.internal.support.Warnings;
 import java.util.Iterator;
-import java.util.NoSuchElementException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import javax.cache.CacheException;
@@ -105,29 +105,18 @@ public final class PoolStore<K, V> implements Store<K, V> {
   @Override
   public Iterator<Slot<K, V>> slots() {
     Iterator<StoredKey> stored = keyspace.keys();
-    return new Iterator<>() {
-      private @Nullable Slot<K, V> next;
+    return Iterators.untilNull(() -> nextDecodable(stored));
+  }
 
-      @Override
-      public boolean hasNext() {
-        while (next == null && stored.hasNext()) {
-          StoredKey bytes = stored.next();
-          K key = keyOrDrop(bytes);
-          next = key == null ? null : PoolSlot.stored(PoolStore.this, key, bytes);
-        }
-        return next != null;
+  private @Nullable Slot<K, V> nextDecodable(Iterator<StoredKey> stored) {
+    while (stored.hasNext()) {
+      StoredKey bytes = stored.next();
+      K key = keyOrDrop(bytes);
+      if (key != null) {
+        return PoolSlot.stored(this, key, bytes);
       }
-
-      @Override
-      public Slot<K, V> next() {
-        Slot<K, V> slot = hasNext() ? next : null;
-        if (slot == null) {
-          throw new NoSuchElementException();
-        }
-        next = null;
-        return slot;
-      }
-    };
+    }
+    return null;
   }
 
   @Override
