@@ -1,10 +1,10 @@
 package io.cistern.internal.lock;
 
-import io.cistern.internal.support.Backoff;
 import java.util.ArrayList;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -46,9 +46,15 @@ public final class WaitGraph {
 
   /** Waits, through interrupts, until {@code blocker} gives null or a thread that waits for us. */
   public static void unlessCircular(Supplier<@Nullable Thread> blocker) {
+    boolean interrupted = false;
     try (Watch watch = watch(blocker)) {
       while (blocker.get() != null && !watch.isCircular()) {
-        Backoff.nap(PAUSE);
+        LockSupport.parkNanos(blocker, PAUSE);
+        interrupted |= Thread.interrupted();
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
       }
     }
   }
