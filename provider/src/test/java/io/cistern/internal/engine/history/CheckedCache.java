@@ -23,6 +23,10 @@ final class CheckedCache {
     PLAIN(16_384),
     TTL(8192),
     TTI(8192),
+    /**
+     * Its entries expire before they can be evicted. The other two live long enough to be packed.
+     */
+    BRIEF(2048),
     OBSERVED(4096),
     /** Its observers come and go, so they meet entries that were packed. */
     WATCHED(8192),
@@ -49,6 +53,7 @@ final class CheckedCache {
   }
 
   private static final Duration LIFE = Duration.ofSeconds(2);
+  private static final Duration BRIEF_LIFE = Duration.ofMillis(200);
 
   final Kind kind;
 
@@ -72,6 +77,7 @@ final class CheckedCache {
         (switch (kind) {
               case PLAIN -> builder;
               case WATCHED -> builder.ttl(LIFE.multipliedBy(10));
+              case BRIEF -> builder.ttl(BRIEF_LIFE);
               case TTL -> builder.ttl(LIFE).minSize(100_000);
               case TTI -> builder.tti(LIFE.multipliedBy(20)).maxSize(1_100_000);
               case OBSERVED -> builder.onEvict((self, key) -> readVictim(key));
@@ -191,8 +197,8 @@ final class CheckedCache {
     } catch (PoolFullException e) {
       written = false;
     }
-    if (written && kind == Kind.TTL) {
-      attempt.write().expiresBy = pool.now() + LIFE.toMillis();
+    if (written && (kind == Kind.TTL || kind == Kind.BRIEF)) {
+      attempt.write().expiresBy = pool.now() + (kind == Kind.TTL ? LIFE : BRIEF_LIFE).toMillis();
     }
     end(key, attempt, written);
     return written;

@@ -71,7 +71,7 @@ class HistoryTest {
         pool.space().extentsCompacted());
     assertThat(stats.hits()).isGreaterThan(operations / 10);
     assertThat(stats.evictions()).isGreaterThan(operations / 1000);
-    assertThat(stats.expirations()).isPositive();
+    assertThat(stats.expirations()).isGreaterThan(operations / 1000);
     if (eviction == Eviction.ADAPTIVE) {
       assertThat(pool.space().extentsEvicted()).isGreaterThan(operations / 10_000);
       assertThat(pool.space().extentsCompacted()).isGreaterThan(operations / 10_000);
