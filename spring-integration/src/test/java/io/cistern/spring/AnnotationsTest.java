@@ -204,6 +204,18 @@ class AnnotationsTest {
   }
 
   @Test
+  void equalByteArraysShareOneLoad() {
+    Cache cache = caches.getCache("things");
+    var running = new CompletableFuture<String>();
+
+    var first = cache.retrieve(new byte[] {1, 2}, () -> running);
+    var second = cache.retrieve(new byte[] {1, 2}, () -> completedFuture("ran again"));
+    running.complete("ran once");
+
+    assertThat(List.of(first.join(), second.join())).containsOnly("ran once");
+  }
+
+  @Test
   void syncMethodsNest() throws Exception {
     assertThat(fibonacci(40)).isEqualTo(102_334_155);
   }

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import javax.cache.Cache;
@@ -22,6 +23,8 @@ import javax.cache.CacheException;
 import javax.cache.expiry.CreatedExpiryPolicy;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The heap store that a hosted manager's by-value caches have for what cannot be copied. */
 @SuppressWarnings("UnnecessaryLambda") // A lambda is the plainest thing that cannot be copied.
@@ -88,6 +91,29 @@ class FallbackTest {
         assertThat(cache.stats().entries()).isEqualTo(20);
       }
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aKeyWhoseValueChangesKindIsNeverMissed(boolean toHeap) {
+    HostedCache<Integer, Object> cache = open(Rig.config());
+    int keys = 5000;
+    IntStream.range(0, keys).forEach(key -> cache.putWithFallback(key, toHeap ? "copy" : LAMBDA));
+    var moving = new AtomicInteger();
+    inParallel(
+        2,
+        thread -> {
+          for (int key; (key = moving.get()) < keys; ) {
+            if (thread == 0) {
+              cache.putWithFallback(key, toHeap ? LAMBDA : "copy");
+              moving.incrementAndGet();
+            } else {
+              assertThat(cache.get(key)).isNotNull();
+            }
+          }
+        });
+
+    assertThat(cache.fallbackEntries()).isEqualTo(toHeap ? keys : 0);
   }
 
   /** Equals any list of its one number, but holds something that cannot be copied. */

@@ -97,10 +97,19 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
 
   @Override
   public Found read(Read how) {
-    existsOnHeap = store.heapIfAny() != null && onHeap().read(Read.PRESENCE) != Found.NOTHING;
+    existsOnHeap = isOnHeap();
     Found found = current().read(how);
+    // A value that changes kind is stored before the old one goes, so it is in the other store now.
+    if (found == Found.NOTHING && (existsOnHeap || isOnHeap())) {
+      existsOnHeap = !existsOnHeap;
+      found = current().read(how);
+    }
     exists = found != Found.NOTHING;
     return found;
+  }
+
+  private boolean isOnHeap() {
+    return store.heapIfAny() != null && onHeap().read(Read.PRESENCE) != Found.NOTHING;
   }
 
   @Override
