@@ -172,7 +172,7 @@ class HistoryTest {
         cache.clear();
         cleared.incrementAndGet();
       } else if (choice < 99_990) {
-        caches.getAndSet(which, create(cache.kind)).destroy();
+        replace(which, cache.kind);
       } else {
         resize();
       }
@@ -191,6 +191,18 @@ class HistoryTest {
       if (old != null) {
         old.checkAndClose();
       }
+    }
+
+    private void replace(int which, Kind kind) {
+      CheckedCache fresh;
+      try {
+        fresh = create(kind);
+      } catch (IllegalArgumentException e) {
+        // At its smallest, the pool can be nearly full of the cache that cannot evict.
+        assertThat(e).hasMessageContaining("not yet promised");
+        return;
+      }
+      caches.getAndSet(which, fresh).destroy();
     }
 
     private void resize() {
