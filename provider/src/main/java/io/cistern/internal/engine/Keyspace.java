@@ -150,6 +150,9 @@ public final class Keyspace implements AutoCloseable {
 
   /** Returns the stored keys that have a hash, those that have expired too. */
   public List<StoredKey> keysWithHash(int hash) {
+    if (fastReader.surelyLacks(hash)) {
+      return List.of();
+    }
     List<StoredKey> keys = new ArrayList<>(0);
     long position = Index.positionOf(hash);
     KeyCursor.collect(pool, cache, position, position + 1, true, keys);

@@ -89,6 +89,19 @@ public final class FastReader {
     return general.copy(hash, key, keyLength, out, idleMillis);
   }
 
+  /** Returns true only if no entry has this hash, which its bucket alone mostly shows. */
+  public boolean surelyLacks(int hash) {
+    int ticket = memory.enter();
+    try {
+      long version = stripes.version(hash);
+      return !cache.isClosed() && index.guess(hash) == NULL && stripes.validate(hash, version);
+    } catch (RuntimeException pageHasGone) {
+      return false;
+    } finally {
+      memory.exit(ticket);
+    }
+  }
+
   /** The length of an entry in several pieces comes out negative. */
   private boolean isSafeToAllocate(int length, int hash, long version) {
     return (length & -HARMLESS_LENGTH) == 0 || (length > 0 && stripes.validate(hash, version));
