@@ -13,7 +13,10 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Lease;
 import io.cistern.PoolFullException;
+import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.PackedExtents;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.lease.HeapLease;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import java.io.IOException;
@@ -53,6 +56,24 @@ class PackingTest {
         .allMatch(key -> cache.get(key) != null && !Pools.isPacked(pool, cache, key));
     cache.put(key(0), value(0, 101));
     assertThat(Pools.isPacked(pool, cache, key(0))).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 10_000})
+  void keysWithTheSameBytesAndAnotherHashAreOtherKeys(int neighbours) {
+    ByteCache cache = pool.newCache("cache").create();
+    fill(cache, 0, neighbours, 100);
+    Keyspace keyspace = Pools.keyspaceOf(cache);
+    // These two hashes share a bucket and a tag.
+    Probe one = new Probe(0).aim(key(-1), Long.BYTES, 0x7000_0001);
+    Probe other = new Probe(0).aim(key(-1), Long.BYTES, 0x7080_0001);
+
+    keyspace.put(one, new Payload(new byte[] {1}, 1, true, Deadlines.NEVER, Deadlines.NEVER));
+    assertThat(keyspace.get(other)).isNull();
+    keyspace.put(other, new Payload(new byte[] {2}, 1, true, Deadlines.NEVER, Deadlines.NEVER));
+
+    assertThat(keyspace.get(one)).containsExactly(1);
+    assertThat(keyspace.get(other)).containsExactly(2);
   }
 
   @Test

@@ -13,6 +13,7 @@ import java.io.Serializable;
 import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -156,6 +157,36 @@ class FallbackTest {
     cache.removeAll();
 
     assertThat(cache.stats().entries()).isZero();
+  }
+
+  /** A set hashes its elements as it is read, which this one's copy cannot bear. */
+  static final class Login implements Serializable {
+    private static final long serialVersionUID = 1;
+    private final transient String user;
+
+    Login(String user) {
+      this.user = user;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Login that && user.equals(that.user);
+    }
+
+    @Override
+    public int hashCode() {
+      return user.hashCode();
+    }
+  }
+
+  @Test
+  void aKeyThatCannotBeDecodedIsKeptByReference() {
+    HostedCache<Object, Object> cache = open(Rig.config());
+
+    cache.putWithFallback(new HashSet<>(List.of(new Login("ada"))), "hers");
+
+    assertThat(cache.fallbackEntries()).isOne();
+    assertThat(cache.get(new HashSet<>(List.of(new Login("ada"))))).isEqualTo("hers");
   }
 
   static class Envelope {

@@ -238,9 +238,18 @@ public final class Entries {
         : memory.getInt(entry, keyOffset(summary) - 2 * Integer.BYTES);
   }
 
-  public boolean hasKey(long entry, byte[] key, int keyLength) {
+  /** Keys with the same bytes can differ in a hash that their owner gave, so that counts too. */
+  public static boolean mayHaveHash(MappedByteBuffer chunk, int at, long summary, int hash) {
+    return isPackedForm(summary)
+        ? !summaryHas(summary, HASHED)
+            || chunk.getInt(at + keyOffset(summary) - 2 * Integer.BYTES) == hash
+        : chunk.getInt(at + HASH) == hash;
+  }
+
+  public boolean hasKey(long entry, int hash, byte[] key, int keyLength) {
     long summary = summary(entry);
     return keyLength(summary) == keyLength
+        && mayHaveHash(memory.chunk(entry), memory.offset(entry), summary, hash)
         && extents.matches(entry, keyOffset(summary), key, keyLength);
   }
 

@@ -103,21 +103,21 @@ public final class Index {
       int slots = format.slotsWith(bucket, Buckets.tagOf(hash));
       for (; slots != 0; slots &= slots - 1) {
         long entry = format.entry(bucket, Integer.numberOfTrailingZeros(slots));
-        if (entries.hasKey(entry, key, keyLength)) {
+        if (entries.hasKey(entry, hash, key, keyLength)) {
           return entry;
         }
       }
     }
     long first = overflow(bucket, hash);
-    return first == NULL ? NULL : findInChain(first, key, keyLength);
+    return first == NULL ? NULL : findInChain(first, hash, key, keyLength);
   }
 
   /** Stale links can form a cycle, which the walk detects by Brent's algorithm. */
-  private long findInChain(long first, byte[] key, int keyLength) {
+  private long findInChain(long first, int hash, byte[] key, int keyLength) {
     long mark = NULL;
     int steps = 0;
     for (long entry = first; entry != NULL && entry != mark; ) {
-      if (entries.hasKey(entry, key, keyLength)) {
+      if (entries.hasKey(entry, hash, key, keyLength)) {
         return entry;
       }
       if (Integer.bitCount(++steps) == 1) {

@@ -63,6 +63,7 @@ public final class FastReader {
         long now = pool.nowIfTimed(deadline);
         if (deadline > now
             && Entries.keyLength(summary) == keyLength
+            && Entries.mayHaveHash(chunk, at, summary, hash)
             && isSafeToAllocate(length, hash, version)
             && ArrayWords.matchBefore(chunk, at + offset, key, keyLength)) {
           boolean raw = Entries.summaryHas(summary, Entries.RAW);

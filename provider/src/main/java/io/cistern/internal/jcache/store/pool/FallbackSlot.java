@@ -163,7 +163,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
       return true;
     }
     try {
-      K copy = inPool().copyOfKey();
+      K copy = ((PoolSlot<K, V>) inPool()).decodeKey();
       return Keys.equal(key, copy) && key.hashCode() == copy.hashCode();
     } catch (RuntimeException e) {
       return false; // The copy lacks something that its own methods need.

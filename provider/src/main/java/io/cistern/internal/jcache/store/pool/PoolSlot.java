@@ -289,10 +289,14 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   @Override
   public K copyOfKey() {
     try {
-      return store.decodeKey(probe.key(), probe.keyLength());
+      return decodeKey();
     } catch (CodecException e) {
       return key(); // The change stands, and its event is better shared than lost.
     }
+  }
+
+  K decodeKey() {
+    return store.decodeKey(probe.key(), probe.keyLength());
   }
 
   @Override
