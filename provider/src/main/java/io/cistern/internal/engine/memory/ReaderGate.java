@@ -5,7 +5,8 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
 
 /**
  * Counts the threads that read memory without a lock, so that it is not released under them. From
- * Java 22 an arena makes such a reader throw, and the gate counts nothing.
+ * Java 22 a shared arena should make such a reader throw, but on Java 25.0.3 a bulk copy that raced
+ * with its closing has crashed the JVM. So the gate counts on every JDK.
  *
  * <p>A reader counts itself and then looks whether the gate is shut; the closer shuts it and then
  * looks at the counts. Both steps are volatile, so at least one sees the other. Each stripe has two
@@ -13,21 +14,18 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
  * count above zero for ever.
  */
 final class ReaderGate {
-  private static final boolean COUNTING = !Foreign.AVAILABLE;
+
   private static final int SPACING = 32;
   private static final int STRIPES =
       Integer.highestOneBit(Math.max(8, Runtime.getRuntime().availableProcessors()) * 4);
 
-  private final AtomicIntegerArray readers =
-      new AtomicIntegerArray(COUNTING ? (STRIPES + 1) * SPACING : 0);
+  private final AtomicIntegerArray readers = new AtomicIntegerArray((STRIPES + 1) * SPACING);
   private volatile int side;
   private volatile boolean shut;
 
   /** Returns a ticket for {@link #exit}, or -1 if the gate is shut. */
   int enter() {
-    if (!COUNTING) {
-      return 0;
-    }
+
     int ticket = (((int) Thread.currentThread().getId() & (STRIPES - 1)) + 1) * SPACING + side;
     readers.getAndIncrement(ticket);
     if (shut) {
@@ -38,9 +36,7 @@ final class ReaderGate {
   }
 
   void exit(int ticket) {
-    if (COUNTING) {
-      readers.getAndDecrement(ticket);
-    }
+    readers.getAndDecrement(ticket);
   }
 
   /** Lets no more readers in, and waits for those inside. */
