@@ -1,14 +1,16 @@
 package io.cistern.internal.jcache;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.settings.Settings;
-import io.cistern.internal.support.Mutex;
 import io.cistern.jcache.CisternCacheManager;
 import java.net.URI;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Predicate;
 import javax.cache.CacheManager;
 import javax.cache.spi.CachingProvider;
@@ -19,9 +21,9 @@ public final class ManagerRegistry {
 
   private record Identity(URI uri, ClassLoader loader) {}
 
-  private final Mutex lock = new Mutex();
+  private final Lock lock = new ReentrantLock();
 
-  /** Guarded by the lock. */
+  @GuardedBy("lock")
   private final Map<Identity, Manager> open = new HashMap<>();
 
   /** Returns the open manager, or reads the settings and opens one. */
@@ -50,11 +52,22 @@ public final class ManagerRegistry {
 
   /** Closes the chosen managers, outside the lock, since that runs the user's code. */
   public void close(Predicate<CacheManager> chosen) {
-    List<Manager> managers = lock.call(() -> List.copyOf(open.values()));
+    List<Manager> managers;
+    lock.lock();
+    try {
+      managers = List.copyOf(open.values());
+    } finally {
+      lock.unlock();
+    }
     UserResources.closeEach(managers.stream().filter(chosen).toList(), Manager::close);
   }
 
   private void forget(Manager manager) {
-    lock.run(() -> open.values().remove(manager));
+    lock.lock();
+    try {
+      open.values().remove(manager);
+    } finally {
+      lock.unlock();
+    }
   }
 }

@@ -3,10 +3,10 @@ package io.cistern.spring.internal;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.cistern.internal.lock.KeyLock;
 import io.cistern.internal.lock.KeyLocks;
 import io.cistern.internal.support.Keys;
-import io.cistern.internal.support.Mutex;
 import io.cistern.internal.support.Names;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -14,6 +14,8 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -100,10 +102,10 @@ final class InFlightLoads {
     private final AtomicBoolean started = new AtomicBoolean();
     private final CompletableFuture<@Nullable Void> detached = new CompletableFuture<>();
     private final CompletableFuture<@Nullable Object> outcome = new CompletableFuture<>();
-    private final Mutex lock = new Mutex();
+    private final Lock lock = new ReentrantLock();
     private volatile @Nullable Thread loadingThread;
 
-    /** Guarded by the lock. */
+    @GuardedBy("lock")
     private boolean stale;
 
     private Load(Object key) {
@@ -160,12 +162,14 @@ final class InFlightLoads {
 
     /** Stores the value, unless it may be stale or the key has been changed in the meantime. */
     void storeUnlessStale(Runnable store) {
-      lock.run(
-          () -> {
-            if (!stale && Keys.hash(key) == hash) {
-              store.run();
-            }
-          });
+      lock.lock();
+      try {
+        if (!stale && Keys.hash(key) == hash) {
+          store.run();
+        }
+      } finally {
+        lock.unlock();
+      }
     }
 
     /** Ends the load with the method's result. Only the first outcome counts. */
@@ -185,7 +189,12 @@ final class InFlightLoads {
     }
 
     private void markStale() {
-      lock.run(() -> stale = true);
+      lock.lock();
+      try {
+        stale = true;
+      } finally {
+        lock.unlock();
+      }
     }
   }
 }

@@ -133,7 +133,7 @@ public final class Entries {
       chunk.putLong(at + PACKED_DEADLINE, deadline);
     }
     if (key.isHashGiven()) {
-      chunk.putInt(at + header - 2 * Integer.BYTES, key.hash());
+      chunk.putInt(at + packedHashField(header), key.hash());
     }
     chunk.put(at + header, key.key(), 0, keyLength);
     chunk.put(at + header + keyLength, value.bytes(), 0, value.length());
@@ -194,6 +194,11 @@ public final class Entries {
     return timed ? TIMED_HEADER : HEADER;
   }
 
+  /** A packed header ends with the hash, if it has one, and the overflow link. */
+  private static int packedHashField(int headerLength) {
+    return headerLength - 2 * Integer.BYTES;
+  }
+
   public static int valueOffset(long summary) {
     return keyOffset(summary) + keyLength(summary);
   }
@@ -235,14 +240,14 @@ public final class Entries {
     return !summaryHas(summary, HASHED)
         ? hasher.hash(
             memory.chunk(entry), memory.offset(entry) + keyOffset(summary), keyLength(summary))
-        : memory.getInt(entry, keyOffset(summary) - 2 * Integer.BYTES);
+        : memory.getInt(entry, packedHashField(keyOffset(summary)));
   }
 
   /** Keys with the same bytes can differ in a hash that their owner gave, so that counts too. */
   public static boolean mayHaveHash(MappedByteBuffer chunk, int at, long summary, int hash) {
     return isPackedForm(summary)
         ? !summaryHas(summary, HASHED)
-            || chunk.getInt(at + keyOffset(summary) - 2 * Integer.BYTES) == hash
+            || chunk.getInt(at + packedHashField(keyOffset(summary))) == hash
         : chunk.getInt(at + HASH) == hash;
   }
 

@@ -18,7 +18,8 @@ public interface Backing extends AutoCloseable {
   /**
    * A stretch of memory that starts on a cache line.
    *
-   * @param release returns the memory; before Java 22, touching the buffer afterwards is fatal
+   * @param release returns the memory; touching the buffer meanwhile or afterwards can crash the
+   *     JVM
    */
   record Chunk(ByteBuffer buffer, Runnable release) {}
 }

@@ -21,7 +21,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   private final FallbackStore<K, V> store;
   private final K key;
   private final boolean detached;
-  private @Nullable Slot<K, V> inPool;
+  private @Nullable PoolSlot<K, V> inPool;
   private @Nullable Slot<K, V> onHeap;
   private boolean fallbackAllowed;
 
@@ -39,7 +39,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   }
 
   /** Returns a slot that goes on with one of the pool's, and so with the same bytes of the key. */
-  static <K, V> Slot<K, V> foundInPool(FallbackStore<K, V> store, Slot<K, V> found) {
+  static <K, V> FallbackSlot<K, V> foundInPool(FallbackStore<K, V> store, PoolSlot<K, V> found) {
     var slot = new FallbackSlot<>(store, found.key(), /* detached= */ true);
     slot.inPool = found;
     return slot;
@@ -55,7 +55,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
     return slot;
   }
 
-  private Slot<K, V> inPool() {
+  private PoolSlot<K, V> inPool() {
     if (inPool == null) {
       inPool = detached ? store.pool.detachedSlot(key) : store.pool.slot(key);
     }
@@ -98,8 +98,17 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   @Override
   public Found read(Read how) {
     existsOnHeap = isOnHeap();
-    Found found = current().read(how);
-    // A value that changes kind is stored before the old one goes, so it is in the other store now.
+    return retryInOtherStore(current().read(how), how);
+  }
+
+  /** Takes over what the pool's own get found, in place of a {@link #read}. */
+  Found continueRead(Found found) {
+    return retryInOtherStore(found, Read.USE);
+  }
+
+  /** A value that changes kind is stored before the old one goes, so one of the two has it. */
+  private Found retryInOtherStore(Found first, Read how) {
+    Found found = first;
     if (found == Found.NOTHING && (existsOnHeap || isOnHeap())) {
       existsOnHeap = !existsOnHeap;
       found = current().read(how);
@@ -163,7 +172,7 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
       return true;
     }
     try {
-      K copy = ((PoolSlot<K, V>) inPool()).decodeKey();
+      K copy = inPool().decodeKey();
       return Keys.equal(key, copy) && key.hashCode() == copy.hashCode();
     } catch (RuntimeException e) {
       return false; // The copy lacks something that its own methods need.

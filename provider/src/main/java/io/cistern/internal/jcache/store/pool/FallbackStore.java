@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.cistern.Stats;
 import io.cistern.internal.codec.CodecException;
+import io.cistern.internal.engine.entry.StoredKey;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.jcache.store.EvictionCandidate;
@@ -80,13 +81,6 @@ public final class FallbackStore<K, V> implements Store<K, V> {
         : pool.get(key, getter, started, this);
   }
 
-  /** Goes on from the pool's answer. A put may have moved the key to the heap meanwhile. */
-  @Nullable V resume(Getter<K, V> getter, Slot<K, V> inPool, Found found, long started) {
-    Slot<K, V> slot = FallbackSlot.foundInPool(this, inPool);
-    boolean moved = found == Found.NOTHING && isOnHeap(slot.key());
-    return getter.resume(slot, moved ? slot.read(Read.USE) : found, started);
-  }
-
   private boolean isOnHeap(K key) {
     Store<K, V> known = heap;
     return known != null && known.slot(key).read(Read.PRESENCE) != Found.NOTHING;
@@ -105,7 +99,8 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   /** A key whose value moves from the pool to the heap during the iteration may come twice. */
   @Override
   public Iterator<Slot<K, V>> slots() {
-    Iterator<Slot<K, V>> inPool = pool.slots();
+    Iterator<StoredKey> stored = pool.keyspace.keys();
+    Iterator<PoolSlot<K, V>> inPool = Iterators.untilNull(() -> pool.nextDecodable(stored));
     Store<K, V> known = heap;
     Iterator<Slot<K, V>> onHeap = known == null ? Collections.emptyIterator() : known.slots();
     return Iterators.untilNull(

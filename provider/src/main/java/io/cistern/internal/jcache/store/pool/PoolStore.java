@@ -77,9 +77,11 @@ public final class PoolStore<K, V> implements Store<K, V> {
       }
       var slot = new PoolSlot<>(this, key, scratch, keyError);
       Slot.Found found = slot.continueRead(bytes);
-      return owner == null
-          ? getter.resume(slot, found, started)
-          : owner.resume(getter, slot, found, started);
+      if (owner == null) {
+        return getter.resume(slot, found, started);
+      }
+      FallbackSlot<K, V> both = FallbackSlot.foundInPool(owner, slot);
+      return getter.resume(both, both.continueRead(found), started);
     } finally {
       scratch.giveBack();
     }
@@ -93,12 +95,12 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public Slot<K, V> slot(K key) {
+  public PoolSlot<K, V> slot(K key) {
     return PoolSlot.open(this, key, Scratch.borrow());
   }
 
   @Override
-  public Slot<K, V> detachedSlot(K key) {
+  public PoolSlot<K, V> detachedSlot(K key) {
     return PoolSlot.open(this, key, Scratch.own());
   }
 
@@ -108,7 +110,8 @@ public final class PoolStore<K, V> implements Store<K, V> {
     return Iterators.untilNull(() -> nextDecodable(stored));
   }
 
-  private @Nullable Slot<K, V> nextDecodable(Iterator<StoredKey> stored) {
+  /** Returns the slot of the next of these keys that can be decoded, or null. */
+  @Nullable PoolSlot<K, V> nextDecodable(Iterator<StoredKey> stored) {
     while (stored.hasNext()) {
       StoredKey bytes = stored.next();
       K key = keyOrDrop(bytes);
