@@ -11,6 +11,7 @@ import io.cistern.benchmarks.lab.Results;
 import io.cistern.benchmarks.lab.Trial;
 import io.cistern.benchmarks.report.Report;
 import io.cistern.benchmarks.report.Table;
+import io.cistern.benchmarks.run.CallsBenchmark;
 import io.cistern.benchmarks.subject.Subject;
 import java.util.ArrayList;
 import java.util.List;

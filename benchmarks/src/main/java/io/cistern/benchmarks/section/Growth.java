@@ -12,6 +12,7 @@ import io.cistern.benchmarks.lab.Results;
 import io.cistern.benchmarks.lab.Trial;
 import io.cistern.benchmarks.report.Report;
 import io.cistern.benchmarks.report.Table;
+import io.cistern.benchmarks.run.GrowthRun;
 import io.cistern.benchmarks.subject.Subject;
 import java.util.List;
 import java.util.stream.LongStream;

@@ -3,14 +3,15 @@ package io.cistern.benchmarks.section;
 import static io.cistern.benchmarks.lab.Trial.THROUGHPUT;
 import static io.cistern.benchmarks.report.Report.Better.HIGHER;
 import static io.cistern.benchmarks.report.Report.Better.LOWER;
-import static io.cistern.benchmarks.section.SerializationBenchmark.CISTERN;
-import static io.cistern.benchmarks.section.SerializationBenchmark.KRYO;
+import static io.cistern.benchmarks.run.SerializationBenchmark.CISTERN;
+import static io.cistern.benchmarks.run.SerializationBenchmark.KRYO;
 
 import io.cistern.benchmarks.lab.Figure;
 import io.cistern.benchmarks.lab.Results;
 import io.cistern.benchmarks.lab.Trial;
 import io.cistern.benchmarks.report.Report;
 import io.cistern.benchmarks.report.Table;
+import io.cistern.benchmarks.run.SerializationBenchmark;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -9,6 +9,7 @@ import io.cistern.benchmarks.lab.Results;
 import io.cistern.benchmarks.lab.Trial;
 import io.cistern.benchmarks.report.Report;
 import io.cistern.benchmarks.report.Table;
+import io.cistern.benchmarks.run.SpeedBenchmark;
 import io.cistern.benchmarks.subject.Subject;
 import io.cistern.benchmarks.workload.Workload;
 import java.util.ArrayList;

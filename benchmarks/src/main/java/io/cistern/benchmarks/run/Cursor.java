@@ -1,4 +1,4 @@
-package io.cistern.benchmarks.section;
+package io.cistern.benchmarks.run;
 
 import java.util.concurrent.ThreadLocalRandom;
 import org.openjdk.jmh.annotations.Scope;

@@ -1,4 +1,4 @@
-package io.cistern.benchmarks.section;
+package io.cistern.benchmarks.run;
 
 import io.cistern.benchmarks.subject.Subject;
 import io.cistern.benchmarks.workload.Driver;

@@ -1,4 +1,4 @@
-package io.cistern.benchmarks.section;
+package io.cistern.benchmarks.run;
 
 import io.cistern.benchmarks.subject.Spec;
 import io.cistern.benchmarks.subject.Subject;
@@ -25,7 +25,7 @@ import org.springframework.context.annotation.AnnotationConfigApplicationContext
 @Threads(1)
 @SuppressWarnings("NullAway.Init") // JMH sets the parameters, then calls fill.
 public class FrameworksBenchmark {
-  static final String NO_CACHE = "none";
+  public static final String NO_CACHE = "none";
 
   @Benchmark
   public Product find(Entities state) {

@@ -1,4 +1,4 @@
-package io.cistern.benchmarks.section;
+package io.cistern.benchmarks.run;
 
 import io.cistern.benchmarks.lab.Options;
 import io.cistern.benchmarks.lab.Pauses;
@@ -15,19 +15,19 @@ import org.HdrHistogram.Histogram;
  * Fills one subject from one thread, stopping at each step to take stock, and then goes on while it
  * evicts. Every put is timed, and so is a get of an earlier key after every fourth.
  */
-final class GrowthRun {
+public final class GrowthRun {
   // Metrics of a step, whose number follows them.
-  static final String GIB = "gib";
-  static final String LIVE_HEAP = "live heap";
-  static final List<String> OPERATIONS = List.of("get", "put");
-  static final List<String> PAUSES = List.of("longest", "total");
+  public static final String GIB = "gib";
+  public static final String LIVE_HEAP = "live heap";
+  public static final List<String> OPERATIONS = List.of("get", "put");
+  public static final List<String> PAUSES = List.of("longest", "total");
 
   // Metrics of the whole run. A latency is named by phase, operation and rank.
-  static final String REACHED = "reached";
-  static final String ENTRIES = "entries";
-  static final String MAX_HEAP = "max heap";
-  static final List<String> PHASES = List.of("growing", "evicting");
-  static final List<String> RANKS = List.of("p50", "p99", "p99.9", "max");
+  public static final String REACHED = "reached";
+  public static final String ENTRIES = "entries";
+  public static final String MAX_HEAP = "max heap";
+  public static final List<String> PHASES = List.of("growing", "evicting");
+  public static final List<String> RANKS = List.of("p50", "p99", "p99.9", "max");
 
   private static final double[] PERCENTILES = {50, 99, 99.9, 100};
   private static final int VALUE_BYTES = 200;
@@ -57,7 +57,7 @@ final class GrowthRun {
   }
 
   /** Grows a subject through the given sizes in bytes, the last of which is its budget. */
-  static void run(Subject subject, long[] steps, Options options, Recorder recorder) {
+  public static void run(Subject subject, long[] steps, Options options, Recorder recorder) {
     long budget = steps[steps.length - 1];
     long entries = budget / ENTRY_BYTES;
     // Only Cistern pays for its overhead from the budget. The others get room for as many entries.

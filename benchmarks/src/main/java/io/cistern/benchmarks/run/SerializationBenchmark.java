@@ -1,4 +1,4 @@
-package io.cistern.benchmarks.section;
+package io.cistern.benchmarks.run;
 
 import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.io.Input;
@@ -25,8 +25,8 @@ import org.openjdk.jmh.annotations.State;
 @State(Scope.Thread)
 @SuppressWarnings("NullAway.Init") // JMH sets the parameters, then calls prepare.
 public class SerializationBenchmark {
-  static final String CISTERN = "cistern";
-  static final String KRYO = "kryo";
+  public static final String CISTERN = "cistern";
+  public static final String KRYO = "kryo";
 
   private static final int ORDERS = 1024;
   private static final int BUFFER_BYTES = 256;
@@ -67,7 +67,7 @@ public class SerializationBenchmark {
   }
 
   /** Returns the length of the longest encoding. */
-  static int size(String subject) {
+  public static int size(String subject) {
     var benchmark = new SerializationBenchmark();
     benchmark.subject = subject;
     benchmark.prepare();
