@@ -32,6 +32,8 @@ module io.cistern {
       io.cistern.redis;
   exports io.cistern.internal.engine.entry to
       io.cistern.redis;
+  exports io.cistern.internal.engine.hot to
+      io.cistern.redis;
   exports io.cistern.internal.engine.state to
       io.cistern.redis;
   exports io.cistern.internal.support to

@@ -11,7 +11,10 @@ public interface Stats {
   /** Returns the number of reads that found their key. */
   long hits();
 
-  /** Returns the number of reads that did not. */
+  /** Returns how many of the {@link #hits} were served by a decoded copy on the heap. */
+  long hotHits();
+
+  /** Returns the number of reads that did not find their key. */
   long misses();
 
   /** Returns the number of entries dropped to make room, or by {@link ByteCache#evict}. */
@@ -31,6 +34,9 @@ public interface Stats {
 
   /** Returns an estimate of the Java heap used for bookkeeping. */
   long heapBytes();
+
+  /** Returns an estimate of the Java heap used for decoded copies of the values read most. */
+  long hotBytes();
 
   /** Returns the number of separate stretches of free space in the pool, for a cache too. */
   long freeRuns();

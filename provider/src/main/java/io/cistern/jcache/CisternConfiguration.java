@@ -33,6 +33,7 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
   private long maxSize = UNLIMITED;
   private long maxEntries = UNLIMITED;
   private boolean evictable = true;
+  private boolean shareValues;
   private @Nullable EventType evictionsAs;
   private @Nullable Duration refreshAfter;
   private @Nullable Duration writeBehindDelay;
@@ -52,6 +53,7 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
       maxSize = cistern.maxSize;
       maxEntries = cistern.maxEntries;
       evictable = cistern.evictable;
+      shareValues = cistern.shareValues;
       evictionsAs = cistern.evictionsAs;
       refreshAfter = cistern.refreshAfter;
       writeBehindDelay = cistern.writeBehindDelay;
@@ -131,6 +133,21 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
   /** Sets whether entries may be dropped to make room. If not, a put that does not fit throws. */
   public CisternConfiguration<K, V> setEvictable(boolean evictable) {
     this.evictable = evictable;
+    return this;
+  }
+
+  /** Returns whether gets may share mutable values too. */
+  public boolean isShareValues() {
+    return shareValues;
+  }
+
+  /**
+   * Promises that nobody changes what {@code get} and {@code getAll} return. They may then give a
+   * value that is read often to all callers without decoding it again, as they otherwise do only if
+   * it is immutable.
+   */
+  public CisternConfiguration<K, V> setShareValues(boolean shareValues) {
+    this.shareValues = shareValues;
     return this;
   }
 
@@ -302,6 +319,7 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
         maxSize,
         maxEntries,
         evictable,
+        shareValues,
         evictionsAs,
         refreshAfter,
         writeBehindDelay,

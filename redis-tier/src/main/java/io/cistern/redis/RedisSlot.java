@@ -8,6 +8,7 @@ import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.hot.HotCopy;
 import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Store;
@@ -43,6 +44,10 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private boolean fetchedRaw;
   private long deadline;
   private @Nullable CodecException undecodable;
+  private @Nullable V hotValue;
+
+  /** Whether a get has read the bytes from the near cache, so that their value may become hot. */
+  private boolean mayBecomeHot;
 
   private @Nullable EncodedValue staged;
 
@@ -92,6 +97,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
 
   @Override
   public Found read(Read how) {
+    hotValue = null;
+    mayBecomeHot = false;
     if (keyError != null) {
       return Found.NOTHING;
     } else if (changing) {
@@ -101,6 +108,22 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     return nearCache.isTrusted(hash()) && readCopy(nearCache.keyspace, how)
         ? Found.LIVE
         : readRemote(how);
+  }
+
+  @Override
+  public Found readForGet() {
+    if (keyError != null || store.rules.holdsTimestamps()) {
+      return read(Read.USE);
+    }
+    HotCopy copy = store.findHot(key);
+    hotValue = copy == null ? null : store.hot.use(copy, 0);
+    if (copy != null && hotValue != null) {
+      deadline = deadlineOf(copy.deadline());
+      return Found.LIVE;
+    }
+    mayBecomeHot =
+        store.nearCache.isTrusted(hash()) && readCopy(store.nearCache.keyspace, Read.USE);
+    return mayBecomeHot ? Found.LIVE : readRemote(Read.USE);
   }
 
   /** Like {@link #read}, for a get that has already looked in the near cache. */
@@ -129,8 +152,12 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     fetched = copy;
     fetchedLength = read.valueLength();
     fetchedRaw = read.isRaw();
-    deadline = read.deadline() >= Deadlines.NOT_YET ? Store.NEVER : read.deadline();
+    deadline = deadlineOf(read.deadline());
     return copy != null && !read.isExpired();
+  }
+
+  private static long deadlineOf(long inPool) {
+    return inPool >= Deadlines.NOT_YET ? Store.NEVER : inPool;
   }
 
   private Found readRemote(Read how) {
@@ -183,11 +210,15 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
 
   @Override
   public @Nullable V value() {
+    if (hotValue != null) {
+      return hotValue;
+    }
     try {
       if (fetched == null) {
         throw new CodecException("The entry in Redis is damaged, or not in format 1.", null);
       }
-      return store.decodeValue(fetched, fetchedLength, fetchedRaw);
+      V value = store.decodeValue(fetched, fetchedLength, fetchedRaw);
+      return mayBecomeHot ? store.hot.offer(key, probe, fetched, value) : value;
     } catch (CodecException e) {
       undecodable = e;
       return null;

@@ -7,6 +7,7 @@ import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.hot.HotCopy;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.store.EvictionCandidate;
@@ -14,6 +15,7 @@ import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.SharedTier.Spec;
 import io.cistern.internal.jcache.store.Slot;
+import io.cistern.internal.jcache.store.pool.HotValues;
 import io.cistern.internal.jcache.store.pool.Scratch;
 import io.cistern.internal.support.Warnings;
 import io.cistern.redis.internal.EntryFormat;
@@ -50,6 +52,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   final byte[] prefix;
 
   final NearCache nearCache;
+  final HotValues<K, V> hot;
   final RegionRules rules;
 
   final RedisTier tier;
@@ -79,6 +82,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     drops = new Warnings(spec.name());
     failedReads = new Warnings(spec.name());
     nearCache = new NearCache(engine.newKeyspace(spec.name(), spec.quota()));
+    hot = new HotValues<>(nearCache.keyspace, keys, spec.hotRules());
   }
 
   @Override
@@ -86,6 +90,18 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     if (rules.holdsTimestamps()) {
       return getThroughSlot(key, getter, started);
     }
+    HotCopy copy = findHot(key);
+    V value = copy != null && keepsDeadline(copy.deadline(), getter) ? hot.use(copy, 0) : null;
+    return value == null ? getFromPool(key, getter, started) : getter.hit(value, started);
+  }
+
+  /** Returns the key's hot copy, if its entry in the near cache may be served. */
+  @Nullable HotCopy findHot(K key) {
+    HotCopy copy = hot.find(key);
+    return copy != null && nearCache.isTrusted(copy.hash()) ? copy : null;
+  }
+
+  private @Nullable V getFromPool(K key, Getter<K, V> getter, long started) {
     Scratch scratch = Scratch.borrow();
     try {
       CacheException keyError = scratch.encodeKey(spec.name(), nearCache.keyspace, keys, key);
@@ -94,10 +110,10 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
           keyError == null && nearCache.isTrusted(probe.hash())
               ? nearCache.keyspace.get(probe)
               : null;
-      long idleMillis = getter.idleMillis();
-      if (copy != null && (idleMillis == 0 || !isWorthMoving(probe.deadline(), idleMillis))) {
+      if (copy != null && keepsDeadline(probe.deadline(), getter)) {
         try {
-          return getter.hit(decodeValue(copy, probe.valueLength(), probe.isRaw()), started);
+          V value = decodeValue(copy, probe.valueLength(), probe.isRaw());
+          return getter.hit(hot.offer(key, probe, copy, value), started);
         } catch (CodecException e) {
           // The general route meets the same failure, and drops the entry.
         }
@@ -107,6 +123,10 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     } finally {
       scratch.giveBack();
     }
+  }
+
+  private boolean keepsDeadline(long deadline, Getter<K, V> getter) {
+    return getter.idleMillis() == 0 || !isWorthMoving(deadline, getter.idleMillis());
   }
 
   /** Moving a deadline drops every node's copy, so a small gain is not worth it. */

@@ -16,7 +16,13 @@ final class CisternEndpoint {
   record Report(PoolReport pool, List<CacheReport> caches) implements OperationResponseBody {}
 
   record PoolReport(
-      long sizeBytes, long usedBytes, long entries, double hitRatio, long evictions) {}
+      long sizeBytes,
+      long usedBytes,
+      long entries,
+      double hitRatio,
+      long evictions,
+      long hotHits,
+      long hotBytes) {}
 
   /**
    * One cache.
@@ -36,7 +42,9 @@ final class CisternEndpoint {
       double hitRatio,
       long evictions,
       long expirations,
-      long refusals) {}
+      long refusals,
+      long hotHits,
+      long hotBytes) {}
 
   private final CacheRegistry registry;
 
@@ -49,12 +57,19 @@ final class CisternEndpoint {
   public Report report() {
     Pool pool = registry.pool().orElse(null);
     if (pool == null) {
-      return new Report(new PoolReport(0, 0, 0, 0, 0), List.of());
+      return new Report(new PoolReport(0, 0, 0, 0, 0, 0, 0), List.of());
     }
     long size = pool.size();
     Stats all = pool.stats();
     return new Report(
-        new PoolReport(size, all.poolBytes(), all.entries(), all.hitRatio(), all.evictions()),
+        new PoolReport(
+            size,
+            all.poolBytes(),
+            all.entries(),
+            all.hitRatio(),
+            all.evictions(),
+            all.hotHits(),
+            all.hotBytes()),
         registry.caches().stream()
             .flatMap(cache -> cache.stats().map(stats -> describe(cache, stats, size)).stream())
             .sorted(Comparator.comparingLong(CacheReport::usedBytes).reversed())
@@ -74,6 +89,8 @@ final class CisternEndpoint {
         stats.hitRatio(),
         stats.evictions(),
         stats.expirations(),
-        stats.refusals());
+        stats.refusals(),
+        stats.hotHits(),
+        stats.hotBytes());
   }
 }

@@ -58,6 +58,10 @@ final class CisternMeters implements MeterBinder {
         .description("The part of the pool that keys, values and bookkeeping take")
         .baseUnit(BaseUnits.BYTES)
         .register(registry);
+    Gauge.builder("cistern.pool.hot.used", pool, open -> count(open, Stats::hotBytes))
+        .description("The estimated heap that hot values take")
+        .baseUnit(BaseUnits.BYTES)
+        .register(registry);
     Gauge.builder("cistern.pool.entries", pool, open -> count(open, Stats::entries))
         .description("The number of entries in the pool")
         .register(registry);
@@ -114,6 +118,16 @@ final class CisternMeters implements MeterBinder {
           .tags(getTagsWithCacheName())
           .description("The part of the pool that the cache takes")
           .baseUnit(BaseUnits.BYTES)
+          .register(registry);
+      Gauge.builder("cistern.cache.hot.used", cache, unused -> (double) count(Stats::hotBytes))
+          .tags(getTagsWithCacheName())
+          .description("The estimated heap that the cache's hot values take")
+          .baseUnit(BaseUnits.BYTES)
+          .register(registry);
+      FunctionCounter.builder(
+              "cistern.cache.hot.hits", cache, unused -> (double) count(Stats::hotHits))
+          .tags(getTagsWithCacheName())
+          .description("The number of hits that a hot value served")
           .register(registry);
       FunctionCounter.builder(
               "cistern.cache.refusals", cache, unused -> (double) count(Stats::refusals))

@@ -6,6 +6,7 @@ import io.cistern.benchmarks.workload.Catalog;
 import io.cistern.benchmarks.workload.Product;
 import io.cistern.spring.CisternAutoConfiguration;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.LongConsumer;
 import javax.cache.CacheManager;
@@ -20,6 +21,7 @@ import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.cache.jcache.JCacheCacheManager;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.core.env.MapPropertySource;
 
 /** One product, by way of Hibernate's second-level cache or of Spring's annotation. */
 @Threads(1)
@@ -117,6 +119,10 @@ public class FrameworksBenchmark {
       if (isCached()) {
         context.register(Caching.class);
         if (Subject.valueOf(subject) == Subject.CISTERN) {
+          context.register(CisternAutoConfiguration.class);
+        } else if (Subject.valueOf(subject) == Subject.CISTERN_COLD) {
+          var cold = new MapPropertySource("cold", Map.of("cistern.pool.hot-size", "none"));
+          context.getEnvironment().getPropertySources().addFirst(cold);
           context.register(CisternAutoConfiguration.class);
         } else {
           context.registerBean(CacheManager.class, this::openManager);

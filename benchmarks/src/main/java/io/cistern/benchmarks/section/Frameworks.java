@@ -7,6 +7,7 @@ import static io.cistern.benchmarks.run.FrameworksBenchmark.NO_CACHE;
 import static io.cistern.benchmarks.subject.Subject.CAFFEINE;
 import static io.cistern.benchmarks.subject.Subject.CAFFEINE_REF;
 import static io.cistern.benchmarks.subject.Subject.CISTERN;
+import static io.cistern.benchmarks.subject.Subject.CISTERN_COLD;
 import static io.cistern.benchmarks.subject.Subject.EHCACHE;
 
 import io.cistern.benchmarks.lab.Figure;
@@ -22,7 +23,8 @@ import java.util.Map;
 
 /** A hit as an application sees it, through Hibernate or Spring, beside having no cache. */
 final class Frameworks implements Section {
-  private static final List<Subject> SUBJECTS = List.of(CISTERN, EHCACHE, CAFFEINE, CAFFEINE_REF);
+  private static final List<Subject> SUBJECTS =
+      List.of(CISTERN, CISTERN_COLD, EHCACHE, CAFFEINE, CAFFEINE_REF);
   private static final List<Subject> BY_VALUE_PEERS = List.of(EHCACHE, CAFFEINE);
   private static final List<Call> CALLS =
       List.of(new Call("find", "Hibernate find"), new Call("cacheable", "@Cacheable"));
@@ -66,6 +68,11 @@ final class Frameworks implements Section {
         report.target(call.title + ", over " + peer.title(), ours.over(theirs), HIGHER, 3);
         report.compare(call.title, HIGHER, ours, peer.title(), theirs);
       }
+      report.target(
+          call.title + ", over " + CAFFEINE_REF.title(),
+          ours.over(thousands(results, call, CAFFEINE_REF.id())),
+          HIGHER,
+          0.85);
       report.target(call.title + ", over no cache", ours.over(uncached), HIGHER, 1);
     }
     report.table(speed);

@@ -27,6 +27,7 @@ public interface Section {
         new Speed(),
         new SecondJava(options),
         new Calls(),
+        new Hot(options),
         new Frameworks(),
         new Serialization(),
         new Density(options),

@@ -37,7 +37,10 @@ public final class JCaches {
 
   /** Opens a manager whose pool has the given size. */
   public static CisternCacheManager cisternManager(long budget) {
-    Properties settings = new Properties();
+    return cisternManager(budget, new Properties());
+  }
+
+  private static CisternCacheManager cisternManager(long budget, Properties settings) {
     settings.setProperty("cistern.pool.size", Long.toString(budget));
     return new CisternCachingProvider()
         .getCacheManager(null, null, settings)
@@ -51,6 +54,14 @@ public final class JCaches {
 
   static <K, V> JCacheStore<K, V> cistern(Spec<K, V> spec) {
     return cistern(cisternManager(spec.budget()), NAME, spec);
+  }
+
+  /** Its pool has another name, so it can be open beside one that keeps hot values. */
+  static <K, V> JCacheStore<K, V> coldCistern(Spec<K, V> spec) {
+    Properties settings = new Properties();
+    settings.setProperty("cistern.pool.name", "cold");
+    settings.setProperty("cistern.pool.hot-size", "none");
+    return cistern(cisternManager(spec.budget(), settings), NAME, spec);
   }
 
   /** Opens caches that share one pool. Closing any of them closes all. */

@@ -12,6 +12,7 @@ public enum Subject {
   CHRONICLE("Chronicle Map"),
   CAFFEINE("Caffeine by value"),
   CAFFEINE_REF("Caffeine by reference"),
+  CISTERN_COLD("Cistern, hot values off"),
   FLOOR("Floor");
 
   /** The caches that, like Cistern, copy values in and out. Targets are ratios over these. */
@@ -44,7 +45,7 @@ public enum Subject {
   @SuppressWarnings("unchecked")
   public <K, V> Store<K, V> open(Spec<K, V> spec) {
     return switch (this) {
-      case CISTERN, EHCACHE, CAFFEINE, CAFFEINE_REF -> openJCache(spec);
+      case CISTERN, CISTERN_COLD, EHCACHE, CAFFEINE, CAFFEINE_REF -> openJCache(spec);
       case OHC -> (Store<K, V>) new OhcStore<>(spec);
       case CHRONICLE -> (Store<K, V>) new ChronicleStore<>(spec);
       case FLOOR -> (Store<K, V>) new FloorStore(spec);
@@ -61,6 +62,7 @@ public enum Subject {
   public <K, V> JCacheStore<K, V> openJCache(Spec<K, V> spec) {
     return switch (this) {
       case CISTERN -> JCaches.cistern(spec);
+      case CISTERN_COLD -> JCaches.coldCistern(spec);
       case EHCACHE -> JCaches.ehcache(spec);
       case CAFFEINE -> JCaches.caffeine(spec, true);
       case CAFFEINE_REF -> JCaches.caffeine(spec, false);
@@ -71,7 +73,7 @@ public enum Subject {
   /** Returns the JVM flags that it cannot run without. */
   public List<String> flags() {
     return switch (this) {
-      case CISTERN, CAFFEINE, CAFFEINE_REF -> List.of();
+      case CISTERN, CISTERN_COLD, CAFFEINE, CAFFEINE_REF -> List.of();
       case EHCACHE, FLOOR -> List.of("-XX:MaxDirectMemorySize=1t");
       case OHC ->
           List.of(opens("java.base/java.nio"), opens("java.base/sun.nio.ch"), NATIVE_ACCESS);

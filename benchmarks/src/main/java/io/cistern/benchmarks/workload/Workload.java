@@ -61,6 +61,7 @@ public enum Workload {
   /** Returns false if the subject would have to evict, serialize or vary its sizes, and cannot. */
   public boolean suits(Subject subject) {
     return switch (subject) {
+      case CISTERN_COLD -> false; // These values are mutable, and so never hot.
       case CHRONICLE -> !hasOrders() && kind != Kind.CHURN;
       case OHC -> !hasOrders();
       case FLOOR -> !hasOrders() && this != CHURN_VARIED;

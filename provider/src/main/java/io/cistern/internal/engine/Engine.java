@@ -4,6 +4,7 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.Stats;
+import io.cistern.internal.engine.hot.HotBudget;
 import io.cistern.internal.engine.lease.Leases;
 import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.policy.Share;
@@ -35,6 +36,7 @@ public final class Engine implements Pool {
 
   final PoolState state;
   private final Space space;
+  private final HotBudget hotBudget;
   final Leases leases;
 
   /** The names of the byte caches. JCache's caches are named by their managers. */
@@ -47,12 +49,13 @@ public final class Engine implements Pool {
   private final Queue<Keyspace> unemptied = new ConcurrentLinkedQueue<>();
   private volatile boolean postponing;
   private volatile boolean lent;
-  private Stats retired = new Counters().toStats(0, 0, 0, 0);
+  private Stats retired = new Counters().toStats();
 
   Engine(PoolSettings settings, Memory memory, MemoryGauge gauge, long seed) {
     this.settings = settings;
     state = new PoolState(memory, settings.eviction(), settings.nanoClock(), seed);
     space = new Space(state);
+    hotBudget = new HotBudget(settings.hotSize());
     resizer = new Resizer(space);
     housekeeper =
         new Housekeeper(
@@ -87,6 +90,11 @@ public final class Engine implements Pool {
   /** Returns what counts the reclaims and compactions, for tests. */
   public Space space() {
     return space;
+  }
+
+  /** Returns what admits hot copies, for tests. */
+  public HotBudget hotBudget() {
+    return hotBudget;
   }
 
   public PoolSettings settings() {
@@ -135,7 +143,12 @@ public final class Engine implements Pool {
       int id = state.caches.freeId();
       boolean evictable = quota.evictable() && state.eviction != Eviction.NONE;
       Share share =
-          state.shares.open(quota.minSize(), quota.maxSize(), quota.maxEntries(), evictable);
+          state.shares.open(
+              quota.minSize(),
+              quota.maxSize(),
+              quota.maxEntries(),
+              evictable,
+              hotBudget.newTable());
       var cache = new CacheState(state, name, id, share);
       var keyspace = new Keyspace(space, leases, housekeeper, cache, this::dispose);
       state.caches.add(cache);
@@ -179,7 +192,7 @@ public final class Engine implements Pool {
         Backoff.pause(round);
         state.lock.lock();
       }
-      retired = StatsSnapshot.sum(retired, keyspace.cache.counters.toStats(0, 0, 0, 0));
+      retired = StatsSnapshot.sum(retired, keyspace.cache.counters.toStats());
       if (!state.isClosed()) {
         space.packer.forget(keyspace.cache);
         state.shares.close(keyspace.cache.share);
@@ -225,18 +238,22 @@ public final class Engine implements Pool {
       Stats total = retired;
       long entries = 0;
       long unused = 0;
-      long heapBytes = FIXED_HEAP_BYTES + state.order.ghosts().pages().heapBytes();
+      long hotBytes = 0;
+      long heapBytes =
+          FIXED_HEAP_BYTES + hotBudget.overheadBytes() + state.order.ghosts().pages().heapBytes();
       for (CacheState cache : state.caches.all()) {
-        total = StatsSnapshot.sum(total, cache.counters.toStats(0, 0, 0, 0));
+        total = StatsSnapshot.sum(total, cache.counters.toStats());
         long inUse = state.isClosed() ? 0 : space.packer.bytesInUse(cache);
         unused += cache.share.bytes() - inUse;
         entries += cache.index.size();
         heapBytes += cache.heapBytes();
+        hotBytes += cache.hot.bytes();
       }
       long poolBytes =
           state.shares.bytes() - unused + state.order.ghosts().pages().count() * state.pageCost();
       Stats held =
-          new Counters().toStats(entries, poolBytes, heapBytes, state.allocator.freeRuns());
+          new Counters()
+              .toStats(entries, poolBytes, heapBytes, state.allocator.freeRuns(), hotBytes);
       return state.isClosed() ? total : StatsSnapshot.sum(total, held);
     } finally {
       state.lock.unlock();

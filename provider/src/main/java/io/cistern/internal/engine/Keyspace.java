@@ -12,6 +12,7 @@ import io.cistern.internal.engine.lease.Leases;
 import io.cistern.internal.engine.read.EntryReader;
 import io.cistern.internal.engine.read.FastReader;
 import io.cistern.internal.engine.read.HitRecorder;
+import io.cistern.internal.engine.read.HotReader;
 import io.cistern.internal.engine.read.KeyCursor;
 import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.space.Space;
@@ -51,6 +52,7 @@ public final class Keyspace implements AutoCloseable {
   private final HitRecorder hits;
   private final FastReader fastReader;
   private final EntryReader reader;
+  private final HotReader hotReader;
   private final Puts puts;
   private final EntryChanges changes;
   private final Consumer<Keyspace> onClose;
@@ -70,6 +72,7 @@ public final class Keyspace implements AutoCloseable {
     hits = new HitRecorder(pool, cache);
     reader = new EntryReader(pool, cache, hits);
     fastReader = new FastReader(pool, cache, hits, reader);
+    hotReader = new HotReader(pool, cache, hits);
     puts = new Puts(space, cache, hits, leases, housekeeper);
     changes = new EntryChanges(space, cache, housekeeper);
   }
@@ -116,6 +119,11 @@ public final class Keyspace implements AutoCloseable {
       counters.hits.increment();
     }
     return value;
+  }
+
+  /** Returns what serves hits from the decoded copies of this cache's entries. */
+  public HotReader hot() {
+    return hotReader;
   }
 
   /** Copies what fits of a value from an offset on, as a use. Returns its length, or -1. */
@@ -300,11 +308,15 @@ public final class Keyspace implements AutoCloseable {
     pool.lock.lock();
     try {
       if (pool.isClosed()) {
-        return counters.toStats(0, 0, 0, 0);
+        return counters.toStats();
       }
       long bytes = space.packer.bytesInUse(cache);
       return counters.toStats(
-          cache.index.size(), bytes, cache.heapBytes(), pool.allocator.freeRuns());
+          cache.index.size(),
+          bytes,
+          cache.heapBytes(),
+          pool.allocator.freeRuns(),
+          cache.hot.bytes());
     } finally {
       pool.lock.unlock();
     }

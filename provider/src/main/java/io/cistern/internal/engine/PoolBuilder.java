@@ -48,6 +48,7 @@ public final class PoolBuilder implements Pool.Builder {
   public Pool open() {
     long bytes = size == null ? PoolSettings.defaultSize() : size;
     return Engine.open(
-        new PoolSettings(bytes, path, extentSize, eviction, System::nanoTime, minSize));
+        new PoolSettings(
+            bytes, path, extentSize, eviction, System::nanoTime, minSize, /* hotSize= */ 0));
   }
 }

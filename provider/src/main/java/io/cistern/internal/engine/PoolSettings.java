@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param extentSize zero stands for the smallest that the size allows
  * @param nanoClock monotonic, like {@link System#nanoTime}
  * @param minSize the size down to which the pool follows the machine's memory, or zero
+ * @param hotSize the heap for hot values, or zero for none
  */
 public record PoolSettings(
     long size,
@@ -21,11 +22,14 @@ public record PoolSettings(
     int extentSize,
     Eviction eviction,
     LongSupplier nanoClock,
-    long minSize) {
+    long minSize,
+    long hotSize) {
+
   public static final long MIN_SIZE = 1L << 20;
   public static final long MAX_SIZE = 1L << 40;
 
   private static final long USUAL_SIZE = 256L << 20;
+  private static final long MAX_DEFAULT_HOT_SIZE = 64L << 20;
   private static final int PAGE = 4096;
   private static final int MIN_EXTENT = 8;
   private static final int MAX_EXTENT = 1 << 16;
@@ -55,10 +59,10 @@ public record PoolSettings(
     }
   }
 
-  /** Creates the settings of a pool that is not elastic. */
+  /** Creates the settings of a pool that is not elastic and keeps no hot values. */
   public PoolSettings(
       long size, @Nullable Path path, int extentSize, Eviction eviction, LongSupplier nanoClock) {
-    this(size, path, extentSize, eviction, nanoClock, 0);
+    this(size, path, extentSize, eviction, nanoClock, 0, 0);
   }
 
   boolean isElastic() {
@@ -68,6 +72,11 @@ public record PoolSettings(
   /** Rounds a size up to a page. */
   long round(long bytes) {
     return (bytes + PAGE - 1) & -PAGE;
+  }
+
+  /** Returns a hundredth of the largest heap, and at most 64 MiB. */
+  public static long defaultHotSize() {
+    return Math.min(MAX_DEFAULT_HOT_SIZE, Runtime.getRuntime().maxMemory() / 100);
   }
 
   /** Returns 256 MiB, or an eighth of the process's memory if that is less. */

@@ -38,7 +38,34 @@ public final class HibernateClasses {
           """,
           Pattern.COMMENTS);
 
+  private static final Set<String> UNCHANGING_ENTRIES =
+      Set.of(
+          "org.hibernate.cache.spi.entry.StandardCacheEntryImpl",
+          "org.hibernate.cache.spi.entry.CollectionCacheEntry",
+          "org.hibernate.cache.spi.support.AbstractReadWriteAccess$Item",
+          "org.hibernate.cache.internal.QueryResultsCacheImpl$CacheItem",
+          "org.hibernate.type.AnyType$ObjectTypeCacheEntry");
+
+  private static final Set<String> PLACEHOLDERS =
+      Set.of(
+          "org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer$1",
+          "org.hibernate.property.access.internal.PropertyAccessStrategyBackRefImpl$1");
+
   private HibernateClasses() {}
+
+  /**
+   * Returns whether Hibernate never changes an instance once it is cached. It assembles entities,
+   * collections and results from these into new arrays. A soft lock is not among them: Hibernate
+   * changes it and puts it back.
+   */
+  public static boolean isUnchangingEntry(Class<?> type) {
+    return UNCHANGING_ENTRIES.contains(type.getName());
+  }
+
+  /** Returns whether every copy of an instance is that instance, as with a column's type. */
+  public static boolean isConstant(Class<?> type) {
+    return PLACEHOLDERS.contains(type.getName()) || isColumnType(type);
+  }
 
   /** Returns whether the class is a key, or part of one, whose equality rests on its fields. */
   public static boolean isKey(Class<?> type) {

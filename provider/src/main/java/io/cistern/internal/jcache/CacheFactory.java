@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.SerializerCodec;
+import io.cistern.internal.codec.heap.GraphInspector;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
 import io.cistern.internal.hibernate.RegionRules;
@@ -17,6 +18,7 @@ import io.cistern.internal.jcache.parts.ClearCounter;
 import io.cistern.internal.jcache.parts.EvictionEvents;
 import io.cistern.internal.jcache.parts.Expiry;
 import io.cistern.internal.jcache.parts.TypeCheck;
+import io.cistern.internal.jcache.store.HotRules;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.jcache.store.WriteStamps;
 import io.cistern.internal.jcache.store.heap.HeapStore;
@@ -48,6 +50,7 @@ final class CacheFactory {
   private final ClassLoader loader;
   private final Engine engine;
   private final Codec standardCodec;
+  private final GraphInspector inspector = new GraphInspector();
   private final SharedCaches shared;
   private final BackgroundThreads threads;
   private final HeapFallbacks fallbacks;
@@ -89,7 +92,7 @@ final class CacheFactory {
           .run(policy, engine.settings(), shared.isShared(name, merged));
       Store<K, V> store =
           shared.isShared(name, merged)
-              ? shared.open(name, merged, resources, engine)
+              ? shared.open(name, merged, hotRules(merged), resources, engine)
               : localStore(name, merged, policy, resources);
       cache =
           new ManagedCache<>(
@@ -197,7 +200,12 @@ final class CacheFactory {
     var quota =
         new Quota(
             merged.getMinSize(), merged.getMaxSize(), merged.getMaxEntries(), merged.isEvictable());
-    return new PoolStore<>(engine, name, quota, keys, values, !Expiry.isStandard(policy));
+    return new PoolStore<>(
+        engine, name, quota, keys, values, hotRules(merged), !Expiry.isStandard(policy));
+  }
+
+  private HotRules hotRules(CisternConfiguration<?, ?> merged) {
+    return new HotRules(inspector, merged.isShareValues());
   }
 
   private Codec codec(String name, @Nullable Serializer<?> serializer, Class<?> declared) {

@@ -67,6 +67,7 @@ final class ConfigurationCheck {
     values.put(Option.EVICTIONS_AS, each -> Optional.ofNullable(each.getEvictionsAs()));
     values.put(Option.EVICTABLE, CisternConfiguration::isEvictable);
     values.put(Option.STORE_BY_VALUE, CisternConfiguration::isStoreByValue);
+    values.put(Option.SHARE_VALUES, CisternConfiguration::isShareValues);
     values.put(Option.STATISTICS, CisternConfiguration::isStatisticsEnabled);
     values.put(Option.MANAGEMENT, CisternConfiguration::isManagementEnabled);
     return values;
@@ -82,6 +83,7 @@ final class ConfigurationCheck {
       checkSizes(pool);
     }
     checkEviction(pool, shared);
+    checkSharing(pool);
     checkRefresh(policy);
     checkWriting();
     noteSkipped();
@@ -170,6 +172,21 @@ final class ConfigurationCheck {
       return bytes < 1024;
     }
     return bytes <= 4096 || (bytes % 1024 != 0 && bytes <= (inCode ? 100_000 : 1_000_000));
+  }
+
+  private void checkSharing(PoolSettings pool) {
+    boolean asked =
+        merged.isShareValues()
+            || settings.exact(Option.SHARE_VALUES).filter(Option.SHARE_VALUES::parse).isPresent();
+    if (asked && !merged.isStoreByValue()) {
+      warn(
+          "has %s, but stores by reference, and so shares every value anyway. Remove it."
+              .formatted(describe(Option.SHARE_VALUES)));
+    } else if (asked && pool.hotSize() == 0) {
+      warn(
+          "has %s, but cistern.pool.hot-size is none, so no value is shared. Change one of the two."
+              .formatted(describe(Option.SHARE_VALUES)));
+    }
   }
 
   private void checkEviction(PoolSettings pool, boolean shared) {
@@ -269,6 +286,7 @@ final class ConfigurationCheck {
             Option.MAX_SIZE,
             Option.KEY_SERIALIZER,
             Option.VALUE_SERIALIZER,
+            Option.SHARE_VALUES,
             Option.SHARED)) {
       note(
           option,

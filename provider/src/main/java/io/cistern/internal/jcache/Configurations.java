@@ -107,6 +107,9 @@ final class Configurations {
     if (merged.getMaxSize() == UNLIMITED) {
       ifSet(settings, Option.MAX_SIZE, merged::setMaxSize);
     }
+    if (!merged.isShareValues()) {
+      settings.get(Option.SHARE_VALUES).ifPresent(merged::setShareValues);
+    }
     if (merged.getKeySerializerFactory() == null) {
       settings
           .setting(Option.KEY_SERIALIZER)

@@ -70,7 +70,8 @@ final class PoolRegistry {
                   settings.get(Option.EXTENT_SIZE).orElse(0),
                   settings.get(Option.EVICTION).orElse(Eviction.ADAPTIVE),
                   nanoClock,
-                  settings.get(Option.POOL_MIN_SIZE).flatMap(size -> size).orElse(0L)));
+                  settings.get(Option.POOL_MIN_SIZE).flatMap(size -> size).orElse(0L),
+                  settings.get(Option.HOT_SIZE).orElseGet(PoolSettings::defaultHotSize)));
     } catch (RuntimeException e) {
       String given =
           Stream.<Option<?>>of(
@@ -108,14 +109,15 @@ final class PoolRegistry {
             contradiction(
                 settings, Option.POOL_MIN_SIZE, least -> least.orElse(0L) == live.minSize()),
             contradiction(settings, Option.EXTENT_SIZE, extent -> extent == live.extentSize()),
-            contradiction(settings, Option.EVICTION, eviction -> eviction == live.eviction()));
+            contradiction(settings, Option.EVICTION, eviction -> eviction == live.eviction()),
+            contradiction(settings, Option.HOT_SIZE, hot -> hot == live.hotSize()));
     for (Optional<Setting> contradiction : contradictions) {
       if (contradiction.isPresent()) {
         throw contradiction
             .get()
             .invalid(
-                ("pool %s is already open with size %d, min-size %s, path %s, extent-size %d and"
-                        + " eviction %s; leave the setting out to join it, or give another"
+                ("pool %s is already open with size %d, min-size %s, path %s, extent-size %d,"
+                        + " eviction %s and hot-size %s; leave the setting out to join it, or give another"
                         + " cistern.pool.name")
                     .formatted(
                         Names.quote(name),
@@ -123,7 +125,8 @@ final class PoolRegistry {
                         live.minSize() == 0 ? "none" : live.minSize(),
                         Objects.toString(live.path(), "none"),
                         live.extentSize(),
-                        live.eviction()));
+                        live.eviction(),
+                        live.hotSize() == 0 ? "none" : live.hotSize()));
       }
     }
   }

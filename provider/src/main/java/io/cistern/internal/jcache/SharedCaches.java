@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
+import io.cistern.internal.jcache.store.HotRules;
 import io.cistern.internal.jcache.store.SharedTier;
 import io.cistern.internal.jcache.store.Store;
 import io.cistern.internal.settings.CacheSettings;
@@ -66,7 +67,11 @@ final class SharedCaches {
   }
 
   <K, V> Store<K, V> open(
-      String name, CisternConfiguration<K, V> merged, UserResources resources, Engine engine) {
+      String name,
+      CisternConfiguration<K, V> merged,
+      HotRules hotRules,
+      UserResources resources,
+      Engine engine) {
     if (merged.getRefreshAfter() != null || merged.getWriteBehindDelay() != null) {
       throw new CacheException(
           ("Cache %s cannot be shared and have refresh-after or write-behind-delay, since other"
@@ -86,6 +91,7 @@ final class SharedCaches {
                 merged.getMaxSize(),
                 merged.getMaxEntries(),
                 /* evictable= */ true),
+            hotRules,
             merged.isWriteThrough() && merged.getCacheWriterFactory() != null);
     try {
       return requireNonNull(tier).open(spec, engine);

@@ -19,6 +19,7 @@ public final class Option<T> {
   public static final Option<Optional<Path>> POOL_PATH = orNone("path", ValueParsers::path);
   public static final Option<Integer> EXTENT_SIZE = new Option<>("extent-size", Option::extentSize);
   public static final Option<Eviction> EVICTION = new Option<>("eviction", Option::eviction);
+  public static final Option<Long> HOT_SIZE = new Option<>("hot-size", Option::hotSize);
   public static final Option<String> POOL_NAME = new Option<>("name", Setting::value);
   public static final Option<Optional<Duration>> CLOSE_TIMEOUT =
       new Option<>("close-timeout", ValueParsers::duration);
@@ -42,6 +43,8 @@ public final class Option<T> {
   public static final Option<Boolean> MANAGEMENT = new Option<>("management", ValueParsers::flag);
   public static final Option<Boolean> STORE_BY_VALUE =
       new Option<>("store-by-value", ValueParsers::flag);
+  public static final Option<Boolean> SHARE_VALUES =
+      new Option<>("share-values", ValueParsers::flag);
   public static final Option<String> KEY_SERIALIZER =
       new Option<>("key-serializer", Setting::value);
   public static final Option<String> VALUE_SERIALIZER =
@@ -67,7 +70,15 @@ public final class Option<T> {
   public static final List<Option<?>> OF_REDIS =
       List.of(REDIS_URI, NAMESPACE, TIMEOUT, ALLOWED_PACKAGES);
   static final List<Option<?>> OF_POOL =
-      List.of(POOL_SIZE, POOL_MIN_SIZE, POOL_PATH, EXTENT_SIZE, EVICTION, POOL_NAME, CLOSE_TIMEOUT);
+      List.of(
+          POOL_SIZE,
+          POOL_MIN_SIZE,
+          POOL_PATH,
+          EXTENT_SIZE,
+          EVICTION,
+          HOT_SIZE,
+          POOL_NAME,
+          CLOSE_TIMEOUT);
   static final List<Option<?>> OF_CACHE =
       List.of(
           TTL,
@@ -83,10 +94,13 @@ public final class Option<T> {
           STATISTICS,
           MANAGEMENT,
           STORE_BY_VALUE,
+          SHARE_VALUES,
           SHARED,
           KEY_SERIALIZER,
           VALUE_SERIALIZER,
           EVICTIONS_AS);
+
+  private static final long MIN_HOT_SIZE = 1024;
 
   private final String name;
   private final Function<Setting, T> parser;
@@ -134,6 +148,21 @@ public final class Option<T> {
       throw setting.invalid(
           "that is %d bytes, and a pool needs at least 1 MiB; write a size such as 512MiB"
               .formatted(size));
+    }
+    return size;
+  }
+
+  /** Returns zero for {@code none}. A share is one of the largest heap. */
+  private static long hotSize(Setting setting) {
+    long heap = Runtime.getRuntime().maxMemory();
+    long size = ValueParsers.isNone(setting) ? 0 : ValueParsers.sizeOrShare(setting, () -> heap);
+    if (size > 0 && size < MIN_HOT_SIZE) {
+      throw setting.invalid(
+          "that is only %d bytes; write a size such as 32MiB, or none".formatted(size));
+    } else if (size > heap / 2) {
+      throw setting.invalid(
+          "hot values are on the heap, and may take at most half of its %d bytes; lower the size, or raise -Xmx"
+              .formatted(heap));
     }
     return size;
   }

@@ -50,7 +50,7 @@ public final class Pools implements AfterEachCallback {
   /** Opens an elastic pool on a system whose files are under {@code root}. */
   public Engine openElastic(long minSize, long size, Path root) {
     PoolSettings settings =
-        new PoolSettings(size, null, 0, Eviction.ADAPTIVE, this::readClock, minSize);
+        new PoolSettings(size, null, 0, Eviction.ADAPTIVE, this::readClock, minSize, 0);
     Memory memory = Memory.open(null, size, settings.extentSize());
     return watch(new Engine(settings, memory, new MemoryGauge(root), 1));
   }

@@ -67,7 +67,7 @@ public enum Scenario {
       case CISTERN, CAFFEINE -> true;
       case OHC -> this != ASIDE_TTI && this != ASIDE_RECORDS;
       case CHRONICLE -> this == HIT || this == UPDATE;
-      case EHCACHE, CAFFEINE_REF, FLOOR -> false;
+      case CISTERN_COLD, EHCACHE, CAFFEINE_REF, FLOOR -> false;
     };
   }
 

@@ -293,9 +293,9 @@ public final class Entries {
     extents.write(entry, valueOffset(summary(entry)), value, length);
   }
 
-  public boolean hasValue(long entry, byte[] value) {
-    return valueLength(entry) == value.length
-        && extents.matches(entry, valueOffset(summary(entry)), value, value.length);
+  public boolean hasValue(long entry, byte[] value, int length) {
+    return valueLength(entry) == length
+        && extents.matches(entry, valueOffset(summary(entry)), value, length);
   }
 
   public ChainView valueView(long single) {

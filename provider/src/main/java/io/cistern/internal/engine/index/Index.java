@@ -5,6 +5,7 @@ import static io.cistern.internal.engine.memory.Memory.NULL;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.extent.Pages;
+import io.cistern.internal.engine.hot.HotTable;
 import io.cistern.internal.engine.memory.Memory;
 import java.util.Arrays;
 import java.util.function.LongConsumer;
@@ -39,6 +40,7 @@ public final class Index {
   private final Entries entries;
   private final Buckets format;
   private final Pages pages;
+  private final HotTable hot;
   private final Stripes stripes = new Stripes();
   private final int[] chains = new int[Stripes.COUNT];
 
@@ -48,7 +50,8 @@ public final class Index {
   /** The number of buckets in pages: none, or at least one for each stripe. */
   private volatile int buckets;
 
-  public Index(Memory memory, Entries entries) {
+  public Index(Memory memory, Entries entries, HotTable hot) {
+    this.hot = hot;
     this.memory = memory;
     this.entries = entries;
     format = new Buckets(memory);
@@ -145,8 +148,9 @@ public final class Index {
     }
   }
 
-  /** Removes an entry that is present. The caller holds its stripe. */
+  /** Removes an entry that is present, and its hot copy. The caller holds its stripe. */
   public void remove(long entry, int hash) {
+    hot.drop(hash);
     long bucket = bucketFor(hash);
     int slot = slotOf(bucket, hash, entry);
     long first = overflow(bucket, hash);
@@ -163,9 +167,13 @@ public final class Index {
   /**
    * Gives an entry's place to another for the same key. The caller holds the stripe.
    *
-   * @param moved whether the other is a copy, overflow link included, that may have overwritten it
+   * @param moved whether the other is a copy, overflow link included, that may have overwritten it.
+   *     Only then does a hot copy stay.
    */
   public void replace(long entry, long other, int hash, boolean moved) {
+    if (!moved) {
+      hot.drop(hash);
+    }
     long bucket = bucketFor(hash);
     int slot = slotOf(bucket, hash, entry);
     if (slot >= 0) {

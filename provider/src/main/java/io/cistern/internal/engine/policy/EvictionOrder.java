@@ -222,15 +222,23 @@ public final class EvictionOrder {
       for (long entry = firstSettled(extent);
           entry != NULL;
           entry = packed.nextLive(extent, entry)) {
-        entries.setHits(entry, Math.max(0, entries.hits(entry) - 1));
+        lowerHits(queue.share, entry, Math.max(0, entries.hits(entry) - 1));
       }
     } else {
       hits = entries.hits(extent);
-      entries.setHits(extent, queue.isMain ? Math.max(0, hits - 1) : 0);
+      lowerHits(queue.share, extent, queue.isMain ? Math.max(0, hits - 1) : 0);
       entries.setRounds(extent, hits > 0 ? 0 : entries.rounds(extent) + 1);
     }
     remove(queue.share, extent);
     add(queue.share, extent, queue.isMain || hits > 0);
+  }
+
+  /** An entry that is read through its hot copy must get the chance to earn its hits back. */
+  private void lowerHits(Share share, long entry, int hits) {
+    entries.setHits(entry, hits);
+    if (!share.hot.isEmpty()) {
+      share.hot.unsettle(entries.hash(entry));
+    }
   }
 
   /** Leaves a ghost of an entry that is being evicted. */

@@ -1,5 +1,6 @@
 package io.cistern.internal.engine.policy;
 
+import io.cistern.internal.engine.hot.HotTable;
 import org.jspecify.annotations.Nullable;
 
 /** One cache's part of the pool: what it may hold, what it holds, and in which order. */
@@ -8,6 +9,7 @@ public final class Share {
   final long max;
   final long maxEntries;
   final boolean evictable;
+  public final HotTable hot;
   final ExtentQueue small = new ExtentQueue(this, false);
   final ExtentQueue main = new ExtentQueue(this, true);
   long min;
@@ -33,7 +35,8 @@ public final class Share {
 
   @Nullable CostScale costs;
 
-  Share(int salt, long min, long max, long maxEntries, boolean evictable) {
+  Share(int salt, long min, long max, long maxEntries, boolean evictable, HotTable hot) {
+    this.hot = hot;
     this.salt = salt;
     this.min = min;
     this.max = max;

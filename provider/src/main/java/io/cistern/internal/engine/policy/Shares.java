@@ -1,5 +1,7 @@
 package io.cistern.internal.engine.policy;
 
+import io.cistern.internal.engine.hot.HotTable;
+
 /** The sums over all of a pool's shares that tell, before anything is evicted, what can fit. */
 public final class Shares {
   private final EvictionOrder order;
@@ -15,8 +17,8 @@ public final class Shares {
   }
 
   /** Adds a cache that holds nothing. */
-  public Share open(long min, long max, long maxEntries, boolean evictable) {
-    Share share = new Share(++opened, min, max, maxEntries, evictable);
+  public Share open(long min, long max, long maxEntries, boolean evictable, HotTable hot) {
+    Share share = new Share(++opened, min, max, maxEntries, evictable, hot);
     order.reserve();
     promised += share.promised();
     return share;

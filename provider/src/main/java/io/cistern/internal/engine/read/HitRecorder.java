@@ -52,6 +52,25 @@ public final class HitRecorder {
     return true;
   }
 
+  /**
+   * Records a hit on the hot copy of a live entry, whose stripe the caller holds. It counts however
+   * new the entry is, since a key that has earned a copy is more than one use seen several times.
+   */
+  void recordHotUse(long entry, int hash, long version, long idleMillis, long now) {
+    long deadline = entries.deadline(entry);
+    recordUse(
+        entry, eviction == Eviction.ADAPTIVE, afterUse(entry, deadline, now, idleMillis), deadline);
+    if (eviction == Eviction.LRU) {
+      moveToBack(entry, hash, version);
+    }
+  }
+
+  /** Returns whether one more hit on an entry would matter to the eviction order. */
+  boolean wantsMore(long entry) {
+    return eviction == Eviction.LRU
+        || (eviction == Eviction.ADAPTIVE && entries.hits(entry) < Entries.MAX_HITS);
+  }
+
   /** Returns the hits that an entry would have after a use now. */
   public int hitsAfterUse(long entry) {
     return entries.hits(entry) + (countsHit(entry) ? 1 : 0);

@@ -196,6 +196,7 @@ final class ReclaimStep implements Step {
       if (evicts) {
         entries.setHits(moved, fromMain ? Math.max(0, hits - 1) : 0);
         entries.set(moved, Entries.MAIN, true);
+        cache.hot.unsettle(hash);
       }
     }
   }

@@ -1,6 +1,7 @@
 package io.cistern.internal.engine.state;
 
 import io.cistern.internal.engine.expiry.TimerWheel;
+import io.cistern.internal.engine.hot.HotTable;
 import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.index.Stripes;
 import io.cistern.internal.engine.policy.Share;
@@ -20,6 +21,7 @@ public final class CacheState {
   public final Share share;
   public final Index index;
   public final Stripes stripes;
+  public final HotTable hot;
   public final Packing packing = new Packing();
   public final Counters counters = new Counters();
   public final Warnings warnings = new Warnings();
@@ -42,7 +44,8 @@ public final class CacheState {
     this.name = name;
     this.id = id;
     this.share = share;
-    index = new Index(pool.memory, pool.entries);
+    hot = share.hot;
+    index = new Index(pool.memory, pool.entries, hot);
     stripes = index.stripes();
     freePage = page -> pool.free(this, page);
   }
@@ -92,6 +95,7 @@ public final class CacheState {
     closed = true;
     evictionObserver = null;
     expiryObserver = null;
+    hot.close();
     return wasOpen;
   }
 

@@ -6,7 +6,10 @@ import io.cistern.internal.support.FastCounter;
 
 /** What a cache has done. The plain fields are guarded by the pool's lock. */
 public final class Counters {
+  /** The hits that were read from the pool. */
   public final FastCounter hits = new FastCounter();
+
+  public final FastCounter hotHits = new FastCounter();
   public final FastCounter misses = new FastCounter();
   public final FastCounter puts = new FastCounter();
 
@@ -26,10 +29,16 @@ public final class Counters {
     return evictions + expirations;
   }
 
-  public Stats toStats(long entries, long poolBytes, long heapBytes, long freeRuns) {
+  /** Returns the counts of a cache that holds nothing. */
+  public Stats toStats() {
+    return toStats(0, 0, 0, 0, 0);
+  }
+
+  public Stats toStats(long entries, long poolBytes, long heapBytes, long freeRuns, long hotBytes) {
+    long hot = hotHits.sum();
     return new StatsSnapshot(
         puts.sum(),
-        hits.sum(),
+        hits.sum() + hot,
         misses.sum(),
         evictions,
         expirations,
@@ -37,6 +46,8 @@ public final class Counters {
         entries,
         poolBytes,
         heapBytes,
-        freeRuns);
+        freeRuns,
+        hot,
+        hotBytes);
   }
 }

@@ -13,7 +13,9 @@ public record StatsSnapshot(
     long entries,
     long poolBytes,
     long heapBytes,
-    long freeRuns)
+    long freeRuns,
+    long hotHits,
+    long hotBytes)
     implements Stats {
   /** Returns the figures of two stores together. */
   public static Stats sum(Stats one, Stats other) {
@@ -27,6 +29,8 @@ public record StatsSnapshot(
         one.entries() + other.entries(),
         one.poolBytes() + other.poolBytes(),
         one.heapBytes() + other.heapBytes(),
-        one.freeRuns() + other.freeRuns());
+        one.freeRuns() + other.freeRuns(),
+        one.hotHits() + other.hotHits(),
+        one.hotBytes() + other.hotBytes());
   }
 }

@@ -25,6 +25,8 @@ public interface Condition {
 
   static Condition ifValueIs(byte[] expected) {
     return (entries, hash, live) ->
-        live == NULL ? Outcome.ABSENT : entries.hasValue(live, expected) ? null : Outcome.DECLINED;
+        live == NULL
+            ? Outcome.ABSENT
+            : entries.hasValue(live, expected, expected.length) ? null : Outcome.DECLINED;
   }
 }

@@ -47,6 +47,7 @@ public final class EntryChanges {
         return deadline >= Deadlines.NOT_YET;
       }
       housekeeper.ensureRunning();
+      cache.hot.unsettle(key.hash());
       entries.setDeadline(entry, deadline);
       if (entries.isPacked(entry)) {
         pool.bringForward(cache, entries.extentOf(entry), deadline);
@@ -72,6 +73,7 @@ public final class EntryChanges {
               && !isOrWasHeld(entry)
               && deadline >= entries.deadline(entry);
       if (later) {
+        cache.hot.unsettle(key.hash());
         entries.setDeadline(entry, deadline);
       }
       return later;

@@ -195,7 +195,7 @@ public final class Puts {
     if (live && fitsInPlace(old, value, oldDeadline, deadline)) {
       return deadline < oldDeadline && !hasPoolLock
           ? Attempt.NEEDS_LOCK
-          : overwrite(old, value, oldDeadline, deadline);
+          : overwrite(old, key.hash(), value, oldDeadline, deadline);
     }
     long length =
         (long) Entries.packedHeaderLength(key, deadline) + key.keyLength() + value.length();
@@ -225,7 +225,8 @@ public final class Puts {
         && Deadlines.isHold(deadline) == Deadlines.isHold(oldDeadline);
   }
 
-  private Attempt overwrite(long entry, Payload value, long oldDeadline, long deadline) {
+  private Attempt overwrite(long entry, int hash, Payload value, long oldDeadline, long deadline) {
+    cache.hot.drop(hash);
     Memory.consume(pool.memory.prefetch(entry, Math.min(MAX_PREFETCH, value.length())));
     if (deadline < oldDeadline) {
       bringForward(entries.extentOf(entry), deadline);

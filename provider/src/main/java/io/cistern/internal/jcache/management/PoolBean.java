@@ -47,12 +47,14 @@ public final class PoolBean implements DynamicMBean {
             double.class, "Share of reads that hit, 0 to 1", () -> pool.stats().hitRatio()));
     add("PoolBytes", "Bytes in use: keys, values, headers and index", Stats::poolBytes);
     add("HeapBytes", "Estimated heap used for bookkeeping", Stats::heapBytes);
+    add("HotBytes", "Estimated heap used for hot values", Stats::hotBytes);
     add("FreeRuns", "Separate stretches of free space", Stats::freeRuns);
     add("Entries", "Entries held", Stats::entries);
     add("Puts", "Entries stored", Stats::puts);
     add("Gets", "Reads", Stats::gets);
     add("Hits", "Reads that found their key", Stats::hits);
-    add("Misses", "Reads that did not", Stats::misses);
+    add("HotHits", "Hits that a hot value served", Stats::hotHits);
+    add("Misses", "Reads that did not find their key", Stats::misses);
     add("Evictions", "Entries dropped to make room", Stats::evictions);
     add("Expirations", "Entries dropped because their time was up", Stats::expirations);
     add("Refusals", "Puts that could not be stored", Stats::refusals);

@@ -78,7 +78,7 @@ final class ReadPath<K, V> implements Store.Getter<K, V> {
     var missed = new ArrayList<K>();
     for (Iterator<Slot<K, V>> slots = slotsOf(keys); slots.hasNext(); ) {
       try (Slot<K, V> slot = slots.next()) {
-        V value = use(slot, slot.read(Read.USE));
+        V value = use(slot, slot.readForGet());
         if (value == null) {
           missed.add(slot.key());
         } else {

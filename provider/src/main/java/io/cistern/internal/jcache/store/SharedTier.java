@@ -28,6 +28,7 @@ public interface SharedTier extends AutoCloseable {
       @Nullable Serializer<?> keySerializer,
       @Nullable Serializer<?> valueSerializer,
       Quota quota,
+      HotRules hotRules,
       boolean exclusive) {}
 
   /** Opens a store, with whatever entries it already has. Closing it leaves them. */

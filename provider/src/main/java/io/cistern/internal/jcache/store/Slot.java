@@ -48,6 +48,14 @@ public interface Slot<K, V> extends AutoCloseable {
   Found read(Read how);
 
   /**
+   * Looks the key up as a {@link Read#USE}, for a get. The {@link #value} may then be a hot one,
+   * which other callers have too.
+   */
+  default Found readForGet() {
+    return read(Read.USE);
+  }
+
+  /**
    * Returns the value that the last read fetched, for the caller to keep, or null if it cannot be
    * decoded. Call it once for each read.
    */

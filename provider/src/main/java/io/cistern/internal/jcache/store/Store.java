@@ -40,7 +40,7 @@ public interface Store<K, V> {
   /** Like {@link #get}, but leaves every hit to {@link Getter#resume}. */
   default @Nullable V getThroughSlot(K key, Getter<K, V> getter, long started) {
     try (Slot<K, V> slot = slot(key)) {
-      return getter.resume(slot, slot.read(Slot.Read.USE), started);
+      return getter.resume(slot, slot.readForGet(), started);
     }
   }
 

@@ -147,7 +147,9 @@ public final class HeapStore<K, V> implements Store<K, V> {
         entries,
         0,
         entries * BYTES_PER_ENTRY,
-        0);
+        /* freeRuns= */ 0,
+        /* hotHits= */ 0,
+        /* hotBytes= */ 0);
   }
 
   @Override

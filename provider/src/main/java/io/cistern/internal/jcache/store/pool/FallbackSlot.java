@@ -101,6 +101,12 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
     return retryInOtherStore(current().read(how), how);
   }
 
+  @Override
+  public Found readForGet() {
+    existsOnHeap = isOnHeap();
+    return retryInOtherStore(current().readForGet(), Read.USE);
+  }
+
   /** Takes over what the pool's own get found, in place of a {@link #read}. */
   Found continueRead(Found found) {
     return retryInOtherStore(found, Read.USE);

@@ -12,6 +12,7 @@ import io.cistern.internal.engine.entry.Outcome;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredKey;
+import io.cistern.internal.engine.hot.HotCopy;
 import io.cistern.internal.jcache.store.KeyCollisions;
 import io.cistern.internal.jcache.store.PinnedValue;
 import io.cistern.internal.jcache.store.Slot;
@@ -44,6 +45,11 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   // The last read.
   private byte @Nullable [] fetched;
   private @Nullable CodecException undecodable;
+  private boolean forGet;
+
+  // What the last read found instead of bytes, if the key is hot.
+  private @Nullable HotCopy hotCopy;
+  private @Nullable V hotValue;
 
   // The value to store.
   private boolean fallbackAllowed;
@@ -108,12 +114,30 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public Found read(Read how) {
+    forGet = false;
+    hotCopy = null;
+    hotValue = null;
     return retryWithEqualKey(keyError == null ? readBytes(how) : Found.NOTHING, how);
+  }
+
+  @Override
+  public Found readForGet() {
+    HotCopy copy = store.hot.find(key);
+    hotValue = copy == null ? null : store.hot.use(copy, 0);
+    if (copy != null && hotValue != null) {
+      hotCopy = copy;
+      aimAt(new StoredKey(copy.hash(), copy.keyBytes()));
+      return Found.LIVE;
+    }
+    Found found = read(Read.USE);
+    forGet = true;
+    return found;
   }
 
   /** Takes over what the store's own get found, in place of a {@link #read}. */
   Found continueRead(byte @Nullable [] bytes) {
     fetched = bytes;
+    forGet = true;
     return retryWithEqualKey(keyError == null ? classify(bytes != null) : Found.NOTHING, Read.USE);
   }
 
@@ -158,8 +182,13 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public @Nullable V value() {
+    if (hotValue != null) {
+      return hotValue;
+    }
     try {
-      return store.decodeValue(requireNonNull(fetched), probe.valueLength(), probe.isRaw());
+      byte[] bytes = requireNonNull(fetched);
+      V value = store.decodeValue(bytes, probe.valueLength(), probe.isRaw());
+      return forGet ? store.hot.offer(key, probe, bytes, value) : value;
     } catch (CodecException e) {
       undecodable = e;
       return null;
@@ -168,7 +197,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public long deadline() {
-    return PoolStore.fromEngine(probe.deadline());
+    return PoolStore.fromEngine(hotCopy == null ? probe.deadline() : hotCopy.deadline());
   }
 
   @Override
@@ -263,7 +292,9 @@ final class PoolSlot<K, V> implements Slot<K, V> {
 
   @Override
   public long stamp() {
-    return WriteStamps.of(requireNonNull(fetched), probe.valueLength());
+    return hotCopy == null
+        ? WriteStamps.of(requireNonNull(fetched), probe.valueLength())
+        : hotCopy.stamp();
   }
 
   @Override

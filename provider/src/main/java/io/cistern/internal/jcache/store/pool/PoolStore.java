@@ -9,9 +9,11 @@ import io.cistern.internal.engine.Quota;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredKey;
+import io.cistern.internal.engine.hot.HotCopy;
 import io.cistern.internal.engine.state.OfferedEntry;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.jcache.store.EvictionCandidate;
+import io.cistern.internal.jcache.store.HotRules;
 import io.cistern.internal.jcache.store.KeyCollisions;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Store;
@@ -30,6 +32,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
   final Codec keys;
   final Codec values;
   final KeyCollisions collisions;
+  final HotValues<K, V> hot;
 
   private final Engine engine;
   private final long never;
@@ -43,7 +46,13 @@ public final class PoolStore<K, V> implements Store<K, V> {
    *     so needs room for it
    */
   public PoolStore(
-      Engine engine, String name, Quota quota, Codec keys, Codec values, boolean deadlinesMayCome) {
+      Engine engine,
+      String name,
+      Quota quota,
+      Codec keys,
+      Codec values,
+      HotRules hotRules,
+      boolean deadlinesMayCome) {
     this.engine = engine;
     this.name = name;
     this.keys = keys;
@@ -52,6 +61,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
     warnings = new Warnings(name);
     collisions = new KeyCollisions(name);
     keyspace = engine.newKeyspace(name, quota);
+    hot = new HotValues<>(keyspace, keys, hotRules);
   }
 
   @Override
@@ -61,6 +71,13 @@ public final class PoolStore<K, V> implements Store<K, V> {
 
   /** Like the other {@code get}. An owner goes on with all but a plain hit. */
   @Nullable V get(K key, Getter<K, V> getter, long started, @Nullable FallbackStore<K, V> owner) {
+    HotCopy copy = hot.find(key);
+    V value = copy == null ? null : hot.use(copy, getter.idleMillis());
+    return value == null ? getFromPool(key, getter, started, owner) : getter.hit(value, started);
+  }
+
+  private @Nullable V getFromPool(
+      K key, Getter<K, V> getter, long started, @Nullable FallbackStore<K, V> owner) {
     Scratch scratch = Scratch.borrow();
     try {
       CacheException keyError = scratch.encodeKey(name, keyspace, keys, key);
@@ -70,7 +87,8 @@ public final class PoolStore<K, V> implements Store<K, V> {
       if (bytes != null) {
         shortenTo(idleMillis, probe);
         try {
-          return getter.hit(decodeValue(bytes, probe.valueLength(), probe.isRaw()), started);
+          V value = decodeValue(bytes, probe.valueLength(), probe.isRaw());
+          return getter.hit(hot.offer(key, probe, bytes, value), started);
         } catch (CodecException e) {
           // The general route meets the same failure, and drops the entry.
         }
