@@ -1,6 +1,9 @@
 package io.cistern.stress;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.cistern.Pool;
+import io.cistern.internal.engine.Engine;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternCachingProvider;
 import io.cistern.jcache.CisternConfiguration;
@@ -50,6 +53,20 @@ class CacheLinearizabilityTest {
 
   @Test
   void everyOperationOnAKeyInThePoolIsAtomic() {
+    checkInThePool();
+  }
+
+  @Test
+  void everyOperationOnAHotKeyIsAtomic() {
+    Pool pool = manager.unwrap(CisternCacheManager.class).pool();
+    ((Engine) pool).hotBudget().admitAtOnce();
+
+    checkInThePool();
+
+    assertThat(pool.stats().hotHits()).isGreaterThan(1000);
+  }
+
+  private static void checkInThePool() {
     pooled =
         manager.createCache(
             NAME,
@@ -112,6 +129,13 @@ class CacheLinearizabilityTest {
 
     @Operation(params = "key")
     public String get(int key) {
+      return cache.get(key);
+    }
+
+    /** The first read can make a hot copy, and the second can hit it. */
+    @Operation(params = "key")
+    public String getAgain(int key) {
+      cache.get(key);
       return cache.get(key);
     }
 
@@ -184,6 +208,10 @@ class CacheLinearizabilityTest {
 
     public String get(int key) {
       return map.get(key);
+    }
+
+    public String getAgain(int key) {
+      return get(key);
     }
 
     public boolean containsKey(int key) {

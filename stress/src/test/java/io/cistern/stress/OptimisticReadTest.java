@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
-/** Runs jcstress on {@link OptimisticRead}. Its output and report stay in target/jcstress. */
+/**
+ * Runs jcstress on {@link OptimisticRead} and {@link HotRead}. Its output and report stay in
+ * target/jcstress.
+ */
 class OptimisticReadTest {
   private static final List<String> QUICK = List.of("-iters", "2", "-time", "400");
   private static final List<String> LONG = List.of("-iters", "5", "-time", "1000");
@@ -34,8 +37,10 @@ class OptimisticReadTest {
     String output = Files.readString(log);
     assertThat(status).as(output).isZero();
     assertThat(output).containsPattern("0, 1, 1 +[1-9]");
-    for (Class<?> race : OptimisticRead.class.getClasses()) {
-      assertThat(output).contains("[OK] " + race.getCanonicalName());
+    for (Class<?> races : List.of(OptimisticRead.class, HotRead.class)) {
+      for (Class<?> race : races.getClasses()) {
+        assertThat(output).contains("[OK] " + race.getCanonicalName());
+      }
     }
   }
 

@@ -14,7 +14,9 @@ import java.util.SplittableRandom;
 import java.util.stream.LongStream;
 
 /**
- * Fills a large pool with a million lists of records, and then with texts. After every put it reads one of the lists by Zipf, which is far more than can be hot, and after every fourth it reads any key.
+ * Fills a large pool with a million lists of records, and then with texts. After every put it reads
+ * one of the lists by Zipf, which is far more than can be hot, and after every fourth it reads any
+ * key.
  */
 public final class HotGrowthRun {
   // Metrics of a step, whose number follows them.
@@ -26,7 +28,7 @@ public final class HotGrowthRun {
 
   private static final int RECORDS = 12;
   private static final int LISTS = 1_000_000;
-private static final int TEXT_LENGTH = 1000;
+  private static final int TEXT_LENGTH = 1000;
   private static final int BATCH = 10_000;
   private static final double MIB = 1 << 20;
 
@@ -37,8 +39,8 @@ private static final int TEXT_LENGTH = 1000;
     List<List<Item>> values =
         LongStream.range(0, 64).mapToObj(id -> Item.listOf(id, RECORDS)).toList();
     String text = "x".repeat(TEXT_LENGTH);
-int lists = LISTS / scale;
-Zipf popular = new Zipf(lists, 0);
+    int lists = LISTS / scale;
+    Zipf popular = new Zipf(lists, 0);
     var random = new SplittableRandom(0);
     try (Store<Long, Object> store =
             subject.open(new Spec<>(Long.class, Object.class, budget, 1, 1));
@@ -49,7 +51,7 @@ Zipf popular = new Zipf(lists, 0);
         while (JCaches.cisternStats(store).poolBytes() < goal) {
           for (long end = keys + BATCH / scale; keys < end; ) {
             store.put(keys, keys < lists ? values.get((int) (keys % values.size())) : text);
-keys++;
+            keys++;
             store.get((long) popular.next());
             if (keys % 4 == 0) {
               store.get(random.nextLong(keys));

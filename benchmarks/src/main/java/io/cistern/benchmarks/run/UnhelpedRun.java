@@ -90,11 +90,13 @@ public enum UnhelpedRun {
         List<Double> ours = new ArrayList<>();
         List<Double> theirs = new ArrayList<>();
         for (int turn = -WARM_UP_TURNS; turn < TURNS_PER_SAMPLE; turn++) {
-          double first = with.takeTurn();
-          double second = without.takeTurn();
+          // Whoever goes second finds the requests in the processor's cache.
+          boolean withFirst = turn % 2 == 0;
+          double first = (withFirst ? with : without).takeTurn();
+          double second = (withFirst ? without : with).takeTurn();
           if (turn >= 0) {
-            ours.add(first);
-            theirs.add(second);
+            ours.add(withFirst ? first : second);
+            theirs.add(withFirst ? second : first);
           }
         }
         if (round > 0) {

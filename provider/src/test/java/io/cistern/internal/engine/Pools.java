@@ -22,6 +22,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 public final class Pools implements AfterEachCallback {
   public static final long MIB = 1 << 20;
 
+  private static final long HOT_SIZE = 64 << 10;
   private static final MemoryGauge GAUGE = new MemoryGauge(Path.of("/"));
 
   private final List<Engine> opened = new ArrayList<>();
@@ -37,7 +38,8 @@ public final class Pools implements AfterEachCallback {
   }
 
   public Engine open(long size, Eviction eviction, int extentSize) {
-    PoolSettings settings = new PoolSettings(size, null, extentSize, eviction, this::readClock);
+    PoolSettings settings =
+        new PoolSettings(size, null, extentSize, eviction, this::readClock, 0, HOT_SIZE);
     return watch(
         new Engine(settings, Memory.open(null, settings.size(), settings.extentSize()), GAUGE, 1));
   }

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.Pool;
+import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternCachingProvider;
 import io.cistern.jcache.CisternConfiguration;
@@ -243,10 +244,14 @@ class ManagerTest {
                     .setStoreByValue(byValue)
                     .setTimeToLive(ofHours(1))
                     .setManagementEnabled(true)
+                    .setShareValues(byValue)
                     .addCacheEntryListenerConfiguration(new Ear.Full<>().async()));
         cache.put(value, value);
         cache.put("k", value);
         assertThat(cache.get("k")).isInstanceOf(value.getClass());
+        if (byValue) {
+          Heat.heat((CisternCache<Object, Object>) cache, "k");
+        }
       }
       return manager;
     }

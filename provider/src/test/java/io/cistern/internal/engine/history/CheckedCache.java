@@ -53,12 +53,14 @@ final class CheckedCache {
   }
 
   private static final Duration LIFE = Duration.ofSeconds(2);
+  private static final Duration IDLE = LIFE.multipliedBy(20);
   private static final Duration BRIEF_LIFE = Duration.ofMillis(200);
 
   final Kind kind;
 
   private final Engine pool;
   private final ByteCache cache;
+  private final HotBytes hot;
   private final long serial;
   private final KeyHistory[] histories;
   private final List<Throwable> failures;
@@ -79,11 +81,12 @@ final class CheckedCache {
               case WATCHED -> builder.ttl(LIFE.multipliedBy(10));
               case BRIEF -> builder.ttl(BRIEF_LIFE);
               case TTL -> builder.ttl(LIFE).minSize(100_000);
-              case TTI -> builder.tti(LIFE.multipliedBy(20)).maxSize(1_100_000);
+              case TTI -> builder.tti(IDLE).maxSize(1_100_000);
               case OBSERVED -> builder.onEvict((self, key) -> readVictim(key));
               case KEPT -> builder.evictable(false).maxSize(1_100_000);
             })
             .create();
+    hot = new HotBytes(Pools.keyspaceOf(cache), kind == Kind.TTI ? IDLE.toMillis() : 0);
   }
 
   private void readVictim(byte[] key) {
@@ -107,6 +110,13 @@ final class CheckedCache {
     byte[] value = cache.get(Bytes.key(key));
     check(key, start, time, value, value == null ? -1 : value.length);
     return value;
+  }
+
+  void getHot(int key) {
+    Moment start = histories[key].now();
+    long time = pool.now();
+    byte[] value = hot.get(Bytes.key(key));
+    check(key, start, time, value, value == null ? -1 : value.length);
   }
 
   void read(int key, byte[] into) {

@@ -21,8 +21,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * Eight threads use six caches of a small pool while entries are evicted, expire and are leased,
- * caches are cleared and destroyed, and the pool is resized. {@link KeyHistory} judges every hit.
+ * Eight threads use seven caches of a small pool while entries are evicted, expire, are leased and
+ * become hot, caches are cleared and destroyed, and the pool is resized. {@link KeyHistory} judges
+ * every hit.
  */
 class HistoryTest {
   private static final long OPERATIONS = Boolean.getBoolean("soak") ? 100_000_000 : 2_000_000;
@@ -49,6 +50,7 @@ class HistoryTest {
   @CsvSource({"ADAPTIVE, 80", "LRU, 20"})
   void everyHitIsAValueThatSomeOrderAllows(Eviction eviction, int percent) throws Exception {
     pool = pools.open(POOL_MIB * MIB, eviction);
+    pool.hotBudget().admitAtOnce();
     for (int i = 0; i < KINDS.length; i++) {
       caches.set(i, create(KINDS[i]));
     }
@@ -70,6 +72,7 @@ class HistoryTest {
         pool.space().extentsEvicted(),
         pool.space().extentsCompacted());
     assertThat(stats.hits()).isGreaterThan(operations / 10);
+    assertThat(stats.hotHits()).isGreaterThan(operations / 100);
     assertThat(stats.evictions()).isGreaterThan(operations / 1000);
     assertThat(stats.expirations()).isGreaterThan(operations / 1000);
     if (eviction == Eviction.ADAPTIVE) {
@@ -144,8 +147,10 @@ class HistoryTest {
       // Half of all operations meet on a few keys; the rest keep the pool full.
       int key = random.nextInt(random.nextBoolean() ? 4 : cache.kind.keys);
       int choice = random.nextInt(100_000);
-      if (choice < 40_000) {
+      if (choice < 20_000) {
         cache.get(key);
+      } else if (choice < 40_000) {
+        cache.getHot(key);
       } else if (choice < 55_000) {
         cache.read(key, buffer);
       } else if (choice < 82_000) {
