@@ -1,6 +1,7 @@
 package io.cistern.stress;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Named.named;
 
 import io.cistern.Pool;
 import io.cistern.internal.engine.Engine;
@@ -120,6 +121,12 @@ class CacheLinearizabilityTest {
   public static class Operations {
     private final Cache<Integer, String> cache = newCache();
 
+    /** One key starts out present, and has been read, so that it can be hot. */
+    public Operations() {
+      cache.put(1, text(1));
+      cache.get(1);
+    }
+
     @Operation
     public void churn() {
       if (pooled != null) {
@@ -202,7 +209,7 @@ class CacheLinearizabilityTest {
 
   /** What the operations mean, one at a time. */
   public static class Model {
-    private final Map<Integer, String> map = new HashMap<>();
+    private final Map<Integer, String> map = new HashMap<>(Map.of(1, text(1)));
 
     public void churn() {}
 

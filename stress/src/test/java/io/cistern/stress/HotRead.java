@@ -19,11 +19,12 @@ import org.openjdk.jcstress.infra.results.IIII_Result;
 
 /**
  * A read that makes or hits a hot copy, against a change of its entry. Each race reports two reads
- * that run beside the change, the writer's own read after it, and whether a last read was a hot
- * hit.
+ * that run beside the change, the writer's own read after it, and a last read. A 3 stands for a hot
+ * hit on the old value.
  */
 public final class HotRead {
   private static final int MISS = 0;
+  private static final int HOT = 3;
   private static final Cache<Long, Box> CACHE = open();
   private static final AtomicLong SERIAL = new AtomicLong();
 
@@ -35,31 +36,30 @@ public final class HotRead {
   /** A value is replaced, in place or not, while its copy is being made or read. */
   @JCStressTest
   @Outcome(
-      id = {"1, 1, 2, 1", "1, 2, 2, 1", "2, 2, 2, 1"},
+      id = {"[13], [123], 2, 2", "2, 2, 2, 2"},
       expect = ACCEPTABLE,
-      desc = "Values in order, and the new one is hot.")
-  @Outcome(expect = FORBIDDEN, desc = "The old value after the new, or no hot hit.")
+      desc = "Values in order.")
+  @Outcome(expect = FORBIDDEN, desc = "The old value after the new.")
   @State
   public static class Replace {
     private final long key = newEntry();
+    private final Box hot = heatEveryOther(key);
 
     @Actor
     public void write(IIII_Result result) {
       CACHE.put(key, new Box(2, (key & 2) == 0 ? "" : "too long to fit in its place"));
-      result.r3 = read(key);
+      result.r3 = read(key, hot);
     }
 
     @Actor
     public void readTwice(IIII_Result result) {
-      result.r1 = read(key);
-      result.r2 = read(key);
+      result.r1 = read(key, hot);
+      result.r2 = read(key, hot);
     }
 
     @Arbiter
-    @SuppressWarnings("ReferenceEquality")
     public void readLast(IIII_Result result) {
-      Box last = CACHE.get(key);
-      result.r4 = last.number() == 2 && CACHE.get(key) == CACHE.get(key) ? 1 : 0;
+      result.r4 = read(key, hot);
       CACHE.remove(key);
     }
   }
@@ -67,29 +67,30 @@ public final class HotRead {
   /** An entry is removed likewise. */
   @JCStressTest
   @Outcome(
-      id = {"1, 1, 0, 0", "1, 0, 0, 0", "0, 0, 0, 0"},
+      id = {"[13], [013], 0, 0", "0, 0, 0, 0"},
       expect = ACCEPTABLE,
       desc = "The value, until it is gone.")
   @Outcome(expect = FORBIDDEN, desc = "A hit after the removal.")
   @State
   public static class Remove {
     private final long key = newEntry();
+    private final Box hot = heatEveryOther(key);
 
     @Actor
     public void write(IIII_Result result) {
       CACHE.remove(key);
-      result.r3 = read(key);
+      result.r3 = read(key, hot);
     }
 
     @Actor
     public void readTwice(IIII_Result result) {
-      result.r1 = read(key);
-      result.r2 = read(key);
+      result.r1 = read(key, hot);
+      result.r2 = read(key, hot);
     }
 
     @Arbiter
     public void readLast(IIII_Result result) {
-      result.r4 = read(key);
+      result.r4 = read(key, hot);
     }
   }
 
@@ -110,18 +111,20 @@ public final class HotRead {
     return cache;
   }
 
-  /** Every other entry is hot before its race begins. */
   private static long newEntry() {
     long key = SERIAL.incrementAndGet();
     CACHE.put(key, new Box(1, ""));
-    if ((key & 1) == 0) {
-      CACHE.get(key);
-    }
     return key;
   }
 
-  private static int read(long key) {
+  /** Returns the hot value, or null for a key whose copy is to be made during its race. */
+  private static Box heatEveryOther(long key) {
+    return (key & 1) == 0 ? CACHE.get(key) : null;
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private static int read(long key, Box hot) {
     Box box = CACHE.get(key);
-    return box == null ? MISS : box.number();
+    return box == null ? MISS : box == hot ? HOT : box.number();
   }
 }

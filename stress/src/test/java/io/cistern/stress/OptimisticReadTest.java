@@ -37,6 +37,10 @@ class OptimisticReadTest {
     String output = Files.readString(log);
     assertThat(status).as(output).isZero();
     assertThat(output).containsPattern("0, 1, 1 +[1-9]");
+    // In each of the hot races, the reader had hot hits.
+    assertThat(output)
+        .containsPattern("3, [23], 2, 2 +[1-9]")
+        .containsPattern("3, [03], 0, 0 +[1-9]");
     for (Class<?> races : List.of(OptimisticRead.class, HotRead.class)) {
       for (Class<?> race : races.getClasses()) {
         assertThat(output).contains("[OK] " + race.getCanonicalName());

@@ -158,7 +158,9 @@ final class PoolRegistry {
       String backing = Objects.toString(settings.path(), "RAM");
       bean =
           MBeanRegistration.ofPool(
-              new PoolBean(engine, settings.size(), backing, settings.eviction().name()), name);
+              new PoolBean(
+                  engine, settings.size(), settings.hotSize(), backing, settings.eviction().name()),
+              name);
       bean.setPublished(true);
     }
 

@@ -155,13 +155,18 @@ public final class Option<T> {
   /** Returns zero for {@code none}. A share is one of the largest heap. */
   private static long hotSize(Setting setting) {
     long heap = Runtime.getRuntime().maxMemory();
-    long size = ValueParsers.isNone(setting) ? 0 : ValueParsers.sizeOrShare(setting, () -> heap);
-    if (size > 0 && size < MIN_HOT_SIZE) {
+    if (ValueParsers.isNone(setting)) {
+      return 0;
+    } else if (!Character.isDigit(setting.value().charAt(0))) {
+      throw setting.invalid("write a size such as 32MiB, a share of the heap such as 5%, or none");
+    }
+    long size = ValueParsers.sizeOrShare(setting, () -> heap);
+    if (size < MIN_HOT_SIZE) {
       throw setting.invalid(
           "that is only %d bytes; write a size such as 32MiB, or none".formatted(size));
-    } else if (size > heap / 2) {
+    } else if (size > heap / 4) {
       throw setting.invalid(
-          "hot values are on the heap, and may take at most half of its %d bytes; lower the size, or raise -Xmx"
+          "hot values are on the heap, and may take at most a quarter of its %d bytes; lower the size, or raise -Xmx"
               .formatted(heap));
     }
     return size;

@@ -132,12 +132,15 @@ record SettingKey(Option<?> option, String pattern, boolean loose) {
     String name =
         nameStart > 0 && nameStart < nameEnd ? full.substring(nameStart, nameEnd) : "NAME";
     String typed = UserText.lowerCase(full);
+    String option = typed.substring(typed.lastIndexOf('.'));
+    // A real option in the wrong place was meant, rather than another with a similar name.
     return Stream.concat(
             Stream.of(POOL, REDIS, SPRING, DEFAULTS)
                 .flatMap(scope -> keys(scope, optionsOf(scope))),
             keys(CACHES + name + ".", Option.OF_CACHE))
         .min(
-            Comparator.comparingInt(each -> UserText.editDistance(typed, UserText.lowerCase(each))))
+            Comparator.comparing((String each) -> !each.endsWith(option))
+                .thenComparingInt(each -> UserText.editDistance(typed, UserText.lowerCase(each))))
         .orElseThrow();
   }
 

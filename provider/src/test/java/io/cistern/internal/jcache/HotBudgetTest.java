@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Named.named;
 
 import io.cistern.Stats;
 import io.cistern.internal.engine.Engine;
+import io.cistern.internal.support.Names;
 import io.cistern.jcache.CisternCache;
 import java.lang.management.ManagementFactory;
 import java.math.BigDecimal;
@@ -21,6 +22,7 @@ import java.time.ZoneId;
 import java.util.HashSet;
 import java.util.LinkedList;
 import java.util.List;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
@@ -42,6 +44,12 @@ class HotBudgetTest {
   @RegisterExtension final Rig rig = new Rig();
 
   record Row(long id, String name, BigDecimal price) {}
+
+  record Printed(List<BigDecimal> prices) {
+    Printed {
+      prices.forEach(price -> assertThat(price.toString()).isNotEmpty());
+    }
+  }
 
   static final class Bean {
     Object content;
@@ -174,8 +182,63 @@ class HotBudgetTest {
     assertThat(earlier.stats().hotBytes()).isPositive().isLessThan(before / 2);
   }
 
+  @Test
+  void aLargeValueFindsIdleCopiesAmongBusyOnes() {
+    rig.open("pool.size=4m", "pool.hot-size=512KiB");
+    var cache = filled("cache", 500);
+    readInTurn(cache, 0, 500, 500);
+    cache.put("all", KILOBYTE.repeat(40));
+
+    for (int round = 0; round < 2000; round++) {
+      IntStream.range(0, 500).filter(key -> key % 4 != 0).forEach(cache::get);
+      cache.get("all");
+    }
+
+    assertThat(isHot(cache, "all")).isTrue();
+  }
+
+  @Test
+  void aCacheThatHasLostMostOfItsCopiesGivesUpTheirTable() {
+    rig.open("pool.size=4m", "pool.hot-size=512KiB");
+    ((Engine) rig.manager().pool()).hotBudget().admitAtOnce();
+    var numbers = rig.cache("numbers", config());
+    IntStream.range(0, 1500).forEach(key -> numbers.put(key, key));
+    readInTurn(numbers, 0, 1500, 1);
+    IntStream.range(1, 1500).forEach(numbers::remove);
+
+    readInTurn(filled("texts", 500), 0, 500, 1);
+
+    assertThat(numbers.stats().hotBytes()).isLessThan(1000);
+  }
+
+  @Test
+  void valuesThatCannotBeSharedKeepFewOthersFromBecomingHot() {
+    rig.open("pool.size=4m", "pool.hot-size=1MiB");
+    var mutable = rig.cache("mutable", config());
+    IntStream.range(0, 500).forEach(key -> mutable.put(key, Optional.of(new int[0])));
+    var texts = filled("texts", 200);
+
+    for (int round = 0; round < 400; round++) {
+      readInTurn(mutable, 0, 500, 5);
+      readInTurn(texts, 0, 200, 1);
+    }
+
+    assertThat(hotKeys(texts, 0, 200)).hasSizeGreaterThan(180);
+  }
+
   @ParameterizedTest
-  @CsvSource({"100, only 100 bytes", "1TiB, raise -Xmx", "much, size"})
+  @CsvSource({
+    "hot-size, cistern.pool.hot-size",
+    "caches.a.hot-size, cistern.pool.hot-size",
+    "share-values, cistern.defaults.share-values"
+  })
+  void aSettingInTheWrongPlaceIsShownItsOwn(String key, String meant) {
+    assertThatThrownBy(() -> rig.open(key + "=1"))
+        .hasMessageContaining("nearest valid key is " + Names.quote(meant));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"100, only 100 bytes", "1TiB, raise -Xmx", "off, or none"})
   void aSizeThatCannotWorkIsRefused(String size, String why) {
     assertThatThrownBy(() -> rig.open("pool.hot-size=" + size))
         .isInstanceOf(CacheException.class)
@@ -216,6 +279,11 @@ class HotBudgetTest {
             id ->
                 twenty(id, each -> Instant.ofEpochSecond(each).atZone(ZoneId.of("Europe/Paris")))
                     .toList()),
+        shape("zones", id -> twenty(id, each -> ZoneId.of("Europe/Paris")).toList()),
+        shape("prices", id -> twenty(id, each -> BigDecimal.valueOf(each, 2)).toList()),
+        shape(
+            "prices that are printed",
+            id -> new Printed(twenty(id, each -> BigDecimal.valueOf(each, 2)).toList())),
         shape(
             "addresses",
             id -> twenty(id, each -> URI.create("https://example.org/items/" + each)).toList()),

@@ -8,6 +8,7 @@ import java.nio.Buffer;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.time.OffsetTime;
+import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.util.ArrayDeque;
 import java.util.BitSet;
@@ -22,6 +23,12 @@ import java.util.RandomAccess;
 final class HeapSizes {
   /** A heap under 32 GiB has compressed references, unless the collector is ZGC. */
   private static final int REFERENCE = Runtime.getRuntime().maxMemory() < 32L << 30 ? 4 : 8;
+
+  /** The size of G1's regions. An array of more than half of one takes whole regions. */
+  private static final long REGION =
+      Math.max(
+          1 << 20,
+          Math.min(32 << 20, Long.highestOneBit(Runtime.getRuntime().maxMemory() / 1024 - 1)));
 
   private static final int OBJECT_HEADER = 12;
   private static final int ARRAY_HEADER = 16;
@@ -62,9 +69,9 @@ final class HeapSizes {
     if (value instanceof String text) {
       return arrayOf((long) text.length() * (isLatin1(text) ? 1 : 2));
     } else if (value instanceof BigDecimal number) {
-      return number.precision() <= DIGITS_IN_A_LONG
-          ? 0
-          : 2 * SMALL_OBJECT + arrayOf(number.precision() / 2);
+      // Once printed it keeps its text, and has twice the size. This lies between the two.
+      int digits = number.precision();
+      return digits <= DIGITS_IN_A_LONG ? ARRAY_HEADER : 2 * SMALL_OBJECT + arrayOf(digits);
     } else if (value instanceof BigInteger number) {
       return arrayOf(number.bitLength() / Byte.SIZE + Integer.BYTES);
     } else if (value instanceof Collection<?> collection) {
@@ -77,6 +84,8 @@ final class HeapSizes {
       return 2 * SMALL_OBJECT;
     } else if (value instanceof OffsetDateTime || value instanceof ZonedDateTime) {
       return 4 * SMALL_OBJECT;
+    } else if (value instanceof ZoneId zone) {
+      return SMALL_OBJECT + arrayOf(zone.getId().length());
     } else if (value instanceof URI uri) {
       // It keeps its text, and each of about four parts of it again.
       return 5 * (SMALL_OBJECT + ARRAY_HEADER) + 2L * uri.toString().length();
@@ -109,7 +118,8 @@ final class HeapSizes {
   }
 
   private static long arrayOf(long contentBytes) {
-    return aligned(ARRAY_HEADER + contentBytes);
+    long bytes = aligned(ARRAY_HEADER + contentBytes);
+    return bytes > REGION / 2 ? (bytes + REGION - 1) & -REGION : bytes;
   }
 
   private static long aligned(long bytes) {

@@ -6,9 +6,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds the keys that are read from the pool again and again, by counting a sample of the reads.
  *
- * <p>Each slot holds a majority vote (Boyer and Moore): a read of its key adds one, and a read of
- * any other takes one away. A key wins by leading by six. Where many more keys are read than there
- * are slots, and all about equally, none ever does; nor does a key that a scan reads once.
+ * <p>A key has a bucket of four slots, which finds its frequent keys as Misra and Gries do: a read
+ * adds one to its key's count, or takes a free slot, or else takes one from all four. A key wins
+ * with a count of six. Where many more keys are read than there are slots, and all about equally,
+ * none ever does; nor does a key that a scan reads once.
  *
  * <p>Making a copy costs a few times what decoding does, and may come to nothing. So a key that has
  * won must first work off a debt of about {@value #REST} reads before it counts again. That bounds
@@ -21,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class Candidates {
-  private static final int LEAD = 6;
+  private static final int WAYS = 4;
+  private static final int WINNING_COUNT = 6;
   private static final int REST = 128;
 
   /** One read in so many is counted. It is never every read, or keys read in turn would cancel. */
@@ -33,7 +35,7 @@ final class Candidates {
   private static final int LARGE = 4096;
 
   private static final int BUDGET_PER_SLOT = 512;
-  private static final int MAX_SLOTS = 1 << 16;
+  private static final int MAX_SLOTS = 1 << 17;
   private static final int COUNT_SHIFT = 32;
   private static final int TAG_SHIFT = 40;
 
@@ -46,7 +48,8 @@ final class Candidates {
   boolean eager;
 
   Candidates(long budget) {
-    size = Integer.highestOneBit((int) Math.min(MAX_SLOTS, budget / BUDGET_PER_SLOT));
+    long wanted = Math.max(WAYS, Math.min(MAX_SLOTS, budget / BUDGET_PER_SLOT));
+    size = budget == 0 ? 0 : Integer.highestOneBit((int) wanted);
   }
 
   private static int oneIn(int length) {
@@ -68,19 +71,37 @@ final class Candidates {
       table = new long[size];
       slots = table;
     }
-    int at = hash & (size - 1);
-    long slot = table[at];
-    int count = (byte) (slot >>> COUNT_SHIFT);
+    int bucket = hash & (size - WAYS);
     int tag = hash >>> Byte.SIZE;
-    if (count == 0) {
-      table[at] = (long) tag << TAG_SHIFT | 1L << COUNT_SHIFT | Integer.toUnsignedLong(clock);
+    int free = -1;
+    for (int at = bucket; at < bucket + WAYS; at++) {
+      long slot = table[at];
+      int count = countOf(slot);
+      if (count == 0) {
+        free = at;
+      } else if (slot >>> TAG_SHIFT == tag) {
+        boolean won = count + 1 >= WINNING_COUNT;
+        table[at] = withCount(slot, won ? -REST / oneIn(length) : count + 1);
+        return won ? Integer.toUnsignedLong((int) slot) : -1;
+      }
+    }
+    if (free >= 0) {
+      table[free] = withCount((long) tag << TAG_SHIFT | Integer.toUnsignedLong(clock), 1);
       return -1;
     }
-    count += count < 0 || slot >>> TAG_SHIFT == tag ? 1 : -1;
-    boolean won = count >= LEAD;
-    count = won ? -REST / oneIn(length) : count;
-    table[at] = (slot & ~(0xFFL << COUNT_SHIFT)) | (count & 0xFFL) << COUNT_SHIFT;
-    return won ? Integer.toUnsignedLong((int) slot) : -1;
+    for (int at = bucket; at < bucket + WAYS; at++) {
+      long slot = table[at];
+      table[at] = withCount(slot, countOf(slot) - Integer.signum(countOf(slot)));
+    }
+    return -1;
+  }
+
+  private static int countOf(long slot) {
+    return (byte) (slot >>> COUNT_SHIFT);
+  }
+
+  private static long withCount(long slot, int count) {
+    return (slot & ~(0xFFL << COUNT_SHIFT)) | (count & 0xFFL) << COUNT_SHIFT;
   }
 
   long heapBytes() {

@@ -18,8 +18,12 @@ import org.jspecify.annotations.Nullable;
  * only once for each tick, and not at all while there is room.
  */
 public final class HotBudget {
-  /** A search for victims ends once it has passed over this many more copies than it has found. */
+  /**
+   * A search for victims looks at this many copies, and at one more for each few bytes it needs.
+   */
   private static final int PATIENCE = 16;
+
+  private static final int BYTES_PER_LOOK = 32;
 
   final Lock lock = new ReentrantLock();
   final Candidates candidates;
@@ -64,18 +68,19 @@ public final class HotBudget {
    * Frees this many bytes from copies with no hit since a time, or frees none and returns false.
    */
   boolean makeRoom(long bytes, int since) {
-    long missing = used + bytes - limit;
     List<HotCopy> victims = new ArrayList<>();
-    for (int seen = 0; missing > 0; seen++) {
+    long freed = 0;
+    for (int seen = 0; used + bytes - freed > limit; seen++) {
       HotCopy copy = hand;
-      if (copy == null || seen == copies || seen > PATIENCE + 2 * victims.size()) {
+      if (copy == null || seen == copies || seen > PATIENCE + bytes / BYTES_PER_LOOK) {
         clock++;
         return false;
       }
       hand = copy.next;
+      copy.table.refit(0);
       if (copy.lastUse - since < 0) {
         victims.add(copy);
-        missing -= copy.weight;
+        freed += copy.weight;
       }
     }
     victims.forEach(victim -> victim.table.remove(victim));

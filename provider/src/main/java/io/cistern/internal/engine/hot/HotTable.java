@@ -2,6 +2,7 @@ package io.cistern.internal.engine.hot;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -86,19 +87,31 @@ public final class HotTable {
           || !budget.makeRoom(copy.weight + 2 * CopyIndex.BYTES_PER_COPY, (int) nomination)) {
         return;
       }
-      CopyIndex keys = byKey;
-      CopyIndex hashes = byHash;
-      keys = keys == null ? new CopyIndex(1) : keys.fittedTo(count + 1, each -> each.keyHash);
-      hashes = hashes == null ? new CopyIndex(1) : hashes.fittedTo(count + 1, HotCopy::hash);
-      keys.add(copy, copy.keyHash);
-      hashes.add(copy, copy.hash());
-      byHash = hashes;
-      byKey = keys;
+      refit(1);
+      requireNonNull(byKey).add(copy, copy.keyHash);
+      requireNonNull(byHash).add(copy, copy.hash());
       budget.link(copy);
-      account(copy, 1);
+      account(1, copy.weight);
       copy.value = value;
     } finally {
       budget.lock.unlock();
+    }
+  }
+
+  /** Gives the tables the size for this many more copies. Removals leave them too large. */
+  void refit(int more) {
+    CopyIndex oldKeys = byKey;
+    CopyIndex oldHashes = byHash;
+    CopyIndex keys =
+        oldKeys == null
+            ? new CopyIndex(more)
+            : oldKeys.fittedTo(count + more, each -> each.keyHash);
+    CopyIndex hashes =
+        oldHashes == null ? new CopyIndex(more) : oldHashes.fittedTo(count + more, HotCopy::hash);
+    if (keys != oldKeys || hashes != oldHashes) {
+      byKey = keys;
+      byHash = hashes;
+      account(0, 0);
     }
   }
 
@@ -140,6 +153,7 @@ public final class HotTable {
         }
       }
     }
+    VarHandle.acquireFence(); // Pairs with the fence in remove.
   }
 
   /**
@@ -193,6 +207,8 @@ public final class HotTable {
       return;
     }
     copy.value = null;
+    // A writer that no longer finds the copy must be able to rely on its being dropped.
+    VarHandle.storeStoreFence();
     requireNonNull(byKey).remove(copy, copy.keyHash);
     requireNonNull(byHash).remove(copy, copy.hash());
     if (count == 1) {
@@ -200,13 +216,13 @@ public final class HotTable {
       byHash = null;
     }
     budget.unlink(copy);
-    account(copy, -1);
+    account(-1, -copy.weight);
   }
 
   /** Each copy pays ahead for its slots, so a table can grow without asking the budget. */
-  private void account(HotCopy copy, int sign) {
-    count += sign;
-    weights += sign * copy.weight;
+  private void account(int copies, long weight) {
+    count += copies;
+    weights += weight;
     long prepaid = (long) count * CopyIndex.BYTES_PER_COPY;
     long total = weights + Math.max(prepaid, bytesOf(byKey)) + Math.max(prepaid, bytesOf(byHash));
     budget.charge(total - bytes);

@@ -35,10 +35,12 @@ public final class PoolBean implements DynamicMBean {
   private final Map<String, Reading> readings = new LinkedHashMap<>();
   private final Pool pool;
 
-  public PoolBean(Pool pool, long maxSize, String backing, String eviction) {
+  public PoolBean(Pool pool, long maxSize, long hotSize, String backing, String eviction) {
     this.pool = pool;
     readings.put("Size", new Reading(long.class, "Bytes that the pool may hold now", pool::size));
     readings.put("MaxSize", new Reading(long.class, "Bytes that it may grow to", () -> maxSize));
+    readings.put(
+        "HotSize", new Reading(long.class, "Heap that hot values may take", () -> hotSize));
     readings.put("Backing", new Reading(String.class, "RAM, or the pool's path", () -> backing));
     readings.put("Eviction", new Reading(String.class, "The eviction order", () -> eviction));
     readings.put(

@@ -55,17 +55,20 @@ public final class HotValues<K, V> {
   }
 
   private void consider(K key, Probe read, byte[] bytes, V value) {
+    long nomination;
+    HotCopy copy;
     try {
       if (immutableOnly && !inspector.mayBeImmutable(value)) {
         return;
       }
-      long nomination = table.nominate(read.hash(), read.valueLength());
-      HotCopy copy = nomination < 0 ? null : copyOf(key, read, bytes, value);
-      if (copy != null) {
-        reader.keep(copy, value, read, bytes, nomination);
-      }
+      nomination = table.nominate(read.hash(), read.valueLength());
+      copy = nomination < 0 ? null : copyOf(key, read, bytes, value);
     } catch (RuntimeException | LinkageError | StackOverflowError ignored) {
       // A key or a class that cannot be inspected stays in the pool, and the read has succeeded.
+      return;
+    }
+    if (copy != null) {
+      reader.keep(copy, value, read, bytes, nomination);
     }
   }
 
