@@ -94,7 +94,11 @@ public interface ByteCache extends AutoCloseable {
   /** Returns this cache's counts. */
   Stats stats();
 
-  /** Removes every entry, with no callback, and frees the name. Closing again does nothing. */
+  /**
+   * Frees the name, and removes every entry, with no callback. In a persistent pool the entries are
+   * kept instead, for the next cache of this name: {@link #clear} first to delete them. Closing
+   * again does nothing.
+   */
   @Override
   void close();
 
@@ -111,6 +115,12 @@ public interface ByteCache extends AutoCloseable {
 
     /** Given false, keeps entries until they are removed or expire. It may still evict others. */
     Builder evictable(boolean evictable);
+
+    /**
+     * Sets whether a {@linkplain Pool.Builder#persistent persistent} pool keeps this cache, as it
+     * does by default. If not, it also deletes what it has kept under this name.
+     */
+    Builder persistent(boolean persistent);
 
     /** Expires an entry this long after it was last put. It excludes {@link #tti}. */
     Builder ttl(Duration timeToLive);

@@ -6,7 +6,8 @@ import java.nio.file.Path;
 /**
  * Memory outside the Java heap that many caches share. One size covers them all, with their keys,
  * indexes and bookkeeping, and space flows to the cache that makes the best use of it. Safe for
- * many threads. Its contents do not outlive it.
+ * many threads. Its contents do not outlive it, unless it is {@linkplain Builder#persistent
+ * persistent}.
  *
  * <p>Only Cistern implements it and its builder, and a later release may add methods.
  */
@@ -36,9 +37,9 @@ public interface Pool extends AutoCloseable {
   Stats stats();
 
   /**
-   * Closes every cache and returns the memory to the system at once. Operations under way finish or
-   * throw {@link IllegalStateException}. Closing again does nothing, nor does closing the pool of a
-   * cache manager.
+   * Closes every cache and returns the memory to the system at once. A persistent pool is written
+   * out. Operations under way finish or throw {@link IllegalStateException}. Closing again does
+   * nothing, nor does closing the pool of a cache manager.
    */
   @Override
   void close();
@@ -73,10 +74,31 @@ public interface Pool extends AutoCloseable {
     Builder eviction(Eviction eviction);
 
     /**
+     * Keeps the pool's contents in its {@link #path}, and reopens those that are there. A cache
+     * that is then created finds the entries that the last one of its name had. The directory is
+     * created if it is missing, and must be writable by this user alone.
+     */
+    Builder persistent(boolean persistent);
+
+    /**
+     * Sets any text, such as a schema's version. Contents that were stored under another are
+     * dropped.
+     */
+    Builder version(String version);
+
+    /**
+     * Sets whether a persistent pool is reopened after its process was killed, too. By default it
+     * is only after {@link Pool#close}, since a process that is killed between changing its data
+     * and changing its cache leaves a stale entry.
+     */
+    Builder keepAfterCrash(boolean keep);
+
+    /**
      * Opens the pool.
      *
      * @throws IllegalArgumentException if a setting is out of range or the path is not usable
-     * @throws IllegalStateException if the system cannot provide the space
+     * @throws IllegalStateException if the system cannot provide the space, or a persistent pool is
+     *     in use or could have been written by another user
      */
     Pool open();
   }

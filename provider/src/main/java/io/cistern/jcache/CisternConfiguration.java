@@ -34,6 +34,10 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
   private long maxEntries = UNLIMITED;
   private boolean evictable = true;
   private boolean shareValues;
+
+  /** Inverted, so that a serialized form without this field has the default. */
+  private boolean leftOut;
+
   private @Nullable EventType evictionsAs;
   private @Nullable Duration refreshAfter;
   private @Nullable Duration writeBehindDelay;
@@ -54,6 +58,7 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
       maxEntries = cistern.maxEntries;
       evictable = cistern.evictable;
       shareValues = cistern.shareValues;
+      leftOut = cistern.leftOut;
       evictionsAs = cistern.evictionsAs;
       refreshAfter = cistern.refreshAfter;
       writeBehindDelay = cistern.writeBehindDelay;
@@ -133,6 +138,17 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
   /** Sets whether entries may be dropped to make room. If not, a put that does not fit throws. */
   public CisternConfiguration<K, V> setEvictable(boolean evictable) {
     this.evictable = evictable;
+    return this;
+  }
+
+  /** Returns whether a persistent pool keeps the cache's entries over a restart. */
+  public boolean isPersistent() {
+    return !leftOut;
+  }
+
+  /** Sets whether a persistent pool keeps the cache's entries, as it does by default. */
+  public CisternConfiguration<K, V> setPersistent(boolean persistent) {
+    leftOut = !persistent;
     return this;
   }
 
@@ -320,6 +336,7 @@ public final class CisternConfiguration<K, V> extends MutableConfiguration<K, V>
         maxEntries,
         evictable,
         shareValues,
+        leftOut,
         evictionsAs,
         refreshAfter,
         writeBehindDelay,

@@ -1,6 +1,7 @@
 package io.cistern.internal.engine;
 
 import io.cistern.ByteCache;
+import io.cistern.internal.engine.persist.CacheIdentity;
 import io.cistern.internal.engine.state.OfferedEntry;
 import io.cistern.internal.support.Names;
 import java.time.Duration;
@@ -11,11 +12,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Collects the settings of a {@link PoolByteCache}. */
 final class ByteCacheBuilder implements ByteCache.Builder {
+  /** The owner of all byte caches in a persistent pool. No manager has this URI. */
+  private static final String OWNER = "the byte API";
+
   private final Engine engine;
   private final String name;
   private long minSize = Quota.DEFAULT.minSize();
   private long maxSize = Quota.DEFAULT.maxSize();
   private boolean evictable = true;
+  private boolean persistent = true;
   private long lifeMillis;
   private boolean readsProlong;
   private @Nullable BiConsumer<ByteCache, byte[]> onEvict;
@@ -41,6 +46,12 @@ final class ByteCacheBuilder implements ByteCache.Builder {
   @Override
   public ByteCache.Builder evictable(boolean evictable) {
     this.evictable = evictable;
+    return this;
+  }
+
+  @Override
+  public ByteCache.Builder persistent(boolean persistent) {
+    this.persistent = persistent;
     return this;
   }
 
@@ -82,14 +93,28 @@ final class ByteCacheBuilder implements ByteCache.Builder {
     return this;
   }
 
+  private Keyspace open(Quota quota) {
+    if (persistent) {
+      return engine.openKeyspace(new CacheIdentity(OWNER, name, 0, lifeMillis > 0, null), quota);
+    }
+    engine.forget(OWNER, name);
+    return engine.newKeyspace(name, quota);
+  }
+
   @Override
   public ByteCache create() {
-    Keyspace keyspace = engine.newKeyspace(name, new Quota(minSize, maxSize, evictable));
+    var quota = new Quota(minSize, maxSize, evictable);
     if (!engine.names.add(name)) {
-      keyspace.close();
       throw new IllegalArgumentException(
           "The pool already has a cache %s. Close that one, or choose another name."
-              .formatted(keyspace));
+              .formatted(Names.quote(name)));
+    }
+    Keyspace keyspace;
+    try {
+      keyspace = open(quota);
+    } catch (RuntimeException | Error e) {
+      engine.names.remove(name);
+      throw e;
     }
     ByteCache cache =
         new PoolByteCache(

@@ -1,5 +1,7 @@
 package io.cistern.internal.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Pool;
@@ -7,6 +9,11 @@ import io.cistern.Stats;
 import io.cistern.internal.engine.hot.HotBudget;
 import io.cistern.internal.engine.lease.Leases;
 import io.cistern.internal.engine.memory.Memory;
+import io.cistern.internal.engine.persist.CacheIdentity;
+import io.cistern.internal.engine.persist.ClassRegister;
+import io.cistern.internal.engine.persist.KeptCaches;
+import io.cistern.internal.engine.persist.Persistence;
+import io.cistern.internal.engine.persist.StoredCache;
 import io.cistern.internal.engine.policy.Share;
 import io.cistern.internal.engine.resize.AutoResizer;
 import io.cistern.internal.engine.resize.MemoryGauge;
@@ -19,8 +26,7 @@ import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.state.StatsSnapshot;
 import io.cistern.internal.support.Backoff;
 import io.cistern.internal.support.Names;
-import java.nio.file.Path;
-import java.security.SecureRandom;
+import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
@@ -43,6 +49,8 @@ public final class Engine implements Pool {
   final Set<String> names = ConcurrentHashMap.newKeySet();
 
   private final PoolSettings settings;
+  private final @Nullable Persistence persistence;
+  private final @Nullable KeptCaches kept;
   private final Resizer resizer;
   private final Housekeeper housekeeper;
   private final @Nullable AutoResizer autoResizer;
@@ -51,9 +59,32 @@ public final class Engine implements Pool {
   private volatile boolean lent;
   private Stats retired = new Counters().toStats();
 
+  /** Opens a volatile pool. */
   Engine(PoolSettings settings, Memory memory, MemoryGauge gauge, long seed) {
+    this(settings, memory, gauge, seed, null);
+    start();
+  }
+
+  /** Prepares a persistent pool, which has yet to {@link #recover} and {@link #start}. */
+  Engine(PoolSettings settings, Memory memory, MemoryGauge gauge, Persistence persistence) {
+    this(settings, memory, gauge, persistence.seed(), persistence);
+  }
+
+  private Engine(
+      PoolSettings settings,
+      Memory memory,
+      MemoryGauge gauge,
+      long seed,
+      @Nullable Persistence persistence) {
     this.settings = settings;
-    state = new PoolState(memory, settings.eviction(), settings.nanoClock(), seed);
+    this.persistence = persistence;
+    state =
+        new PoolState(
+            memory,
+            settings.eviction(),
+            settings.nanoClock(),
+            seed,
+            persistence == null ? null : persistence.continuity());
     space = new Space(state);
     hotBudget = new HotBudget(settings.hotSize());
     resizer = new Resizer(space);
@@ -61,11 +92,22 @@ public final class Engine implements Pool {
         new Housekeeper(
             state, this::maintain, () -> settings.isElastic() || resizer.hasUnfinishedWork());
     leases = new Leases(space, housekeeper);
+    kept = persistence == null ? null : new KeptCaches(persistence, space, housekeeper);
     LongConsumer follow = size -> resizer.resize(settings.round(size), false);
     autoResizer =
         settings.isElastic()
             ? new AutoResizer(state, gauge, settings.minSize(), settings.size(), follow)
             : null;
+  }
+
+  void recover() throws IOException {
+    requireNonNull(persistence).recover(state);
+    if (size() > settings.size()) {
+      resizer.resize(settings.size(), false);
+    }
+  }
+
+  void start() {
     if (autoResizer != null) {
       autoResizer.start();
       startHousekeeper();
@@ -82,9 +124,7 @@ public final class Engine implements Pool {
   }
 
   public static Engine open(PoolSettings settings) {
-    long seed = new SecureRandom().nextLong();
-    Memory memory = Memory.open(settings.path(), settings.size(), settings.extentSize());
-    return new Engine(settings, memory, new MemoryGauge(Path.of("/")), seed);
+    return Opening.open(settings);
   }
 
   /** Returns what counts the reclaims and compactions, for tests. */
@@ -116,17 +156,60 @@ public final class Engine implements Pool {
     space.reaper.expireInBackground();
     leases.releaseDropped();
     resizer.resume();
+    if (persistence != null) {
+      persistence.noteTime(now());
+    }
     if (autoResizer != null) {
       autoResizer.poll();
     }
   }
 
+  /** Returns the numbers that classes must have in encoded values, or null in a volatile pool. */
+  public @Nullable ClassRegister classes() {
+    return persistence == null ? null : persistence.classes();
+  }
+
   /**
-   * Adds a cache. The name is for messages, and need not be unique.
+   * Adds a cache that a persistent pool keeps, with the entries that it had. It may run user code.
+   */
+  public Keyspace openKeyspace(CacheIdentity identity, Quota quota) {
+    StoredCache record = kept == null ? null : kept.open(identity);
+    if (kept == null || record == null) {
+      return newKeyspace(identity.name(), quota);
+    }
+    Keyspace keyspace = null;
+    try {
+      keyspace = newKeyspace(identity.name(), quota, record);
+      kept.restore(keyspace.cache, record, identity, keyspace::put);
+      return keyspace;
+    } catch (RuntimeException | Error e) {
+      if (keyspace == null) {
+        kept.close(record);
+      } else {
+        keyspace.close();
+      }
+      throw e;
+    }
+  }
+
+  /** Deletes what a persistent pool keeps of a cache, which is no longer kept if it is open. */
+  public void forget(String owner, String name) {
+    if (kept != null) {
+      kept.forget(owner, name);
+    }
+  }
+
+  /**
+   * Adds a cache that starts empty and is not kept. The name is for messages, and need not be
+   * unique.
    *
    * @throws IllegalArgumentException if the pool cannot grant the minimum
    */
   public Keyspace newKeyspace(String name, Quota quota) {
+    return newKeyspace(name, quota, null);
+  }
+
+  private Keyspace newKeyspace(String name, Quota quota, @Nullable StoredCache record) {
     state.lock.lock();
     try {
       state.checkOpen();
@@ -140,7 +223,7 @@ public final class Engine implements Pool {
                     + " promised. Lower a min-size, or raise cistern.pool.size.")
                 .formatted(Names.quote(name), quota.minSize(), unpromised, size()));
       }
-      int id = state.caches.freeId();
+      int id = record == null ? state.caches.freeId() : record.id;
       boolean evictable = quota.evictable() && state.eviction != Eviction.NONE;
       Share share =
           state.shares.open(
@@ -149,8 +232,9 @@ public final class Engine implements Pool {
               quota.maxEntries(),
               evictable,
               hotBudget.newTable());
-      var cache = new CacheState(state, name, id, share);
-      var keyspace = new Keyspace(space, leases, housekeeper, cache, this::dispose);
+      var cache = new CacheState(state, name, id, share, record == null ? 0 : record.salt);
+      var keyspace =
+          new Keyspace(space, leases, housekeeper, cache, record, this::clear, this::dispose);
       state.caches.add(cache);
       return keyspace;
     } finally {
@@ -165,6 +249,14 @@ public final class Engine implements Pool {
   public void postponeEmptying(boolean on) {
     postponing = on;
     emptyClosed();
+  }
+
+  private void clear(Keyspace keyspace) {
+    if (kept == null || keyspace.record == null) {
+      keyspace.empty();
+    } else {
+      kept.clear(keyspace.cache, keyspace.record, keyspace::empty);
+    }
   }
 
   private void dispose(Keyspace keyspace) {
@@ -182,9 +274,12 @@ public final class Engine implements Pool {
     }
   }
 
-  /** Empties and forgets a cache that is closed, but not what it has done. */
+  /** Parks or empties a cache that is closed, and forgets it, but not what it has done. */
   private void retire(Keyspace keyspace) {
-    keyspace.empty();
+    StoredCache record = keyspace.record;
+    if (kept == null || record == null || !kept.park(keyspace.cache, record)) {
+      keyspace.empty();
+    }
     state.lock.lock();
     try {
       for (int round = 0; !state.isClosed() && keyspace.cache.packing.isBeingReclaimed(); round++) {
@@ -200,6 +295,9 @@ public final class Engine implements Pool {
       state.caches.remove(keyspace.cache);
     } finally {
       state.lock.unlock();
+    }
+    if (kept != null && record != null) {
+      kept.close(record);
     }
   }
 
@@ -292,12 +390,18 @@ public final class Engine implements Pool {
         cache.stripes.lockAll();
         cache.stripes.unlockAll();
       }
+      if (kept != null) {
+        kept.countEntries();
+      }
     } finally {
       state.lock.unlock();
     }
     housekeeper.wake();
     space.reaper.close();
     state.memory.close();
+    if (persistence != null) {
+      persistence.close(state);
+    }
   }
 
   @Override

@@ -9,6 +9,7 @@ import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredKey;
 import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.lease.Leases;
+import io.cistern.internal.engine.persist.StoredCache;
 import io.cistern.internal.engine.read.EntryReader;
 import io.cistern.internal.engine.read.FastReader;
 import io.cistern.internal.engine.read.HitRecorder;
@@ -45,6 +46,10 @@ public final class Keyspace implements AutoCloseable {
   public static final int MAX_KEY_LENGTH = Entries.MAX_KEY_LENGTH;
 
   final CacheState cache;
+
+  /** What a persistent pool has stored of it, or null if it is not kept. */
+  final @Nullable StoredCache record;
+
   private final PoolState pool;
   private final Space space;
   private final Leases leases;
@@ -55,6 +60,7 @@ public final class Keyspace implements AutoCloseable {
   private final HotReader hotReader;
   private final Puts puts;
   private final EntryChanges changes;
+  private final Consumer<Keyspace> onClear;
   private final Consumer<Keyspace> onClose;
 
   Keyspace(
@@ -62,7 +68,11 @@ public final class Keyspace implements AutoCloseable {
       Leases leases,
       Housekeeper housekeeper,
       CacheState cache,
+      @Nullable StoredCache record,
+      Consumer<Keyspace> onClear,
       Consumer<Keyspace> onClose) {
+    this.record = record;
+    this.onClear = onClear;
     this.space = space;
     this.leases = leases;
     this.cache = cache;
@@ -231,6 +241,13 @@ public final class Keyspace implements AutoCloseable {
     changes.endHold(key);
   }
 
+  /** Lets a leased entry that was put as held be found after a restart. Until then none is. */
+  public void confirm(Lease lease) {
+    if (cache.checksums.isEnabled()) {
+      leases.confirm(lease);
+    }
+  }
+
   private void checkLength(Probe key) {
     if (key.keyLength() > MAX_KEY_LENGTH) {
       throw new IllegalArgumentException(
@@ -267,7 +284,7 @@ public final class Keyspace implements AutoCloseable {
   /** Removes every entry, with no offers. Entries put meanwhile may stay. */
   public void clear() {
     cache.checkOpen();
-    changes.clear();
+    onClear.accept(this);
   }
 
   /**
@@ -326,7 +343,7 @@ public final class Keyspace implements AutoCloseable {
     return cache.isClosed();
   }
 
-  /** Removes every entry, with no offers, and gives up the cache's minimum. */
+  /** Gives up the cache's minimum, and removes every entry, with no offers, unless it is kept. */
   @Override
   public void close() {
     pool.lock.lock();
@@ -340,7 +357,7 @@ public final class Keyspace implements AutoCloseable {
     onClose.accept(this);
   }
 
-  /** Empties a cache that is closed. */
+  /** Removes every entry, even of a cache that is closed. */
   void empty() {
     changes.clear();
   }

@@ -2,6 +2,8 @@ package io.cistern.internal.engine;
 
 import io.cistern.Eviction;
 import io.cistern.Pool;
+import io.cistern.internal.engine.persist.PersistenceSettings;
+import io.cistern.internal.support.Warnings;
 import java.nio.file.Path;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +13,9 @@ public final class PoolBuilder implements Pool.Builder {
   private @Nullable Long size;
   private @Nullable Path path;
   private long minSize;
+  private boolean persistent;
+  private @Nullable String version;
+  private boolean keepsAfterCrash;
   private int extentSize;
   private Eviction eviction = Eviction.ADAPTIVE;
 
@@ -45,10 +50,41 @@ public final class PoolBuilder implements Pool.Builder {
   }
 
   @Override
+  public Pool.Builder persistent(boolean persistent) {
+    this.persistent = persistent;
+    return this;
+  }
+
+  @Override
+  public Pool.Builder version(String version) {
+    this.version = Objects.requireNonNull(version, "version");
+    return this;
+  }
+
+  @Override
+  public Pool.Builder keepAfterCrash(boolean keep) {
+    keepsAfterCrash = keep;
+    return this;
+  }
+
+  @Override
   public Pool open() {
+    if (!persistent && (version != null || keepsAfterCrash)) {
+      Warnings.ofSettings(
+          "A pool ignores its version and keepAfterCrash, as it is not persistent. Call persistent(true).");
+    }
     long bytes = size == null ? PoolSettings.defaultSize() : size;
     return Engine.open(
         new PoolSettings(
-            bytes, path, extentSize, eviction, System::nanoTime, minSize, /* hotSize= */ 0));
+            bytes,
+            path,
+            extentSize,
+            eviction,
+            System::nanoTime,
+            minSize,
+            /* hotSize= */ 0,
+            persistent
+                ? new PersistenceSettings(version, keepsAfterCrash, System::currentTimeMillis)
+                : null));
   }
 }

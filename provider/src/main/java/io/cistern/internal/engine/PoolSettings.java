@@ -2,6 +2,7 @@ package io.cistern.internal.engine;
 
 import io.cistern.Eviction;
 import io.cistern.internal.engine.memory.MemoryLimit;
+import io.cistern.internal.engine.persist.PersistenceSettings;
 import java.nio.file.Path;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param nanoClock monotonic, like {@link System#nanoTime}
  * @param minSize the size down to which the pool follows the machine's memory, or zero
  * @param hotSize the heap for hot values, or zero for none
+ * @param persistence null for a pool whose contents end with it
  */
 public record PoolSettings(
     long size,
@@ -23,7 +25,8 @@ public record PoolSettings(
     Eviction eviction,
     LongSupplier nanoClock,
     long minSize,
-    long hotSize) {
+    long hotSize,
+    @Nullable PersistenceSettings persistence) {
 
   public static final long MIN_SIZE = 1L << 20;
   public static final long MAX_SIZE = 1L << 40;
@@ -39,6 +42,10 @@ public record PoolSettings(
       throw new IllegalArgumentException(
           "A pool cannot have %d bytes. Set cistern.pool.size between 1 MiB and 1 TiB."
               .formatted(size));
+    }
+    if (persistence != null && path == null) {
+      throw new IllegalArgumentException(
+          "A persistent pool needs a place. Set cistern.pool.path to a directory, such as /dev/shm/shop.");
     }
     size = (size + PAGE - 1) & -PAGE;
     // A reference counts extents in 32 bits.
@@ -59,10 +66,10 @@ public record PoolSettings(
     }
   }
 
-  /** Creates the settings of a pool that is not elastic and keeps no hot values. */
+  /** Creates the settings of a pool that is volatile, not elastic, and keeps no hot values. */
   public PoolSettings(
       long size, @Nullable Path path, int extentSize, Eviction eviction, LongSupplier nanoClock) {
-    this(size, path, extentSize, eviction, nanoClock, 0, 0);
+    this(size, path, extentSize, eviction, nanoClock, 0, 0, null);
   }
 
   boolean isElastic() {

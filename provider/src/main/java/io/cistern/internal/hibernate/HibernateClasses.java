@@ -62,6 +62,23 @@ public final class HibernateClasses {
     return UNCHANGING_ENTRIES.contains(type.getName());
   }
 
+  /**
+   * Returns whether a later run may read a class's instances. Query results never may, as their
+   * timestamps are gone. Rows may only under a version, since a change of mapping shows in no
+   * class.
+   */
+  public static boolean outlivesRun(Class<?> type, boolean versioned) {
+    return !isCachedData(type) || (versioned && !type.getName().contains("Query"));
+  }
+
+  /** Returns whether Hibernate is creating a region on this thread. */
+  public static boolean isCreatingRegion() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames.anyMatch(frame -> frame.getClassName().startsWith("org.hibernate.cache.")));
+  }
+
   /** Returns whether every copy of an instance is that instance, as with a column's type. */
   public static boolean isConstant(Class<?> type) {
     return PLACEHOLDERS.contains(type.getName()) || isColumnType(type);

@@ -6,7 +6,9 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.heap.GraphInspector;
+import io.cistern.internal.codec.standard.StandardCodec;
 import io.cistern.internal.engine.Engine;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.Quota;
 import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.event.EventDispatcher;
@@ -51,6 +53,7 @@ final class CacheFactory {
   private final Engine engine;
   private final Codec standardCodec;
   private final GraphInspector inspector = new GraphInspector();
+  private final KeptEntries kept;
   private final SharedCaches shared;
   private final BackgroundThreads threads;
   private final HeapFallbacks fallbacks;
@@ -61,7 +64,8 @@ final class CacheFactory {
       SettingsAudit audit,
       ClassLoader loader,
       Engine engine,
-      Codec standardCodec,
+      StandardCodec standardCodec,
+      KeptEntries kept,
       SharedCaches shared,
       BackgroundThreads threads,
       @Nullable Host host) {
@@ -69,7 +73,8 @@ final class CacheFactory {
     this.audit = audit;
     this.loader = loader;
     this.engine = engine;
-    this.standardCodec = standardCodec;
+    this.kept = kept;
+    this.standardCodec = kept.codecOf(standardCodec);
     this.shared = shared;
     this.threads = threads;
     fallbacks = new HeapFallbacks(settings, /* hosted= */ host != null);
@@ -90,10 +95,15 @@ final class CacheFactory {
               EternalExpiryPolicy::new);
       new ConfigurationCheck(name, Configurations.copy(given), merged, matching, audit)
           .run(policy, engine.settings(), shared.isShared(name, merged));
+      boolean isKept =
+          merged.isStoreByValue() && !shared.isShared(name, merged) && kept.keeps(name, merged);
+      if (!isKept) {
+        kept.forget(name); // What an earlier run kept would not follow this run's changes.
+      }
       Store<K, V> store =
           shared.isShared(name, merged)
               ? shared.open(name, merged, hotRules(merged), resources, engine)
-              : localStore(name, merged, policy, resources);
+              : localStore(name, merged, policy, resources, isKept);
       cache =
           new ManagedCache<>(
               manager,
@@ -174,14 +184,16 @@ final class CacheFactory {
       String name,
       CisternConfiguration<K, V> merged,
       ExpiryPolicy policy,
-      UserResources resources) {
+      UserResources resources,
+      boolean isKept) {
     WriteStamps stamps = merged.getRefreshAfter() == null ? null : new WriteStamps(engine::now);
     LongFunction<Store<K, V>> newHeap =
         maxEntries ->
             new HeapStore<>(
                 name, maxEntries, merged.isEvictable(), engine::now, threads::sweepShortly, stamps);
     return merged.isStoreByValue()
-        ? fallbacks.addTo(poolStore(name, merged, policy, stamps, resources), name, merged, newHeap)
+        ? fallbacks.addTo(
+            poolStore(name, merged, policy, stamps, resources, isKept), name, merged, newHeap)
         : newHeap.apply(merged.getMaxEntries());
   }
 
@@ -190,18 +202,29 @@ final class CacheFactory {
       CisternConfiguration<K, V> merged,
       ExpiryPolicy policy,
       @Nullable WriteStamps stamps,
-      UserResources resources) {
+      UserResources resources,
+      boolean isKept) {
     Codec keys =
         codec(name, resources.create(merged.getKeySerializerFactory()), merged.getKeyType())
             .forKeys();
     Codec values =
         codec(name, resources.create(merged.getValueSerializerFactory()), merged.getValueType());
-    values = stamps == null ? values : stamps.appendedTo(values);
+
     var quota =
         new Quota(
             merged.getMinSize(), merged.getMaxSize(), merged.getMaxEntries(), merged.isEvictable());
+    Keyspace keyspace =
+        isKept
+            ? kept.open(name, merged, quota, keys, values, Expiry.alwaysExpires(policy))
+            : engine.newKeyspace(name, quota);
     return new PoolStore<>(
-        engine, name, quota, keys, values, hotRules(merged), !Expiry.isStandard(policy));
+        engine,
+        name,
+        keyspace,
+        keys,
+        stamps == null ? values : stamps.appendedTo(values),
+        hotRules(merged),
+        !Expiry.isStandard(policy));
   }
 
   private HotRules hotRules(CisternConfiguration<?, ?> merged) {

@@ -68,6 +68,7 @@ final class ConfigurationCheck {
     values.put(Option.EVICTABLE, CisternConfiguration::isEvictable);
     values.put(Option.STORE_BY_VALUE, CisternConfiguration::isStoreByValue);
     values.put(Option.SHARE_VALUES, CisternConfiguration::isShareValues);
+    values.put(Option.PERSISTENT, CisternConfiguration::isPersistent);
     values.put(Option.STATISTICS, CisternConfiguration::isStatisticsEnabled);
     values.put(Option.MANAGEMENT, CisternConfiguration::isManagementEnabled);
     return values;
@@ -84,6 +85,7 @@ final class ConfigurationCheck {
     }
     checkEviction(pool, shared);
     checkSharing(pool);
+    checkPersistence(pool, shared);
     checkRefresh(policy);
     checkWriting();
     noteSkipped();
@@ -186,6 +188,24 @@ final class ConfigurationCheck {
       warn(
           "has %s, but cistern.pool.hot-size is none, so no value is shared. Change one of the two."
               .formatted(describe(Option.SHARE_VALUES)));
+    }
+  }
+
+  private void checkPersistence(PoolSettings pool, boolean shared) {
+    Optional<Setting> asked =
+        pool.persistence() == null
+            ? settings.setting(Option.PERSISTENT)
+            : settings.exact(Option.PERSISTENT);
+    if (asked.filter(Option.PERSISTENT::parse).isEmpty()) {
+      return;
+    } else if (pool.persistence() == null) {
+      warn(
+          "has %s, but the pool is not persistent. Set cistern.pool.persistent=true and cistern.pool.path."
+              .formatted(asked.get()));
+    } else if (shared || !merged.isStoreByValue() || RegionRules.of(name).holdsTimestamps()) {
+      warn(
+          "has %s, but by-reference caches, shared ones and Hibernate's timestamps are never kept. Remove it."
+              .formatted(asked.get()));
     }
   }
 

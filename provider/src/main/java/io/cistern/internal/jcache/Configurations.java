@@ -58,6 +58,9 @@ final class Configurations {
     if (merged.isEvictable()) {
       settings.get(Option.EVICTABLE).ifPresent(merged::setEvictable);
     }
+    if (merged.isPersistent()) {
+      settings.get(Option.PERSISTENT).ifPresent(merged::setPersistent);
+    }
     if (!merged.isStatisticsEnabled()) {
       settings.get(Option.STATISTICS).ifPresent(merged::setStatisticsEnabled);
     }

@@ -3,7 +3,6 @@ package io.cistern.internal.jcache;
 import static java.util.Objects.requireNonNull;
 
 import io.cistern.Pool;
-import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.standard.StandardCodec;
 import io.cistern.internal.hibernate.RegionRules;
@@ -47,6 +46,7 @@ final class Manager implements HostedManager {
   private final PoolRegistry.SharedPool pool;
   private final BackgroundThreads threads;
   private final SharedCaches shared;
+  private final KeptEntries kept;
   private final Consumer<Manager> onClose;
   private final ConcurrentMap<String, ManagedCache<?, ?>> caches = new ConcurrentHashMap<>();
   private final @Nullable Duration closeTimeout;
@@ -85,17 +85,18 @@ final class Manager implements HostedManager {
     }
     shared = new SharedCaches(settings, loader);
     threads = new BackgroundThreads(loader);
-    Codec codec = standardCodec(loader);
+    StandardCodec codec = standardCodec(loader);
     pool = pools.join(uri, settings);
+    kept = new KeptEntries(pool.engine(), host == null ? uri.toString() : host.lastingName());
     closeTimeout = settings.get(Option.CLOSE_TIMEOUT).flatMap(timeout -> timeout).orElse(null);
     drain = newDrain(this::writingBehind);
     pool.audit().add(settings);
     factory =
         new CacheFactory(
-            settings, pool.audit(), loader, pool.engine(), codec, shared, threads, host);
+            settings, pool.audit(), loader, pool.engine(), codec, kept, shared, threads, host);
   }
 
-  private static Codec standardCodec(ClassLoader loader) {
+  private static StandardCodec standardCodec(ClassLoader loader) {
     try {
       return new StandardCodec(loader);
     } catch (CodecException e) {
@@ -231,6 +232,7 @@ final class Manager implements HostedManager {
   @Override
   public void destroyCache(String name) {
     ManagedCache<?, ?> cache = find(name);
+    kept.forget(name);
     if (cache != null) {
       cache.close();
       cache.releaseName(); // Another thread may still be closing it.

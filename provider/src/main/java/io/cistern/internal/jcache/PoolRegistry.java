@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.cistern.Eviction;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.PoolSettings;
+import io.cistern.internal.engine.persist.PersistenceSettings;
 import io.cistern.internal.jcache.management.MBeanRegistration;
 import io.cistern.internal.jcache.management.PoolBean;
 import io.cistern.internal.settings.Option;
@@ -11,6 +12,7 @@ import io.cistern.internal.settings.Setting;
 import io.cistern.internal.settings.Settings;
 import io.cistern.internal.settings.SettingsAudit;
 import io.cistern.internal.support.Names;
+import io.cistern.internal.support.Warnings;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -25,16 +27,23 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 
 /** The pools that managers share by name. Each closes with the last of its managers. */
 final class PoolRegistry {
   private final LongSupplier nanoClock;
+  private final LongSupplier wallClock;
   private final Lock lock = new ReentrantLock();
 
   @GuardedBy("lock")
   private final Map<String, SharedPool> byName = new HashMap<>();
 
   PoolRegistry(LongSupplier nanoClock) {
+    this(nanoClock, System::currentTimeMillis);
+  }
+
+  PoolRegistry(LongSupplier nanoClock, LongSupplier wallClock) {
+    this.wallClock = wallClock;
     this.nanoClock = nanoClock;
   }
 
@@ -71,11 +80,16 @@ final class PoolRegistry {
                   settings.get(Option.EVICTION).orElse(Eviction.ADAPTIVE),
                   nanoClock,
                   settings.get(Option.POOL_MIN_SIZE).flatMap(size -> size).orElse(0L),
-                  settings.get(Option.HOT_SIZE).orElseGet(PoolSettings::defaultHotSize)));
+                  settings.get(Option.HOT_SIZE).orElseGet(PoolSettings::defaultHotSize),
+                  persistenceOf(settings)));
     } catch (RuntimeException e) {
       String given =
           Stream.<Option<?>>of(
-                  Option.POOL_SIZE, Option.POOL_MIN_SIZE, Option.POOL_PATH, Option.EXTENT_SIZE)
+                  Option.POOL_SIZE,
+                  Option.POOL_MIN_SIZE,
+                  Option.POOL_PATH,
+                  Option.EXTENT_SIZE,
+                  Option.POOL_PERSISTENT)
               .flatMap(option -> settings.ofPool(option).stream())
               .map(setting -> " It has " + setting + ".")
               .collect(Collectors.joining());
@@ -90,10 +104,27 @@ final class PoolRegistry {
     }
   }
 
+  private @Nullable PersistenceSettings persistenceOf(Settings settings) {
+    String version = settings.get(Option.VERSION).flatMap(text -> text).orElse(null);
+    boolean keeps = settings.get(Option.AFTER_CRASH).orElse(false);
+    if (settings.get(Option.POOL_PERSISTENT).orElse(false)) {
+      return new PersistenceSettings(version, keeps, wallClock);
+    }
+    // An explicit false is a switch, such as a test profile has, and the rest may well stay.
+    if (settings.ofPool(Option.POOL_PERSISTENT).isEmpty() && (version != null || keeps)) {
+      Setting ignored = settings.ofPool(keeps ? Option.AFTER_CRASH : Option.VERSION).orElseThrow();
+      Warnings.ofSettings(
+          "The pool ignores %s, as it is not persistent. Set cistern.pool.persistent=true and cistern.pool.path."
+              .formatted(ignored));
+    }
+    return null;
+  }
+
   /** A manager may leave out any of a live pool's settings, but may not contradict one. */
   private static void checkAgreement(String name, PoolSettings live, Settings settings) {
     // The live size was rounded up to a page or an extent.
     long rounding = Math.max(4096, live.extentSize());
+    PersistenceSettings kept = live.persistence();
     List<Optional<Setting>> contradictions =
         List.of(
             contradiction(
@@ -110,14 +141,24 @@ final class PoolRegistry {
                 settings, Option.POOL_MIN_SIZE, least -> least.orElse(0L) == live.minSize()),
             contradiction(settings, Option.EXTENT_SIZE, extent -> extent == live.extentSize()),
             contradiction(settings, Option.EVICTION, eviction -> eviction == live.eviction()),
-            contradiction(settings, Option.HOT_SIZE, hot -> hot == live.hotSize()));
+            contradiction(settings, Option.HOT_SIZE, hot -> hot == live.hotSize()),
+            contradiction(
+                settings, Option.POOL_PERSISTENT, persistent -> persistent == (kept != null)),
+            contradiction(
+                settings,
+                Option.VERSION,
+                version -> kept == null || version.equals(Optional.ofNullable(kept.version()))),
+            contradiction(
+                settings,
+                Option.AFTER_CRASH,
+                keeps -> kept == null || keeps == kept.keepsAfterCrash()));
     for (Optional<Setting> contradiction : contradictions) {
       if (contradiction.isPresent()) {
         throw contradiction
             .get()
             .invalid(
                 ("pool %s is already open with size %d, min-size %s, path %s, extent-size %d,"
-                        + " eviction %s and hot-size %s; leave the setting out to join it, or give another"
+                        + " eviction %s and hot-size %s, and is %s; leave the setting out to join it, or give another"
                         + " cistern.pool.name")
                     .formatted(
                         Names.quote(name),
@@ -126,7 +167,8 @@ final class PoolRegistry {
                         Objects.toString(live.path(), "none"),
                         live.extentSize(),
                         live.eviction(),
-                        live.hotSize() == 0 ? "none" : live.hotSize()));
+                        live.hotSize() == 0 ? "none" : live.hotSize(),
+                        Objects.toString(kept, "not persistent")));
       }
     }
   }

@@ -20,6 +20,15 @@ public final class Option<T> {
   public static final Option<Integer> EXTENT_SIZE = new Option<>("extent-size", Option::extentSize);
   public static final Option<Eviction> EVICTION = new Option<>("eviction", Option::eviction);
   public static final Option<Long> HOT_SIZE = new Option<>("hot-size", Option::hotSize);
+  public static final Option<Boolean> POOL_PERSISTENT =
+      new Option<>("persistent", ValueParsers::flag);
+  public static final Option<Optional<String>> VERSION = orNone("version", Setting::value);
+
+  /** Is true for {@code keep}. */
+  public static final Option<Boolean> AFTER_CRASH =
+      new Option<>(
+          "after-crash", setting -> ValueParsers.choice(setting, "discard", "keep").equals("KEEP"));
+
   public static final Option<String> POOL_NAME = new Option<>("name", Setting::value);
   public static final Option<Optional<Duration>> CLOSE_TIMEOUT =
       new Option<>("close-timeout", ValueParsers::duration);
@@ -39,6 +48,7 @@ public final class Option<T> {
   public static final Option<Optional<Long>> MAX_ENTRIES =
       limit("max-entries", ValueParsers::count);
   public static final Option<Boolean> EVICTABLE = new Option<>("evictable", ValueParsers::flag);
+  public static final Option<Boolean> PERSISTENT = new Option<>("persistent", ValueParsers::flag);
   public static final Option<Boolean> STATISTICS = new Option<>("statistics", ValueParsers::flag);
   public static final Option<Boolean> MANAGEMENT = new Option<>("management", ValueParsers::flag);
   public static final Option<Boolean> STORE_BY_VALUE =
@@ -77,6 +87,9 @@ public final class Option<T> {
           EXTENT_SIZE,
           EVICTION,
           HOT_SIZE,
+          POOL_PERSISTENT,
+          VERSION,
+          AFTER_CRASH,
           POOL_NAME,
           CLOSE_TIMEOUT);
   static final List<Option<?>> OF_CACHE =
@@ -91,6 +104,7 @@ public final class Option<T> {
           MAX_SIZE,
           MAX_ENTRIES,
           EVICTABLE,
+          PERSISTENT,
           STATISTICS,
           MANAGEMENT,
           STORE_BY_VALUE,

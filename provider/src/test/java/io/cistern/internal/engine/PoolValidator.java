@@ -36,6 +36,7 @@ public final class PoolValidator {
   private long bytesInUse;
   private long ordered;
   private long pages;
+  private long parked;
   private long free;
   private long runs;
 
@@ -89,6 +90,7 @@ public final class PoolValidator {
     }
     equal("free bytes", pool.allocator.freeBytes(), free);
     equal("free runs", pool.allocator.freeRuns(), runs);
+    equal("parked bytes", pool.parked.bytes(), parked);
   }
 
   private void checkChunk(long at, long end) {
@@ -98,6 +100,10 @@ public final class PoolValidator {
       check(size > 0, "an extent has a size", at);
       check(kind != Kind.FREE || !afterFree, "free runs are merged", at);
       afterFree = kind == Kind.FREE;
+      if (kind != Kind.FREE && kind != Kind.FIXED && pool.isParked(extents.blockOf(at))) {
+        parked += size;
+        continue;
+      }
       bytesInUse += afterFree ? 0 : size;
       if (kind == Kind.FREE && size > Long.BYTES) {
         free += size;

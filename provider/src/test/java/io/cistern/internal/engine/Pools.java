@@ -39,7 +39,7 @@ public final class Pools implements AfterEachCallback {
 
   public Engine open(long size, Eviction eviction, int extentSize) {
     PoolSettings settings =
-        new PoolSettings(size, null, extentSize, eviction, this::readClock, 0, HOT_SIZE);
+        new PoolSettings(size, null, extentSize, eviction, this::readClock, 0, HOT_SIZE, null);
     return watch(
         new Engine(settings, Memory.open(null, settings.size(), settings.extentSize()), GAUGE, 1));
   }
@@ -52,7 +52,7 @@ public final class Pools implements AfterEachCallback {
   /** Opens an elastic pool on a system whose files are under {@code root}. */
   public Engine openElastic(long minSize, long size, Path root) {
     PoolSettings settings =
-        new PoolSettings(size, null, 0, Eviction.ADAPTIVE, this::readClock, minSize, 0);
+        new PoolSettings(size, null, 0, Eviction.ADAPTIVE, this::readClock, minSize, 0, null);
     Memory memory = Memory.open(null, size, settings.extentSize());
     return watch(new Engine(settings, memory, new MemoryGauge(root), 1));
   }

@@ -262,6 +262,7 @@ class HotBudgetTest {
     return IntStream.range(20 * id, 20 * id + 20).mapToObj(part);
   }
 
+  @SuppressWarnings("JdkObsolete")
   static Stream<Named<IntFunction<Object>>> shapes() {
     IntFunction<Row> row = id -> new Row(id, "name " + id, BigDecimal.valueOf(id, 2));
     return Stream.of(

@@ -99,7 +99,7 @@ class HotSharingTest {
         Collections.emptyMap());
   }
 
-  @SuppressWarnings("JavaUtilDate")
+  @SuppressWarnings({"JavaUtilDate", "UnnecessaryStringBuilder"})
   static Stream<Named<Object>> mutableValues() {
     return Stream.<Object>of(
             new byte[] {1},

@@ -42,10 +42,11 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
   private static final Logger LOGGER = Logger.getLogger("io.cistern");
 
   final AtomicLong clockReadings = new AtomicLong();
+  final AtomicLong wallClock = new AtomicLong(1_700_000_000_000L);
   final List<LogRecord> log = new CopyOnWriteArrayList<>();
 
   private final AtomicLong nanos = new AtomicLong();
-  private final PoolRegistry pools = new PoolRegistry(this::readClock);
+  private final PoolRegistry pools = new PoolRegistry(this::readClock, wallClock::get);
   private final List<Manager> managers = new ArrayList<>();
   private final Handler handler =
       new Handler() {
@@ -117,6 +118,11 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
   }
 
   private record IdleHost(Settings settings) implements Host {
+    @Override
+    public String lastingName() {
+      return HOSTED;
+    }
+
     @Override
     public System.Logger logger() {
       return Host.loggerOf(null);

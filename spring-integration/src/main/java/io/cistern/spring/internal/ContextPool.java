@@ -135,6 +135,11 @@ public final class ContextPool implements BeanFactoryPostProcessor, DisposableBe
   private record LabelingHost(String label, Settings settings, CacheRegistry registry)
       implements Host {
     @Override
+    public String lastingName() {
+      return "Spring's " + label;
+    }
+
+    @Override
     public System.Logger logger() {
       return new SpringLogger();
     }

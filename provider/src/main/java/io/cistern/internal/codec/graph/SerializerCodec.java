@@ -5,6 +5,7 @@ import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.Input;
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
+import io.cistern.internal.codec.reflect.Fingerprint;
 import io.cistern.serial.Serializer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -33,6 +34,15 @@ public final class SerializerCodec<T> implements Codec, Format<T> {
 
   public String name() {
     return serializer.getClass().getName();
+  }
+
+  /**
+   * Returns a text that changes with the code of the serializer, or of the class that it handles.
+   */
+  public String describe() {
+    return Fingerprint.describeCode(serializer.getClass())
+        + " for "
+        + Fingerprint.describeCode(type);
   }
 
   @Override

@@ -4,7 +4,13 @@ import io.cistern.internal.codec.reflect.SerialReflection;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How the instances of one class lie on the heap.
@@ -43,5 +49,44 @@ record ClassShape(Mutability mutability, long bytes, List<Field> references, boo
         HeapSizes.ofObject(fieldBytes),
         List.copyOf(references),
         closed);
+  }
+
+  /**
+   * Passes on what an instance holds: in its fields, or as an array or one of the JDK's containers.
+   */
+  void forEachPart(Object value, Consumer<@Nullable Object> action) {
+    try {
+      for (Field field : references) {
+        action.accept(field.get(value));
+      }
+    } catch (IllegalAccessException e) {
+      throw new LinkageError("The field was made accessible", e);
+    }
+    if (value instanceof Object[] elements) {
+      for (Object element : elements) {
+        action.accept(element);
+      }
+    } else if (closed) {
+      forEachContent(value, action);
+    }
+  }
+
+  private static void forEachContent(Object container, Consumer<@Nullable Object> action) {
+    if (container instanceof Collection<?> collection) {
+      collection.forEach(action);
+    } else if (container instanceof Map<?, ?> map) {
+      map.forEach(
+          (key, value) -> {
+            action.accept(key);
+            action.accept(value);
+          });
+    } else if (container instanceof Map.Entry<?, ?> entry) {
+      action.accept(entry.getKey());
+      action.accept(entry.getValue());
+    } else if (container instanceof Optional<?> optional) {
+      action.accept(optional.orElse(null));
+    } else if (container instanceof AtomicReference<?> reference) {
+      action.accept(reference.get());
+    }
   }
 }

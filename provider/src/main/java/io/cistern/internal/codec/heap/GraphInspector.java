@@ -1,7 +1,6 @@
 package io.cistern.internal.codec.heap;
 
 import java.io.Serializable;
-import java.lang.reflect.Field;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -9,10 +8,8 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +39,7 @@ public final class GraphInspector {
   public long weigh(Object value, boolean mustBeImmutable, long limit) {
     try {
       return new Walk(mustBeImmutable).weigh(value, limit);
-    } catch (IllegalAccessException | RuntimeException e) {
+    } catch (RuntimeException e) {
       return UNFIT; // A lazy collection, for one, throws when it is asked for its size.
     }
   }
@@ -67,7 +64,7 @@ public final class GraphInspector {
       this.mustBeImmutable = mustBeImmutable;
     }
 
-    long weigh(Object root, long limit) throws IllegalAccessException {
+    long weigh(Object root, long limit) {
       for (Object value = root; value != null; value = pending.poll()) {
         ClassShape shape = shapeOf(value.getClass());
         if (mustBeImmutable && shape.mutability().canChange()) {
@@ -82,42 +79,20 @@ public final class GraphInspector {
       return bytes;
     }
 
-    private void visit(Object value, ClassShape shape) throws IllegalAccessException {
+    private void visit(Object value, ClassShape shape) {
       if (value.getClass().isArray()) {
         bytes += HeapSizes.ofArray(value);
-        if (value instanceof Object[] elements) {
-          for (Object element : elements) {
-            add(element);
-          }
-        }
-        return;
+      } else {
+        bytes +=
+            shape.bytes()
+                + (shape.closed()
+                    ? HeapSizes.ofInsides(value, !shape.mutability().canChange())
+                    : 0);
       }
-      bytes += shape.bytes();
-      for (Field field : shape.references()) {
-        if (shape.mutability() == Mutability.HIBERNATE_ENTRY) {
-          addOwnedByHibernate(field.get(value), /* mayBeList= */ true);
-        } else {
-          add(field.get(value));
-        }
-      }
-      if (shape.closed()) {
-        bytes += HeapSizes.ofInsides(value, !shape.mutability().canChange());
-        addContents(value);
-      }
-    }
-
-    /** Adds what one of the JDK's containers shows through its methods. */
-    private void addContents(Object container) {
-      if (container instanceof Collection<?> collection) {
-        collection.forEach(this::add);
-      } else if (container instanceof Map<?, ?> map) {
-        map.forEach(this::addBoth);
-      } else if (container instanceof Map.Entry<?, ?> entry) {
-        addBoth(entry.getKey(), entry.getValue());
-      } else if (container instanceof Optional<?> optional) {
-        add(optional.orElse(null));
-      } else if (container instanceof AtomicReference<?> reference) {
-        add(reference.get());
+      if (shape.mutability() == Mutability.HIBERNATE_ENTRY) {
+        shape.forEachPart(value, part -> addOwnedByHibernate(part, /* mayBeList= */ true));
+      } else {
+        shape.forEachPart(value, this::add);
       }
     }
 
@@ -141,11 +116,6 @@ public final class GraphInspector {
           addOwnedByHibernate(element, /* mayBeList= */ false);
         }
       }
-    }
-
-    private void addBoth(@Nullable Object key, @Nullable Object value) {
-      add(key);
-      add(value);
     }
 
     private void add(@Nullable Object part) {

@@ -13,8 +13,6 @@ import io.cistern.internal.codec.reflect.SerialReflection;
 import io.cistern.internal.codec.standard.ClassPlanner;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** The classes that one cache manager has admitted, by class and by fingerprint. */
 final class ClassCatalog {
@@ -32,19 +30,6 @@ final class ClassCatalog {
       out.endSection(mark);
     }
   }
-
-  private static final Map<String, Class<?>> PRIMITIVES =
-      Stream.<Class<?>>of(
-              boolean.class,
-              byte.class,
-              char.class,
-              short.class,
-              int.class,
-              long.class,
-              float.class,
-              double.class,
-              void.class)
-          .collect(Collectors.toUnmodifiableMap(Class::getName, type -> type));
 
   private final ClassPlanner plans;
   private final AllowList allowed;
@@ -113,10 +98,7 @@ final class ClassCatalog {
 
   /** Returns the class of a name from outside. None of its code runs unless it is allowed. */
   Class<?> admit(String name) {
-    Class<?> type = PRIMITIVES.get(name);
-    if (type == null) {
-      type = SerialReflection.findClass(name, loader());
-    }
+    Class<?> type = SerialReflection.findClassOrPrimitive(name, loader());
     if (type == null) {
       String shown = name.substring(0, Math.min(name.length(), 200)).replaceAll("[^!-~]", "?");
       throw new CodecException(

@@ -2,6 +2,8 @@ package io.cistern.internal.codec.reflect;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.IOException;
+import java.io.InputStream;
 import java.io.ObjectStreamClass;
 import java.io.ObjectStreamField;
 import java.io.Serializable;
@@ -9,6 +11,7 @@ import java.lang.reflect.RecordComponent;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
 
 /**
  * Eight bytes that change whenever a class changes in a way that gives its bytes another meaning.
@@ -32,9 +35,37 @@ public final class Fingerprint {
     return text.toString();
   }
 
+  /** Describes the fields of one of the JDK's classes, for bytes that hold no descriptor of it. */
+  public static String describeJdkFields(Class<?> type) {
+    ObjectStreamClass descriptor =
+        SerialReflection.isJdk(type) ? ObjectStreamClass.lookup(type) : null;
+    return descriptor == null
+        ? ""
+        : " " + descriptor.getSerialVersionUID() + Arrays.toString(descriptor.getFields());
+  }
+
+  /**
+   * Describes a class by its class file, for code whose every change may change what bytes mean.
+   */
+  public static String describeCode(Class<?> type) {
+    if (SerialReflection.isJdk(type) || type.isArray()) {
+      return type.getName();
+    }
+    try (InputStream code =
+        type.getResourceAsStream("/" + type.getName().replace('.', '/') + ".class")) {
+      return type.getName() + (code == null ? "" : " " + of(code.readAllBytes()));
+    } catch (IOException e) {
+      return type.getName();
+    }
+  }
+
   public static long of(String description) {
+    return of(description.getBytes(UTF_8));
+  }
+
+  private static long of(byte[] bytes) {
     try {
-      byte[] digest = MessageDigest.getInstance("SHA-256").digest(description.getBytes(UTF_8));
+      byte[] digest = MessageDigest.getInstance("SHA-256").digest(bytes);
       return ByteBuffer.wrap(digest).getLong();
     } catch (NoSuchAlgorithmException e) {
       throw new LinkageError("Every Java has SHA-256", e);

@@ -11,7 +11,10 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.InvocationTargetException;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +28,19 @@ public final class SerialReflection {
       MethodType.methodType(void.class, Object.class, ObjectOutputStream.class);
   private static final MethodType READ_HOOK =
       MethodType.methodType(void.class, Object.class, ObjectInputStream.class);
+
+  private static final Map<String, Class<?>> PRIMITIVES =
+      Stream.<Class<?>>of(
+              boolean.class,
+              byte.class,
+              char.class,
+              short.class,
+              int.class,
+              long.class,
+              float.class,
+              double.class,
+              void.class)
+          .collect(Collectors.toUnmodifiableMap(Class::getName, type -> type));
 
   private SerialReflection() {}
 
@@ -40,6 +56,10 @@ public final class SerialReflection {
     } catch (ClassNotFoundException | NoClassDefFoundError e) {
       return null;
     }
+  }
+
+  public static @Nullable Class<?> findClassOrPrimitive(String name, ClassLoader loader) {
+    return PRIMITIVES.containsKey(name) ? PRIMITIVES.get(name) : findClass(name, loader);
   }
 
   /** Returns a constructor of {@code type} that runs only that of its non-serializable base. */

@@ -1,5 +1,6 @@
 package io.cistern.internal.codec.standard;
 
+import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.codec.StandIn;
 import io.cistern.internal.codec.graph.ClassPlan;
 import io.cistern.internal.codec.graph.ClassPlan.Traits;
@@ -39,7 +40,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Chooses the format of each class on first use. It is also the class table for bytes that stay in
- * this process, and numbers the classes in that order. The numbers mean nothing to another table.
+ * this process, and numbers the classes in that order. The numbers mean nothing to another table,
+ * unless they come from {@link ClassNumbers}.
  */
 public final class ClassPlanner extends ClassTable {
   /** A format's index gives its number in portable bytes, so add new formats at the very end. */
@@ -63,12 +65,19 @@ public final class ClassPlanner extends ClassTable {
   private final ColumnTypeIds columnTypes;
   private final FieldSetters setters;
   private final boolean portable;
+  private final @Nullable ClassNumbers numbers;
   private final Set<String> warnedFields = ConcurrentHashMap.newKeySet();
   private final Map<Class<?>, ClassPlan> byClass = new ConcurrentHashMap<>();
-  private volatile ClassPlan[] byId = new ClassPlan[0];
+  private volatile @Nullable ClassPlan[] byId = new ClassPlan[0];
 
   /** Creates a planner for bytes that stay in this process or, if portable, that leave it. */
   public ClassPlanner(ClassLoader loader, boolean portable, FieldSetters setters) {
+    this(loader, portable, setters, null);
+  }
+
+  ClassPlanner(
+      ClassLoader loader, boolean portable, FieldSetters setters, @Nullable ClassNumbers numbers) {
+    this.numbers = numbers;
     this.setters = setters;
     this.portable = portable;
     this.columnTypes = new ColumnTypeIds(portable);
@@ -89,14 +98,18 @@ public final class ClassPlanner extends ClassTable {
   public ClassPlan planOf(Class<?> type) {
     ClassPlan plan = byClass.get(type);
     // Planning loads and initializes classes, which is user code, so it runs outside the lock.
-    return plan != null ? plan : add(plan(type));
+    if (plan != null) {
+      return plan;
+    }
+    ClassPlan draft = plan(type);
+    return add(draft, numbers == null ? -1 : numbers.numberOf(draft));
   }
 
-  private synchronized ClassPlan add(ClassPlan draft) {
+  private synchronized ClassPlan add(ClassPlan draft, int number) {
     ClassPlan plan = byClass.get(draft.type());
     if (plan == null) {
-      ClassPlan[] grown = Arrays.copyOf(byId, byId.length + 1);
-      plan = draft.withId(byId.length);
+      plan = draft.withId(number < 0 ? byId.length : number);
+      @Nullable ClassPlan[] grown = Arrays.copyOf(byId, Math.max(byId.length, plan.id() + 1));
       grown[plan.id()] = plan;
       byId = grown;
       byClass.put(plan.type(), plan);
@@ -111,8 +124,22 @@ public final class ClassPlanner extends ClassTable {
 
   @Override
   public @Nullable ClassPlan planAt(long number) {
-    ClassPlan[] plans = byId;
-    return number < plans.length ? plans[(int) number] : null;
+    @Nullable ClassPlan[] plans = byId;
+    ClassPlan plan = number < plans.length ? plans[(int) number] : null;
+    return plan != null || numbers == null ? plan : planOfEarlierRun(numbers, number);
+  }
+
+  private ClassPlan planOfEarlierRun(ClassNumbers stored, long number) {
+    Class<?> type = stored.classOf(number, loader);
+    if (type == null) {
+      throw new CodecException(
+          "Cannot deserialize the stored bytes: an earlier run wrote them, with a class that has since changed or gone, or that is not kept.");
+    }
+    ClassPlan plan = planOf(type);
+    if (plan.id() != number) {
+      throw CodecException.anotherVersion(type);
+    }
+    return plan;
   }
 
   @Override

@@ -50,6 +50,13 @@ public final class StandardCodec implements Codec {
     this(new ClassPlanner(loader, /* portable= */ false, setters), false);
   }
 
+  /** Returns a codec of the same loader whose bytes a later run can decode. */
+  public StandardCodec numberedBy(ClassNumbers numbers) {
+    return new StandardCodec(
+        new ClassPlanner(classes.loader(), /* portable= */ false, FieldSetters.JDK, numbers),
+        false);
+  }
+
   private StandardCodec(ClassPlanner classes, boolean forKeys) {
     this.classes = classes;
     this.forKeys = forKeys;

@@ -59,7 +59,7 @@ public final class Entries {
   static final int DEADLINE = 32;
   private static final int COUNTER_SHIFT = 5;
   private static final int KEY_LENGTH_SHIFT = 40;
-  private static final int HASH = 8;
+  static final int HASH = 8;
   private static final int OVERFLOW = 12;
   private static final int HITS = 30;
   private static final int COST_SHIFT = 2;
@@ -70,18 +70,22 @@ public final class Entries {
   static final int DEAD = 1 << 28;
   static final int POSTPONED = 1 << 29;
   static final int PACKED = 1 << 31;
-  private static final int HASHED = 1 << 7;
-  private static final int OFFSET_SHIFT = 11;
+  static final int HASHED = 1 << 7;
+  static final int OFFSET_SHIFT = 11;
   private static final int OFFSET = 0x3FFF << 14;
-  private static final int PACKED_DEADLINE = 8;
+  static final int PACKED_DEADLINE = 8;
   private static final int PACKED_HEADER = 10;
   private static final int PACKED_TIMER_BYTES = 10;
+
+  /** The bytes after each value: none, or in a persistent pool those of {@link Checksums}. */
+  public final int trailerBytes;
 
   private final Memory memory;
   private final Extents extents;
   private final KeyHasher hasher;
 
-  public Entries(Memory memory, Extents extents, KeyHasher hasher) {
+  public Entries(Memory memory, Extents extents, KeyHasher hasher, int trailerBytes) {
+    this.trailerBytes = trailerBytes;
     this.memory = memory;
     this.extents = extents;
     this.hasher = hasher;
@@ -117,7 +121,8 @@ public final class Entries {
     boolean timed = deadline != Deadlines.NEVER;
     int header = packedHeaderLength(key, deadline);
     int keyLength = key.keyLength();
-    int shape = PACKED | offset << OFFSET_SHIFT | (header + keyLength + value.length());
+    int shape =
+        PACKED | offset << OFFSET_SHIFT | (header + keyLength + value.length() + trailerBytes);
     int flags =
         value.flags()
             | (timed ? TIMED : 0)
@@ -143,11 +148,14 @@ public final class Entries {
   public long movePacked(long entry, int size, long extent, int offset) {
     long copy = extent + offset;
     if (copy != entry) {
-      int shape = memory.getInt(entry, 0);
       memory.copy(entry, copy, size);
-      memory.putInt(copy, 0, (shape & ~OFFSET) | offset << OFFSET_SHIFT);
+      setOffset(copy, offset);
     }
     return copy;
+  }
+
+  void setOffset(long packed, int offset) {
+    memory.putInt(packed, 0, (memory.getInt(packed, 0) & ~OFFSET) | offset << OFFSET_SHIFT);
   }
 
   /** Copies a single entry, links and all, to a block of the same length. */
@@ -184,7 +192,7 @@ public final class Entries {
         & (isPackedForm(summary) ? MAX_PACKED_KEY_LENGTH : MAX_KEY_LENGTH);
   }
 
-  private static int keyOffset(long summary) {
+  static int keyOffset(long summary) {
     boolean timed = summaryHas(summary, TIMED);
     if (isPackedForm(summary)) {
       return PACKED_HEADER
@@ -195,7 +203,7 @@ public final class Entries {
   }
 
   /** A packed header ends with the hash, if it has one, and the overflow link. */
-  private static int packedHashField(int headerLength) {
+  static int packedHashField(int headerLength) {
     return headerLength - 2 * Integer.BYTES;
   }
 
@@ -226,7 +234,7 @@ public final class Entries {
     return isPackedForm(summary) ? entry - (((int) summary & OFFSET) >>> OFFSET_SHIFT) : entry;
   }
 
-  /** Returns the length of header, key and value together. */
+  /** Returns the length of header, key, value and trailer together. */
   public int length(long entry) {
     int length = wholeLength(summary(entry));
     return length < 0 ? extents.length(entry) : length;
@@ -272,7 +280,7 @@ public final class Entries {
   }
 
   public int valueLength(long entry) {
-    return length(entry) - valueOffset(summary(entry));
+    return length(entry) - valueOffset(summary(entry)) - trailerBytes;
   }
 
   public byte[] value(long entry) {
@@ -299,7 +307,7 @@ public final class Entries {
   }
 
   public ChainView valueView(long single) {
-    return new ChainView(memory, extents, single, valueOffset(summary(single)));
+    return new ChainView(memory, extents, single, valueOffset(summary(single)), trailerBytes);
   }
 
   /** Returns those of the given flags that are set. Flags are those of a packed extent too. */

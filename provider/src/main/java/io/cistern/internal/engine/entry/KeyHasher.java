@@ -18,7 +18,11 @@ public final class KeyHasher {
   }
 
   public int hash(byte[] key, int length) {
-    return (int) hasher.hashBytesToLong(key, 0, length);
+    return hash(key, 0, length);
+  }
+
+  int hash(byte[] bytes, int offset, int length) {
+    return (int) hasher.hashBytesToLong(bytes, offset, length);
   }
 
   /** Returns the same hash for a key that lies in the pool. */

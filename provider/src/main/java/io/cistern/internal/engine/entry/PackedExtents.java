@@ -162,6 +162,14 @@ public final class PackedExtents {
     return rest;
   }
 
+  /** Makes dead entries of the bytes between two addresses. */
+  public void fillWithDead(long from, long to) {
+    int most = Entries.MAX_PACKED_LENGTH & -memory.unit();
+    for (long at = from; at < to; at += most) {
+      memory.putInt(at, 0, Entries.PACKED | Entries.DEAD | (int) Math.min(most, to - at));
+    }
+  }
+
   // The order of deadlines: a list through the entries, by their offsets.
 
   public long firstDue(long extent) {

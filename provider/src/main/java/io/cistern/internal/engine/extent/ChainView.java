@@ -9,13 +9,14 @@ import java.util.Arrays;
 /** Where the end of a block lies in memory, for random access while the block stays put. */
 public final class ChainView {
   private final Memory memory;
+  private final int length;
   private final long[] addresses;
 
   /** Where each span starts in the range, and lastly where the range ends. */
   private final int[] starts;
 
   /** Maps a block from an offset to its end. */
-  public ChainView(Memory memory, Extents extents, long block, int offset) {
+  public ChainView(Memory memory, Extents extents, long block, int offset, int trailer) {
     this.memory = memory;
     addresses = new long[extents.links(block) + 1];
     starts = new int[addresses.length + 1];
@@ -25,10 +26,11 @@ public final class ChainView {
       addresses[i] = i == 0 ? extent : extent + Extents.LINK_BYTES;
       starts[i + 1] = starts[i] + extents.span(extent);
     }
+    length = starts[i] - trailer;
   }
 
   public int length() {
-    return starts[addresses.length];
+    return length;
   }
 
   public byte get(int offset) {

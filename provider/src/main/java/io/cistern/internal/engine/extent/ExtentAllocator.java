@@ -111,9 +111,12 @@ public final class ExtentAllocator {
     return lists.fitting(size);
   }
 
-  /** Makes the start of a free run a packed extent. */
-  public void allocatePacked(long run, int size) {
+  /** Makes the start of a free run a packed extent, and if asked wipes what an earlier one left. */
+  public void allocatePacked(long run, int size, boolean zeroed) {
     take(run, size);
+    if (zeroed) {
+      extents.zero(run, size);
+    }
     extents.format(run, Kind.PACKED, size);
   }
 
@@ -121,8 +124,8 @@ public final class ExtentAllocator {
   public void trim(long extent, int size) {
     int rest = extents.size(extent) - size;
     if (rest > 0) {
-      extents.resize(extent, size);
       extents.format(extent + size, Kind.PACKED, rest);
+      extents.resize(extent, size);
       freeExtent(extent + size);
     }
   }
@@ -326,7 +329,7 @@ public final class ExtentAllocator {
     return size;
   }
 
-  private void addRun(long run, int size) {
+  void addRun(long run, int size) {
     extents.formatFree(run, size);
     list(run, size);
   }

@@ -3,6 +3,7 @@ package io.cistern.internal.engine.extent;
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
 import io.cistern.internal.engine.memory.Memory;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 
 /**
@@ -39,7 +40,7 @@ public final class Extents {
   /** The offset at which a block's own bytes begin. */
   public static final int TAG_BYTES = Integer.BYTES;
 
-  private static final int LINK_HEAD = TAG_BYTES;
+  static final int LINK_HEAD = TAG_BYTES;
   private static final int LINK_NEXT = LINK_HEAD + Integer.BYTES;
   static final int LINK_BYTES = LINK_NEXT + Integer.BYTES;
   static final int TRAILER_BYTES = 2 * Integer.BYTES;
@@ -53,6 +54,7 @@ public final class Extents {
   private static final int FOLLOWS_FREE = 1 << 29;
   private static final int CHAINED = 1 << 30;
   private static final long POISON = 0xDBDB_DBDB_DBDB_DBDBL;
+  private static final byte[] ZEROS = new byte[4096];
   private static final Kind[] KINDS = Kind.values();
 
   private enum Transfer {
@@ -81,6 +83,16 @@ public final class Extents {
 
   public Kind kind(long extent) {
     return KINDS[memory.getInt(extent, 0) >>> KIND_SHIFT & 7];
+  }
+
+  /** Returns whether a tag of unknown origin names a kind, and has a length. */
+  boolean isTag(long extent) {
+    int tag = memory.getInt(extent, 0);
+    int kind = tag >>> KIND_SHIFT & 7;
+    return tag > 0
+        && (tag & LENGTH) != 0
+        && kind < KINDS.length
+        && ((tag & CHAINED) == 0 || KINDS[kind] == Kind.HEAD);
   }
 
   /** Returns the distance from an extent to the one after it. */
@@ -157,6 +169,22 @@ public final class Extents {
         : transfer(Transfer.COMPARE, block, offset, bytes, 0, length);
   }
 
+  /** Returns whether this many of a block's first bytes lie in its head. */
+  public boolean headHolds(long block, int length) {
+    return span(block) >= length;
+  }
+
+  /** Returns the address of one of a block's bytes. */
+  public long addressOf(long block, int offset) {
+    long extent = block;
+    int left = offset;
+    while (left >= span(extent)) {
+      left -= span(extent);
+      extent = next(extent);
+    }
+    return extent + left + (extent == block ? 0 : LINK_BYTES);
+  }
+
   /** Returns how many of its block's bytes an extent holds. */
   int span(long extent) {
     int length = memory.getInt(extent, 0) & LENGTH;
@@ -168,7 +196,7 @@ public final class Extents {
     return length > 0 && isWhole(block);
   }
 
-  private boolean isWhole(long block) {
+  boolean isWhole(long block) {
     return (memory.getInt(block, 0) & CHAINED) == 0;
   }
 
@@ -213,17 +241,25 @@ public final class Extents {
 
   /** Formats an extent that follows one in use, as any that was a free run does. */
   void format(long extent, Kind kind, int length) {
-    memory.putInt(extent, 0, tag(kind, length));
+    setTag(extent, tag(kind, length));
   }
 
   /** Changes the length of an extent in use. */
   void resize(long extent, int length) {
-    memory.putInt(extent, 0, (memory.getInt(extent, 0) & ~LENGTH) | length);
+    setTag(extent, (memory.getInt(extent, 0) & ~LENGTH) | length);
+  }
+
+  /** The allocator writes tags in an order that leaves a chunk tiled whenever it is killed. */
+  private void setTag(long extent, int tag) {
+    VarHandle.storeStoreFence();
+    memory.putInt(extent, 0, tag);
+    VarHandle.storeStoreFence();
   }
 
   void formatChainedHead(long extent, int size, int blockLength) {
-    memory.putInt(extent, 0, tag(Kind.HEAD, size) | CHAINED);
+    memory.putReference(extent, size - TRAILER_BYTES, NULL);
     memory.putInt(extent, size - 4, blockLength);
+    setTag(extent, tag(Kind.HEAD, size) | CHAINED);
   }
 
   /** Formats a link and makes it the end of the chain that ended at {@code last}. */
@@ -233,6 +269,13 @@ public final class Extents {
     memory.putReference(extent, LINK_NEXT, NULL);
     memory.putReference(
         last == head ? head + size(head) - TRAILER_BYTES : last + LINK_NEXT, 0, extent);
+  }
+
+  /** Zeroes an extent, all but its tag. */
+  void zero(long extent, int size) {
+    for (int offset = TAG_BYTES; offset < size; offset += ZEROS.length) {
+      memory.put(extent + offset, ZEROS, 0, Math.min(ZEROS.length, size - offset));
+    }
   }
 
   /** Overwrites an extent, tag and all, with bytes that make no sense as anything. */
@@ -247,7 +290,7 @@ public final class Extents {
     memory.putInt(run, size - 4, size);
   }
 
-  @SuppressWarnings("EnumOrdinal") // the format is private to one process
+  @SuppressWarnings("EnumOrdinal") // The order of the kinds is part of the stored format.
   private static int tag(Kind kind, int length) {
     return kind.ordinal() << KIND_SHIFT | length;
   }

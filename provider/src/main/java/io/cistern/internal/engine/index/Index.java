@@ -2,6 +2,7 @@ package io.cistern.internal.engine.index;
 
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
+import io.cistern.internal.engine.entry.Checksums;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.extent.Pages;
@@ -41,6 +42,7 @@ public final class Index {
   private final Buckets format;
   private final Pages pages;
   private final HotTable hot;
+  private final Checksums checksums;
   private final Stripes stripes = new Stripes();
   private final int[] chains = new int[Stripes.COUNT];
 
@@ -50,7 +52,8 @@ public final class Index {
   /** The number of buckets in pages: none, or at least one for each stripe. */
   private volatile int buckets;
 
-  public Index(Memory memory, Entries entries, HotTable hot) {
+  public Index(Memory memory, Entries entries, HotTable hot, Checksums checksums) {
+    this.checksums = checksums;
     this.hot = hot;
     this.memory = memory;
     this.entries = entries;
@@ -148,9 +151,20 @@ public final class Index {
     }
   }
 
-  /** Removes an entry that is present, and its hot copy. The caller holds its stripe. */
+  /** Removes an entry that is present, for good. The caller holds its stripe. */
   public void remove(long entry, int hash) {
+    retract(entry, hash);
+    detach(entry, hash);
+  }
+
+  /** Ends the two ways to an entry's value that do not lead through the index. */
+  private void retract(long entry, int hash) {
     hot.drop(hash);
+    checksums.revoke(entry);
+  }
+
+  /** Takes an entry out of the table, and leaves it as it is. The caller holds its stripe. */
+  public void detach(long entry, int hash) {
     long bucket = bucketFor(hash);
     int slot = slotOf(bucket, hash, entry);
     long first = overflow(bucket, hash);
@@ -168,11 +182,11 @@ public final class Index {
    * Gives an entry's place to another for the same key. The caller holds the stripe.
    *
    * @param moved whether the other is a copy, overflow link included, that may have overwritten it.
-   *     Only then does a hot copy stay.
+   *     Otherwise the entry is gone for good.
    */
   public void replace(long entry, long other, int hash, boolean moved) {
     if (!moved) {
-      hot.drop(hash);
+      retract(entry, hash);
     }
     long bucket = bucketFor(hash);
     int slot = slotOf(bucket, hash, entry);
@@ -263,6 +277,11 @@ public final class Index {
     return isCrowded(bytes) && buckets == pages.count() * BUCKETS_PER_PAGE;
   }
 
+  /** Returns whether it has more than twice the entries that its buckets are meant for. */
+  public boolean isOverloaded() {
+    return size() > 2L * DENSE_LOAD * Math.max(buckets, Stripes.COUNT);
+  }
+
   private boolean isCrowded(long bytes) {
     return size() > Math.max(MAX_WITHOUT_PAGE, (long) buckets * loadFor(bytes));
   }
@@ -290,6 +309,14 @@ public final class Index {
       rebuild(0);
     }
     pages.trim((long) buckets * Buckets.BYTES, freePage);
+  }
+
+  /** Forgets every entry, in a cache that nobody reads any more. */
+  public void reset(LongConsumer freePage) {
+    buckets = 0;
+    counter[SIZE] = 0;
+    Arrays.fill(chains, 0);
+    pages.trim(0, freePage);
   }
 
   /**

@@ -158,6 +158,18 @@ public final class Leases {
     }
   }
 
+  /** Lets a leased entry that was put as held survive a restart, unless it has been replaced. */
+  public void confirm(Lease lease) {
+    pool.lock.lock();
+    try {
+      if (lease instanceof PoolLease own && !pool.isClosed() && open.contains(own.ticket)) {
+        own.ticket.pin.cache.checksums.confirm(own.ticket.pin.entry);
+      }
+    } finally {
+      pool.lock.unlock();
+    }
+  }
+
   Ticket ticketFor(PoolLease lease, Pin pin) {
     return new Ticket(lease, dropped, pin, pool.now(), lease.view.length());
   }

@@ -8,6 +8,9 @@ public interface Backing extends AutoCloseable {
   /** Returns the chunk that starts {@code offset} bytes into the pool. Its contents are unknown. */
   Chunk obtain(long offset, int bytes) throws IOException;
 
+  /** Says that the pool has shrunk, and that a chunk which is about to be released is empty. */
+  default void discard(long offset) {}
+
   /** Returns whether all chunks are to be obtained when the pool opens, not as it fills. */
   boolean isEager();
 

@@ -14,7 +14,7 @@ import java.util.function.UnaryOperator;
  * Makes chunks that can be released without waiting for the garbage collector: in a shared arena
  * from Java 22, and through the buffer's cleaner before that.
  */
-final class Chunks {
+public final class Chunks {
   private static final int CACHE_LINE = 64;
 
   private Chunks() {}
@@ -33,7 +33,7 @@ final class Chunks {
   }
 
   /** Maps the start of a file. The mapping outlives the channel. */
-  static Chunk map(FileChannel file, int bytes) throws IOException {
+  public static Chunk map(FileChannel file, int bytes) throws IOException {
     if (Foreign.AVAILABLE) {
       Method map =
           Foreign.method(

@@ -1,9 +1,10 @@
 package io.cistern.internal.engine.memory;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 
 /** A DAX device, locked against other pools and mapped whole by the C library. */
-final class DaxBacking implements Backing {
+public final class DaxBacking implements Backing {
   private final DaxDevice device;
   private final int descriptor;
   private final long address;
@@ -16,7 +17,23 @@ final class DaxBacking implements Backing {
     this.length = length;
   }
 
+  /**
+   * Opens a device for a volatile pool, and so wipes the start of a persistent pool's catalogue.
+   */
   static Backing open(DaxDevice device, long size) {
+    Backing backing = openAsItIs(device, size);
+    try {
+      Chunk start = backing.obtain(0, Long.BYTES);
+      start.buffer().putLong(0, 0);
+      start.release().run();
+      return backing;
+    } catch (IOException e) {
+      backing.close();
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public static Backing openAsItIs(DaxDevice device, long size) {
     long length = (size + device.alignment() - 1) / device.alignment() * device.alignment();
     if (length > device.size()) {
       throw new IllegalArgumentException(
@@ -43,7 +60,11 @@ final class DaxBacking implements Backing {
     }
     if (!Libc.tryLock(descriptor)) {
       Libc.close(descriptor);
-      throw failure(device, "another pool holds it. Close that pool, or use another device");
+      throw failure(
+          device,
+          "another pool holds it, in "
+              + device.holder()
+              + ". Close that pool, or use another device");
     }
     long address = Libc.map(descriptor, length);
     if (address == -1) {

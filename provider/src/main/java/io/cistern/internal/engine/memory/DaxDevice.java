@@ -1,22 +1,25 @@
 package io.cistern.internal.engine.memory;
 
+import io.cistern.internal.support.LinuxFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * A persistent-memory character device, as sysfs describes it.
  *
  * @param alignment what the length of a mapping must be a multiple of
  */
-record DaxDevice(Path path, long size, long alignment) {
+public record DaxDevice(Path path, long size, long alignment) {
   private static final int FILE_TYPE = 0xF000;
   private static final int CHARACTER_DEVICE = 0x2000;
   private static final long USUAL_ALIGNMENT = 2L << 20;
 
   /** Returns the device at a path, or nothing if the path is anything else. */
-  static Optional<DaxDevice> at(Path path) throws IOException {
+  public static Optional<DaxDevice> at(Path path) throws IOException {
     if (!Files.exists(path)
         || !path.getFileSystem().supportedFileAttributeViews().contains("unix")
         || ((Integer) Files.getAttribute(path, "unix:mode") & FILE_TYPE) != CHARACTER_DEVICE) {
@@ -38,6 +41,21 @@ record DaxDevice(Path path, long size, long alignment) {
         sysfs.resolve("bus/dax/devices").resolve(node.toRealPath().getFileName()).resolve("align");
     long alignment = Files.exists(align) ? readNumber(align) : USUAL_ALIGNMENT;
     return Optional.of(new DaxDevice(path, readNumber(node.resolve("size")), alignment));
+  }
+
+  /** Returns who has locked the device, as far as the kernel's list of locks shows it. */
+  String holder() {
+    try {
+      Pattern lock =
+          Pattern.compile(
+              "FLOCK +ADVISORY +WRITE +(\\d+) +\\w+:\\w+:"
+                  + Files.getAttribute(path, "unix:ino")
+                  + " ");
+      Matcher found = lock.matcher(LinuxFiles.read("/proc/locks").orElse(""));
+      return found.find() ? "process " + found.group(1) : "a process in another container";
+    } catch (IOException e) {
+      return "an unknown process";
+    }
   }
 
   private static long readNumber(Path file) throws IOException {

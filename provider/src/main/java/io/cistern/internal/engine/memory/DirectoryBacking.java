@@ -21,7 +21,7 @@ import java.util.UUID;
  * is written in full before it is mapped: a store to a sparse mapping on a full disk would crash
  * the JVM. No descriptor stays open, so an interrupt has nothing to close.
  */
-final class DirectoryBacking implements Backing {
+public final class DirectoryBacking implements Backing {
   private static final Set<OpenOption> OPTIONS = Set.of(CREATE_NEW, READ, WRITE, DELETE_ON_CLOSE);
   private static final int WRITE_SIZE = 256 << 10;
 
@@ -38,14 +38,17 @@ final class DirectoryBacking implements Backing {
               .formatted(
                   directory, Files.exists(directory) ? "is not a directory" : "does not exist"));
     }
-    long free = directory.toFile().getUsableSpace();
+    checkRoom(directory, size, directory.toFile().getUsableSpace());
+    return new DirectoryBacking(directory);
+  }
+
+  public static void checkRoom(Path directory, long size, long free) {
     if (free < size) {
       throw new IllegalStateException(
           ("The pool wants %d bytes in %s, which has %d free. Make room there, lower"
                   + " cistern.pool.size, or choose another cistern.pool.path.")
               .formatted(size, directory, free));
     }
-    return new DirectoryBacking(directory);
   }
 
   /** Maps a new file. An interrupt does not stop it, and is left pending. */

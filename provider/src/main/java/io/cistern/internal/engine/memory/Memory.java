@@ -66,10 +66,9 @@ public final class Memory implements AutoCloseable {
 
   /** Takes over a backing. {@code unit} is a power of two that divides {@code size}. */
   public Memory(Backing backing, long size, int unit) {
-    long chunk = Long.highestOneBit(size / CHUNKS_IN_SMALL_POOL);
     this.backing = backing;
     maxSize = size;
-    chunkShift = Long.numberOfTrailingZeros(Math.max(MIN_CHUNK, Math.min(MAX_CHUNK, chunk)));
+    chunkShift = Integer.numberOfTrailingZeros(chunkSizeFor(size));
     chunkMask = (1 << chunkShift) - 1;
     unitShift = Integer.numberOfTrailingZeros(unit);
     chunks = new MappedByteBuffer[(int) ((size + chunkMask) >>> chunkShift)];
@@ -81,6 +80,12 @@ public final class Memory implements AutoCloseable {
       close();
       throw e;
     }
+  }
+
+  /** Returns the size of the chunks of a pool. */
+  public static int chunkSizeFor(long size) {
+    return (int)
+        Math.max(MIN_CHUNK, Math.min(MAX_CHUNK, Long.highestOneBit(size / CHUNKS_IN_SMALL_POOL)));
   }
 
   /** Opens RAM, or what {@code path} names: a directory or a DAX device. */
@@ -182,6 +187,14 @@ public final class Memory implements AutoCloseable {
         && (isCommitted(index) ? committed : supply.bytes()) - supply.lengthOf(index) >= size;
   }
 
+  /** Returns whether a range lies within one chunk that is in use. */
+  public boolean contains(long address, int length) {
+    long index = address >>> chunkShift;
+    return index < chunks.length
+        && isCommitted((int) index)
+        && address + length <= endOf((int) index);
+  }
+
   public boolean isCommitted(int index) {
     return inUse.get(index);
   }
@@ -189,6 +202,7 @@ public final class Memory implements AutoCloseable {
   /** Takes an empty chunk out of use, for {@link #releaseRetired} to return to the system. */
   public void retire(int index) {
     retired.add(supply.remove(index));
+    backing.discard(startOf(index));
     committed = committed() - (isCommitted(index) ? supply.lengthOf(index) : 0);
     inUse.clear(index);
 

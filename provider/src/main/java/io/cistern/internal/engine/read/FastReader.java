@@ -30,6 +30,7 @@ public final class FastReader {
   private final PoolState pool;
   private final CacheState cache;
   private final Memory memory;
+  private final int trailerBytes;
   private final Index index;
   private final Stripes stripes;
   private final HitRecorder hits;
@@ -41,6 +42,7 @@ public final class FastReader {
     this.cache = cache;
     this.hits = hits;
     memory = pool.memory;
+    trailerBytes = pool.entries.trailerBytes;
     index = cache.index;
     stripes = cache.stripes;
   }
@@ -58,7 +60,7 @@ public final class FastReader {
         Memory.prefetchAfter(chunk, at);
         long summary = chunk.getLong(at);
         int offset = Entries.valueOffset(summary);
-        int length = Entries.wholeLength(summary) - offset;
+        int length = Entries.wholeLength(summary) - offset - trailerBytes;
         long deadline = Entries.deadline(chunk, at, summary);
         long now = pool.nowIfTimed(deadline);
         if (deadline > now

@@ -105,7 +105,7 @@ public final class HitRecorder {
       entries.setHits(entry, Math.min(Entries.MAX_HITS, entries.hits(entry) + 1));
     }
     if (newDeadline > deadline && newDeadline > entries.deadline(entry)) {
-      entries.setDeadline(entry, newDeadline);
+      cache.checksums.setDeadline(entry, newDeadline);
     }
   }
 

@@ -187,6 +187,11 @@ public final class Resizer {
       return space.relocator.movePages(memory.startOf(chunk), memory.endOf(chunk))
           ? Step.Ended.DONE
           : Step.Ended.BLOCKED;
+    } else if (pool.isParked(block)) {
+      if (!space.relocator.move(block)) {
+        pool.parked.giveUp(block);
+      }
+      return Step.Ended.DONE;
     } else if (pool.entries.has(block, Entries.PINNED)) {
       // A lease can outlive its cache, so the entry may have no cache to look up.
       blockedByPins = true;

@@ -41,6 +41,9 @@ public final class EvictionPass {
    * @param withinCache whether it is at its own limit, so that only its own entries will do
    */
   public boolean step(@Nullable CacheState cache, boolean withinCache) {
+    if (!withinCache && pool.parked.giveUpOne()) {
+      return true;
+    }
     CacheState scope = withinCache ? cache : null;
     long victim = scope == null ? pool.victimFor(cache) : pool.order.victim(scope.share);
     long emptiest = space.compactor.choose(scope, victim);

@@ -59,11 +59,8 @@ public final class Packer {
   public int plan(CacheState cache) {
     Packing packing = cache.packing;
     int size = extentSizeFor(cache);
-    if (size > 0 && packing.appenders().length == 0) {
-      caches.ensureCapacity(caches.size() + 1);
-      packing.addAppenders();
-      caches.add(cache);
-      pool.order.absorb(cache.share, new UnreportedInserts(), pool.room());
+    if (size > 0) {
+      beginPacking(cache);
     }
     long most = Math.min(Entries.MAX_PACKED_LENGTH, pool.memory.size() / ENTRY_PART_OF_POOL);
     int maxEntrySize = (int) Math.min(most, size / ENTRY_PART);
@@ -73,11 +70,25 @@ public final class Packer {
     return size;
   }
 
+  /** Prepares a cache for its first packed extent. */
+  public void beginPacking(CacheState cache) {
+    if (cache.packing.appenders().length == 0) {
+      caches.ensureCapacity(caches.size() + 1);
+      cache.packing.addAppenders();
+      caches.add(cache);
+      pool.order.absorb(cache.share, new UnreportedInserts(), pool.room());
+    }
+  }
+
+  /** Only single entries can leave in the exact order of their use, or be counted one by one. */
+  public boolean needsSingles(CacheState cache) {
+    return pool.eviction == Eviction.LRU || cache.share.maxEntries() < Long.MAX_VALUE;
+  }
+
   /** Returns zero for a cache whose entries are to be single ones. */
   private int extentSizeFor(CacheState cache) {
     Share share = cache.share;
-    // Only single entries can leave in the exact order of their use, or be counted one by one.
-    if (pool.eviction == Eviction.LRU || share.maxEntries() < Long.MAX_VALUE) {
+    if (needsSingles(cache)) {
       return 0;
     }
     // With larger units a shorter header may save nothing, and such a cache would hold less.
@@ -99,7 +110,8 @@ public final class Packer {
   /** Makes the start of a free run an open extent. */
   public void open(CacheState cache, OpenExtent open, long run, int size) {
     cache.packing.prepare();
-    pool.allocator.allocatePacked(run, size);
+    // Damage can hide entries in free space, which a restart must not find behind the last one.
+    pool.allocator.allocatePacked(run, size, /* zeroed= */ cache.checksums.isEnabled());
     packed.format(run);
     packed.setPlace(run, cache.packing.add(pool.memory.compress(run)));
     pool.headers.setCache(run, cache.id);
@@ -222,12 +234,18 @@ public final class Packer {
   }
 
   void freeDequeued(CacheState cache, long extent) {
+    disown(cache, extent);
+    pool.allocator.free(extent);
+  }
+
+  /** Takes an extent that is in no queue out of its cache, and leaves it allocated. */
+  public void disown(CacheState cache, long extent) {
     Packing packing = cache.packing;
     int place = packed.place(extent);
     packed.setPlace(pool.memory.expand(packing.remove(place)), place);
     packing.lastKilledIn = packing.lastKilledIn == extent ? NULL : packing.lastKilledIn;
     int dead = packed.deadBytes(extent);
-    pool.shares.charge(cache.share, -pool.allocator.free(extent), -dead, 0);
+    pool.shares.charge(cache.share, -pool.extents.size(extent), -dead, 0);
   }
 
   /** Frees the extents of a cache that is closed and has no entry left. */

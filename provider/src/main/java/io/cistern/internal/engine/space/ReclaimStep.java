@@ -206,7 +206,7 @@ final class ReclaimStep implements Step {
       inPlace.start(extent, size, packed.headerSize());
     }
     OpenExtent to = inPlace.extent == NULL ? target : inPlace;
-    long moved = entries.movePacked(entry, entrySize, to.extent, to.take(entrySize));
+    long moved = cache.checksums.movePacked(entry, entrySize, to.extent, to.take(entrySize));
     cache.index.replace(entry, moved, hash, /* moved= */ true);
     to.due = Math.min(to.due, deadline);
     return moved;

@@ -61,7 +61,9 @@ public final class Relocator {
    * entries, which go to the back. Returns whether it could. The caller holds no stripe.
    */
   public boolean move(long extent) {
-    if (entries.has(extent, Entries.PINNED) || pool.isReclaiming(extent)) {
+    if (pool.isParked(extent)) {
+      return pool.parked.move(extent, buffer);
+    } else if (entries.has(extent, Entries.PINNED) || pool.isReclaiming(extent)) {
       return false;
     }
     CacheState cache = pool.cacheOf(extent);
@@ -84,6 +86,7 @@ public final class Relocator {
       entries.copySingle(single, copy, buffer);
       pool.transfer(cache, single, copy);
       cache.index.replace(single, copy, hash, /* moved= */ true);
+      cache.checksums.revoke(single);
       pool.free(cache, single);
       return true;
     } finally {
@@ -103,6 +106,9 @@ public final class Relocator {
     long run = pool.allocator.runFor(wanted);
     int size = run == NULL ? 0 : Math.min(wanted, pool.extents.size(run));
     if (size < Math.min(wanted, least + (MIN_ENTRIES - 1) * packed.sizeOf(first))) {
+      if (cache.isClosed() && cache.checksums.isEnabled()) {
+        return false; // It is being parked, and a new single entry would be missed.
+      }
       int hash = entries.hash(first);
       cache.stripes.lock(hash);
       try {
@@ -135,7 +141,7 @@ public final class Relocator {
     int header = Entries.singleHeaderLength(deadline);
     int valueLength = entries.valueLength(entry);
     key.aim(buffer, entries.readKey(entry, buffer), hash);
-    int length = header + key.keyLength() + valueLength;
+    int length = header + key.keyLength() + valueLength + entries.trailerBytes;
     if (pool.allocator.quote(length, header, NULL) == ExtentAllocator.UNAFFORDABLE) {
       return NULL;
     }
@@ -143,6 +149,7 @@ public final class Relocator {
     entries.formatSingle(single, key, entries.flags(entry, Entries.RAW), 0, deadline);
     entries.readValue(entry, buffer, valueLength);
     entries.writeValue(single, buffer, valueLength);
+    cache.checksums.copy(entry, single);
     entries.setHits(single, entries.hits(entry));
     pool.enqueue(cache, single, entries.has(entry, Entries.MAIN));
     cache.index.replace(entry, single, hash, /* moved= */ false);

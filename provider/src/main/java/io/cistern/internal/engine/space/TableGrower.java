@@ -3,6 +3,7 @@ package io.cistern.internal.engine.space;
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
 import io.cistern.internal.engine.extent.Pages;
+import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.policy.Share;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.PoolState;
@@ -18,6 +19,7 @@ import io.cistern.internal.engine.state.PoolState;
 public final class TableGrower {
   private static final int PUTS_BETWEEN_FAILURES = 64;
   private static final int SPLITS_AT_ONCE = 4;
+  private static final int PAGES_AT_ONCE = 256;
 
   private final PoolState pool;
   private final Relocator relocator;
@@ -46,6 +48,33 @@ public final class TableGrower {
       while (more > 0 && addPage(pages)) {
         more--;
       }
+    }
+  }
+
+  /**
+   * Grows an index by a few pages toward the size for entries that are about to be restored, which
+   * is far cheaper than splitting it once they are in. Returns whether to call again.
+   */
+  public boolean growAhead(CacheState cache, long entries, long bytes) {
+    Index index = cache.index;
+    long coming = Math.max(0, entries - index.size());
+    index.count(coming);
+    try {
+      for (int added = 0; added < PAGES_AT_ONCE; added++) {
+        index.grow(bytes, Integer.MAX_VALUE);
+        if (!index.wantsPage(bytes) || !mayGrow(cache.share)) {
+          return false;
+        }
+        putsToWait = 0;
+        if (addPage(index.pages())) {
+          pool.shares.charge(cache.share, pool.pageCost());
+        } else if (!index.isOverloaded() || !pool.parked.giveUpOne()) {
+          return false; // A somewhat slower index is better than lost entries.
+        }
+      }
+      return true;
+    } finally {
+      index.count(-coming);
     }
   }
 

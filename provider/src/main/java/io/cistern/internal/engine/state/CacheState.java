@@ -1,5 +1,6 @@
 package io.cistern.internal.engine.state;
 
+import io.cistern.internal.engine.entry.Checksums;
 import io.cistern.internal.engine.expiry.TimerWheel;
 import io.cistern.internal.engine.hot.HotTable;
 import io.cistern.internal.engine.index.Index;
@@ -22,6 +23,7 @@ public final class CacheState {
   public final Index index;
   public final Stripes stripes;
   public final HotTable hot;
+  public final Checksums checksums;
   public final Packing packing = new Packing();
   public final Counters counters = new Counters();
   public final Warnings warnings = new Warnings();
@@ -39,13 +41,14 @@ public final class CacheState {
   private volatile @Nullable Consumer<OfferedEntry> expiryObserver;
   private volatile boolean closed;
 
-  public CacheState(PoolState pool, String name, int id, Share share) {
+  public CacheState(PoolState pool, String name, int id, Share share, int salt) {
     this.pool = pool;
     this.name = name;
     this.id = id;
     this.share = share;
     hot = share.hot;
-    index = new Index(pool.memory, pool.entries, hot);
+    checksums = new Checksums(pool.memory, pool.extents, pool.entries, salt, pool.journal);
+    index = new Index(pool.memory, pool.entries, hot, checksums);
     stripes = index.stripes();
     freePage = page -> pool.free(this, page);
   }

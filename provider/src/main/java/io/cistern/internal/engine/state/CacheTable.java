@@ -12,8 +12,14 @@ public final class CacheTable {
   private final List<@Nullable CacheState> caches = new ArrayList<>();
   private final BitSet used = new BitSet();
 
+  /** The ids of the caches that a persistent pool keeps, whether or not they are open. */
+  private final BitSet reserved = new BitSet();
+
   public int freeId() {
     int id = used.nextClearBit(0);
+    while (reserved.get(id)) {
+      id = used.nextClearBit(reserved.nextClearBit(id));
+    }
     if (id == ExtentHeaders.MAX_CACHES) {
       throw new IllegalStateException(
           "A pool holds at most %d caches. Close some, or open another pool.".formatted(id));
@@ -22,11 +28,15 @@ public final class CacheTable {
   }
 
   public void add(CacheState cache) {
-    if (cache.id == caches.size()) {
+    while (cache.id >= caches.size()) {
       caches.add(null);
     }
     caches.set(cache.id, cache);
     used.set(cache.id);
+  }
+
+  public void setReserved(int id, boolean isReserved) {
+    reserved.set(id, isReserved);
   }
 
   public void remove(CacheState cache) {

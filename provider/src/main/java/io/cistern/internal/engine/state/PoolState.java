@@ -7,10 +7,12 @@ import static io.cistern.internal.engine.entry.Entries.TIMED;
 import static io.cistern.internal.engine.memory.Memory.NULL;
 
 import io.cistern.Eviction;
+import io.cistern.internal.engine.entry.Checksums;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.ExtentHeaders;
 import io.cistern.internal.engine.entry.KeyHasher;
+import io.cistern.internal.engine.entry.MoveJournal;
 import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.expiry.TimerWheel;
 import io.cistern.internal.engine.extent.ExtentAllocator;
@@ -53,6 +55,8 @@ public final class PoolState {
   public final Shares shares;
   public final TimerWheel wheel;
   public final Headroom headroom;
+  public final ParkedCaches parked;
+  final @Nullable MoveJournal journal;
   public final CacheTable caches = new CacheTable();
 
   /** Free bytes that puts have made room for, and will take when they have the lock again. */
@@ -65,19 +69,38 @@ public final class PoolState {
   private final Pin.Key sought = new Pin.Key();
   private final LongSupplier nanoClock;
   private final long origin;
+  private final long startMillis;
   private int offers;
   private volatile boolean closed;
 
-  public PoolState(Memory memory, Eviction eviction, LongSupplier nanoClock, long seed) {
+  /**
+   * What a persistent pool takes over from the run before.
+   *
+   * @param startMillis the pool's time now, which goes on from that run's
+   * @param journal null unless the pool is to survive a kill
+   */
+  public record Continuity(long startMillis, @Nullable MoveJournal journal) {}
+
+  /** Creates an empty pool, which is persistent if it has a {@code continuity}. */
+  public PoolState(
+      Memory memory,
+      Eviction eviction,
+      LongSupplier nanoClock,
+      long seed,
+      @Nullable Continuity continuity) {
+    startMillis = continuity == null ? 0 : continuity.startMillis();
+    journal = continuity == null ? null : continuity.journal();
     this.memory = memory;
     this.eviction = eviction;
     this.nanoClock = nanoClock;
     hasher = new KeyHasher(seed);
     extents = new Extents(memory);
-    entries = new Entries(memory, extents, hasher);
+    entries =
+        new Entries(memory, extents, hasher, continuity == null ? 0 : Checksums.TRAILER_BYTES);
     headers = new ExtentHeaders(memory);
     packed = new PackedExtents(memory, extents);
     allocator = new ExtentAllocator(memory, extents);
+    parked = new ParkedCaches(memory, extents, entries, allocator);
     order = new EvictionOrder(eviction, memory, extents, entries);
     shares = new Shares(order);
     wheel = new TimerWheel(headers);
@@ -85,9 +108,9 @@ public final class PoolState {
     origin = nanoClock.getAsLong();
   }
 
-  /** Returns the milliseconds since the pool opened. Needs no lock. */
+  /** Returns the milliseconds since the pool first opened. Needs no lock. */
   public long now() {
-    return (nanoClock.getAsLong() - origin) / NANOS_PER_MILLI;
+    return startMillis + (nanoClock.getAsLong() - origin) / NANOS_PER_MILLI;
   }
 
   /** Reads the clock only for a real deadline. Needs no lock. */
@@ -144,6 +167,18 @@ public final class PoolState {
   /** Returns the bytes that can be taken without evicting. */
   public long room() {
     return allocator.freeBytes() - headroom.wanted();
+  }
+
+  /** Has the caches that are not open give up space, until this many bytes can be taken. */
+  public void takeFromParked(long bytes) {
+    boolean more = parked.bytes() > 0;
+    while (more && room() - claimed < bytes) {
+      more = parked.giveUpOne();
+    }
+  }
+
+  public boolean isParked(long extent) {
+    return entries.flags(extent, PINNED | HELD) == PINNED && pinOf(extent) == null;
   }
 
   public CacheState cacheOf(long extent) {

@@ -48,7 +48,7 @@ public final class EntryChanges {
       }
       housekeeper.ensureRunning();
       cache.hot.unsettle(key.hash());
-      entries.setDeadline(entry, deadline);
+      cache.checksums.setDeadline(entry, deadline);
       if (entries.isPacked(entry)) {
         pool.bringForward(cache, entries.extentOf(entry), deadline);
       } else {
@@ -74,7 +74,7 @@ public final class EntryChanges {
               && deadline >= entries.deadline(entry);
       if (later) {
         cache.hot.unsettle(key.hash());
-        entries.setDeadline(entry, deadline);
+        cache.checksums.setDeadline(entry, deadline);
       }
       return later;
     } finally {

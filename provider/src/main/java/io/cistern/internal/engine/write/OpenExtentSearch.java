@@ -63,7 +63,9 @@ final class OpenExtentSearch {
     int wanted = space.packer.plan(cache);
     if (entrySize > cache.packing.maxEntrySize) {
       return false;
-    } else if (EvictionForecast.isNearPoolLimit(pool, cache, wanted)
+    }
+    pool.takeFromParked(2L * wanted);
+    if (EvictionForecast.isNearPoolLimit(pool, cache, wanted)
         || EvictionForecast.isNearCacheLimit(pool, cache, wanted)) {
       return !cache.share.isEvictable() && reuseDeadBytes(open, entrySize);
     }

@@ -4,6 +4,7 @@ import static io.cistern.internal.engine.memory.Memory.NULL;
 
 import io.cistern.Eviction;
 import io.cistern.Lease;
+import io.cistern.internal.engine.entry.Checksums;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.Outcome;
@@ -72,6 +73,7 @@ public final class Puts {
   private final Entries entries;
   private final PackedExtents packed;
   private final Index index;
+  private final Checksums checksums;
   private final Stripes stripes;
   private final Packing packing;
 
@@ -90,6 +92,7 @@ public final class Puts {
     entries = pool.entries;
     packed = pool.packed;
     index = cache.index;
+    checksums = cache.checksums;
     stripes = cache.stripes;
     packing = cache.packing;
   }
@@ -195,10 +198,13 @@ public final class Puts {
     if (live && fitsInPlace(old, value, oldDeadline, deadline)) {
       return deadline < oldDeadline && !hasPoolLock
           ? Attempt.NEEDS_LOCK
-          : overwrite(old, key.hash(), value, oldDeadline, deadline);
+          : overwrite(old, key, value, oldDeadline, deadline);
     }
     long length =
-        (long) Entries.packedHeaderLength(key, deadline) + key.keyLength() + value.length();
+        (long) Entries.packedHeaderLength(key, deadline)
+            + key.keyLength()
+            + value.length()
+            + entries.trailerBytes;
     // Observers get single entries, so that one put does not have to call them for a whole extent.
     if (length > packing.maxEntrySize
         || key.keyLength() > Entries.MAX_PACKED_KEY_LENGTH
@@ -216,17 +222,20 @@ public final class Puts {
     long summary = entries.summary(old);
     boolean fits =
         entries.isPacked(old)
-            ? value.length() <= packed.capacityOf(old) - Entries.valueOffset(summary)
+            ? value.length()
+                    <= packed.capacityOf(old) - Entries.valueOffset(summary) - entries.trailerBytes
                 && (deadline == oldDeadline || Entries.summaryHas(summary, Entries.TIMED))
             : value.length() == entries.valueLength(old) && deadline >= oldDeadline;
     return fits
+        && !checksums.survivesKills()
         && entries.flags(old, Entries.RAW | Entries.HELD | Entries.PINNED) == value.flags()
         && entries.costLevel(old) == value.costLevel()
         && Deadlines.isHold(deadline) == Deadlines.isHold(oldDeadline);
   }
 
-  private Attempt overwrite(long entry, int hash, Payload value, long oldDeadline, long deadline) {
-    cache.hot.drop(hash);
+  private Attempt overwrite(long entry, Probe key, Payload value, long oldDeadline, long deadline) {
+    int checksum = checksums.of(key, value);
+    cache.hot.drop(key.hash());
     Memory.consume(pool.memory.prefetch(entry, Math.min(MAX_PREFETCH, value.length())));
     if (deadline < oldDeadline) {
       bringForward(entries.extentOf(entry), deadline);
@@ -237,7 +246,8 @@ public final class Puts {
     }
     boolean reports = false;
     if (entries.isPacked(entry)) {
-      int length = Entries.valueOffset(entries.summary(entry)) + value.length();
+      int length =
+          Entries.valueOffset(entries.summary(entry)) + value.length() + entries.trailerBytes;
       int rest = packed.shorten(entries.extentOf(entry), entry, length);
       if (rest > 0) {
         Appender appender = packing.lockAppender();
@@ -248,6 +258,7 @@ public final class Puts {
     }
     hits.recordUse(entry, 0);
     entries.writeValue(entry, value.bytes(), value.length());
+    checksums.write(entry, checksum, deadline);
     return reports ? Attempt.SHORTENED : Attempt.UPDATED;
   }
 
@@ -267,6 +278,7 @@ public final class Puts {
     boolean main =
         !share.isEvictable()
             || (live ? entries.has(old, Entries.MAIN) : pool.order.earnsMain(share, ghost));
+    int checksum = checksums.of(key, value);
     int hitCount = live ? hits.hitsAfterUse(old) : 0;
     Appender appender = packing.lockAppender();
     try {
@@ -286,6 +298,7 @@ public final class Puts {
       int offset = open.take(size);
       long entry = open.extent + offset;
       entries.writePacked(entry, offset, key, value, deadline, main, hitCount);
+      checksums.write(entry, checksum, deadline);
       if (live && entries.isPacked(old)) {
         index.replace(old, entry, hash, /* moved= */ false);
         appender.deadBytes += packed.kill(entries.extentOf(old), old);

@@ -72,6 +72,7 @@ final class SingleEntryPut {
   private final Condition condition;
   private final EvictionPass pass;
   private final Refusal refusal;
+  private final int checksum;
 
   private long claim;
   private long toObtain;
@@ -97,6 +98,7 @@ final class SingleEntryPut {
   /** The new entry, once it is installed. Its stripe is then held until its value is written. */
   private long entry;
 
+  private boolean written;
   private boolean retains;
   private @Nullable Lease lease;
 
@@ -122,6 +124,7 @@ final class SingleEntryPut {
     share = cache.share;
     pass = new EvictionPass(space);
     refusal = new Refusal(pool, leases, cache);
+    checksum = cache.checksums.of(key, value);
   }
 
   /** Puts, and leases the new entry before anything can happen to it. */
@@ -160,11 +163,19 @@ final class SingleEntryPut {
   private void copyValue() {
     if (entry != NULL) {
       try {
-        entries.writeValue(entry, value.bytes(), value.length());
+        if (!written) {
+          complete(entry);
+        }
       } finally {
         cache.stripes.unlock(key.hash());
       }
     }
+  }
+
+  private void complete(long single) {
+    entries.writeValue(single, value.bytes(), value.length());
+    cache.checksums.write(single, checksum, deadline);
+    written = true;
   }
 
   private Next takeTurn() {
@@ -210,7 +221,7 @@ final class SingleEntryPut {
 
   private Next place() {
     int header = Entries.singleHeaderLength(deadline);
-    long length = (long) header + key.keyLength() + value.length();
+    long length = (long) header + key.keyLength() + value.length() + entries.trailerBytes;
     if (length > MAX_LENGTH) {
       throw refusal.exception(length, "an entry holds less than 2 GiB. Split the value");
     }
@@ -246,17 +257,24 @@ final class SingleEntryPut {
         return waitOrRefuse(length, excess <= 2L * pool.reclaims * PackedExtents.MAX_SIZE);
       }
     }
-    toObtain = size > reused ? pool.allocator.memoryToObtain(size) : 0;
+    boolean beside =
+        replaced
+            && cache.checksums.survivesKills()
+            && (pool.parked.bytes() > size || !EvictionForecast.isNearPoolLimit(pool, cache, size));
+    // What the old entry gives back to the pool before the new one is written.
+    long freed = beside ? 0 : reused;
+    pool.takeFromParked(size + size / 8 - freed);
+    toObtain = size > freed ? pool.allocator.memoryToObtain(size) : 0;
     if (toObtain > 0) {
       return Next.OBTAIN;
     }
     while (true) {
       long available =
-          reused + (size <= reused ? pool.allocator.freeBytes() : pool.room() - pool.claimed);
+          freed + (size <= freed ? pool.allocator.freeBytes() : pool.room() - pool.claimed);
       long needed =
           available < size
               ? ExtentAllocator.UNAFFORDABLE
-              : pool.allocator.quote(length, header, reusable);
+              : pool.allocator.quote(length, header, beside ? NULL : reusable);
       boolean poolIsFull = needed > available;
       boolean cacheIsFull = share.bytes() - reused + (poolIsFull ? size : needed) > share.max();
       boolean tooMany = cache.index.size() + (present ? 0 : 1) > share.maxEntries();
@@ -272,7 +290,7 @@ final class SingleEntryPut {
         // A forecast sees only sealed extents without dead bytes, so the others are mended first.
         if (nearLimit && pass.sealOrCompact(nearPoolLimit && poolIsFull ? null : cache)) {
           if (pass.owesOthersATurn()) {
-            return claim(Math.min(size, available) - reused, Next.YIELD);
+            return claim(Math.min(size, available) - freed, Next.YIELD);
           }
           continue;
         }
@@ -301,7 +319,7 @@ final class SingleEntryPut {
         pass.finishReclaim();
       }
       if (pass.isPending()) {
-        return claim(Math.min(size, available) - reused, Next.STEP);
+        return claim(Math.min(size, available) - freed, Next.STEP);
       }
     }
   }
@@ -359,6 +377,8 @@ final class SingleEntryPut {
       cache.counters.puts.increment();
       boolean main = replaced && entries.has(old, MAIN);
       int hitCount = replaced ? hits.hitsAfterUse(old) : 0;
+      long beside =
+          replaced && cache.checksums.survivesKills() ? writeBesideOld(length, header) : NULL;
       if (reusable != NULL) {
         cache.index.remove(old, hash);
         cache.index.count(-1);
@@ -366,7 +386,7 @@ final class SingleEntryPut {
       } else if (present) {
         space.remover.unlink(cache, old, hash);
       }
-      install(length);
+      install(beside == NULL ? allocate(length) : beside, length);
       if (replaced) {
         entries.setHits(entry, hitCount);
         pool.enqueue(cache, entry, main);
@@ -384,9 +404,32 @@ final class SingleEntryPut {
     }
   }
 
-  private void install(int length) {
-    entry = pool.allocateSingle(cache, length);
-    entries.formatSingle(entry, key, value.flags(), value.costLevel(), deadline);
+  /**
+   * Writes the whole entry while the old one is still valid, so that a kill leaves one of them.
+   * Returns null if there is room only in the old one's place.
+   */
+  private long writeBesideOld(int length, int header) {
+    if (reusable != NULL) {
+      long cost = pool.allocator.quote(length, header, NULL);
+      long others = share.bytes() - pool.extents.footprint(reusable);
+      if (cost > pool.allocator.freeBytes()
+          || others + cost > Math.max(share.max(), share.bytes())) {
+        return NULL;
+      }
+    }
+    long single = allocate(length);
+    complete(single);
+    return single;
+  }
+
+  private long allocate(int length) {
+    long single = pool.allocateSingle(cache, length);
+    entries.formatSingle(single, key, value.flags(), value.costLevel(), deadline);
+    return single;
+  }
+
+  private void install(long single, int length) {
+    entry = single;
     cache.index.add(entry, key.hash());
     cache.index.count(1);
     pool.headroom.observe(length, pool.extents.links(entry));

@@ -19,6 +19,9 @@ public interface Host {
     return host == null ? System.getLogger("io.cistern.jcache") : host.logger();
   }
 
+  /** Returns what a persistent pool knows the manager by. It must be the same in every run. */
+  String lastingName();
+
   /** Returns the manager's settings, which the host has read from all their sources. */
   Settings settings();
 

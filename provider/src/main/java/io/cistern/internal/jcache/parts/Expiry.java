@@ -58,6 +58,12 @@ public final class Expiry {
     return STANDARD.contains(policy.getClass());
   }
 
+  /** Returns whether it is known that the policy gives every new entry a deadline. */
+  public static boolean alwaysExpires(ExpiryPolicy policy) {
+    return isStandard(policy)
+        && lifetime(policy.getExpiryForCreation(), Store.NEVER) != Store.NEVER;
+  }
+
   /** Stores the staged value without its key's lock, if the policy need not be asked. */
   public boolean tryStore(Slot<?, ?> slot, Object value, IntPredicate isLocked) {
     if (!constant || onCreation == 0 || rules.isSoftLock(value) || rules.isRow(value)) {

@@ -12,6 +12,9 @@ public interface PinnedValue<V> {
    */
   V value();
 
+  /** Says that the writer has it. Only then does a persistent pool keep it over a restart. */
+  default void written() {}
+
   /** Lets go of it. Needs no key lock, and does nothing a second time. */
   void release();
 }

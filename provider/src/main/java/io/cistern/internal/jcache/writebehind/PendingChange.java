@@ -30,6 +30,12 @@ final class PendingChange<V> {
     return pinned == null ? copy : pinned.value();
   }
 
+  void written() {
+    if (pinned != null) {
+      pinned.written();
+    }
+  }
+
   /** Lets the store evict or free the value. */
   void release() {
     if (pinned != null) {

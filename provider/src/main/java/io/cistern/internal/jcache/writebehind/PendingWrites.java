@@ -126,6 +126,9 @@ final class PendingWrites<K, V> {
       remove(pending);
     }
     flushes.forEach(flush -> flush.count(pending, 1));
+    if (written) {
+      change.written();
+    }
     if (written || superseded) {
       drop(change);
     }

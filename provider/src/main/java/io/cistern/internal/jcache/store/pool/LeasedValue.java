@@ -13,6 +13,11 @@ record LeasedValue<V>(PoolStore<?, V> store, Lease lease, boolean raw) implement
   }
 
   @Override
+  public void written() {
+    store.keyspace.confirm(lease);
+  }
+
+  @Override
   public void release() {
     lease.close();
   }

@@ -5,7 +5,6 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Keyspace;
-import io.cistern.internal.engine.Quota;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredKey;
@@ -40,7 +39,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
   private final Warnings warnings;
 
   /**
-   * Creates an empty store.
+   * Creates a store of the entries in a keyspace.
    *
    * @param deadlinesMayCome whether an entry stored without a deadline may be touched with one, and
    *     so needs room for it
@@ -48,7 +47,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
   public PoolStore(
       Engine engine,
       String name,
-      Quota quota,
+      Keyspace keyspace,
       Codec keys,
       Codec values,
       HotRules hotRules,
@@ -60,7 +59,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
     never = deadlinesMayCome ? Deadlines.NOT_YET : Deadlines.NEVER;
     warnings = new Warnings(name);
     collisions = new KeyCollisions(name);
-    keyspace = engine.newKeyspace(name, quota);
+    this.keyspace = keyspace;
     hot = new HotValues<>(keyspace, keys, hotRules);
   }
 

@@ -1,0 +1,240 @@
+package io.cistern.internal.engine.persist;
+
+import static io.cistern.internal.engine.memory.Memory.NULL;
+
+import io.cistern.PoolFullException;
+import io.cistern.internal.engine.entry.Deadlines;
+import io.cistern.internal.engine.entry.PackedExtents;
+import io.cistern.internal.engine.entry.Payload;
+import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.entry.StoredEntries;
+import io.cistern.internal.engine.space.Space;
+import io.cistern.internal.engine.state.CacheState;
+import io.cistern.internal.engine.state.Housekeeper;
+import io.cistern.internal.engine.state.ParkedCache;
+import io.cistern.internal.engine.state.PoolState;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives a cache that has just been created the extents that were parked for it, one at a time.
+ * Checksums are verified and keys decoded under no lock, so the pool's other caches go on working.
+ *
+ * <p>The entries stay where they are. The exception is a packed extent in a cache that now needs
+ * single entries, whose entries are put again.
+ */
+final class Restorer {
+  private final Space space;
+  private final PoolState pool;
+  private final CacheState cache;
+  private final StoredCache record;
+  private final CacheIdentity.@Nullable KeyHashes keys;
+  private final BiConsumer<Probe, Payload> put;
+  private final StoredEntries stored;
+  private final Adopter adopter;
+  private final RestartLog log;
+  private final boolean dropsEternal;
+  private final boolean[] wanted = new boolean[PackedExtents.MAX_ENTRIES];
+
+  /** The extent that is in no list and not yet the cache's, or null. */
+  private long inHand;
+
+  private long limit = Long.MAX_VALUE;
+  private long found;
+  private long expired;
+  private long unreadable;
+
+  Restorer(
+      Space space,
+      Housekeeper housekeeper,
+      CacheState cache,
+      StoredCache record,
+      CacheIdentity identity,
+      BiConsumer<Probe, Payload> put) {
+    this.space = space;
+    this.cache = cache;
+    this.record = record;
+    this.put = put;
+    pool = space.pool;
+    keys = identity.keys();
+    dropsEternal = identity.expires() && !record.expires;
+    stored = new StoredEntries(pool.memory, pool.extents, pool.entries, pool.hasher, record.salt);
+    adopter = new Adopter(space, housekeeper, cache, stored);
+    log = new RestartLog("Cache " + cache);
+  }
+
+  /** Takes the pool's lock, and throws without it if the cache has been closed. */
+  private void lock() {
+    pool.lock.lock();
+    if (cache.isClosed()) {
+      pool.lock.unlock();
+      cache.checkOpen();
+    }
+  }
+
+  void run(ParkedCache parked) {
+    long total = parked.bytes();
+    long expected = growIndex(parked);
+    try {
+      while (take(parked, expected)) {
+        restore();
+        log.progress("being restored", total - parked.bytes(), total);
+      }
+    } finally {
+      putBack(parked);
+    }
+    finish(parked);
+  }
+
+  /** Returns the number of entries that the index is then ready for. */
+  private long growIndex(ParkedCache parked) {
+    while (true) {
+      lock();
+      try {
+        long room =
+            Math.min(cache.share.max(), pool.capacity() - pool.shares.deniedTo(cache.share));
+        // What fitted before must fit again, even if its index comes out a page larger.
+        limit = parked.bytes() > room ? room : Long.MAX_VALUE;
+        long bytes = Math.max(1, Math.min(room, parked.bytes()));
+        long entries =
+            record.entries < 0
+                ? parked.entries()
+                : Math.min(record.entries, parked.entries() + parked.bytes() / 64);
+        long expected =
+            Math.min(
+                cache.share.maxEntries(),
+                (long) ((double) entries * bytes / Math.max(1, parked.bytes())));
+        if (!space.grower.growAhead(cache, expected, bytes)) {
+          return expected;
+        }
+      } finally {
+        pool.lock.unlockForOthers();
+      }
+    }
+  }
+
+  private boolean take(ParkedCache parked, long expected) {
+    lock();
+    try {
+      if (cache.index.size() > expected) {
+        space.grower.growFor(cache, stored.isPacked() ? PackedExtents.MAX_ENTRIES : 1);
+      }
+      inHand = pool.parked.take(parked);
+      return inHand != NULL;
+    } finally {
+      pool.lock.unlock();
+    }
+  }
+
+  private void restore() {
+    int count;
+    List<Payload> values = List.of();
+    int ticket = pool.memory.enter();
+    try {
+      count = stored.read(inHand);
+      if (stored.isPacked() && space.packer.needsSingles(cache)) {
+        values = IntStream.range(0, count).mapToObj(stored::payload).toList();
+      }
+    } finally {
+      pool.memory.exit(ticket);
+    }
+    found += count;
+    long now = pool.now();
+    for (int i = 0; i < count; i++) {
+      wanted[i] = isWanted(i, now);
+    }
+    settle(count, /* adopts= */ values.isEmpty());
+    for (int i = 0; i < values.size(); i++) {
+      if (wanted[i]) {
+        putAgain(i, values.get(i));
+      }
+    }
+  }
+
+  private boolean isWanted(int i, long now) {
+    long deadline = stored.deadline(i);
+    if (!stored.isConfirmed(i)) {
+      return false;
+    } else if (deadline >= Deadlines.NOT_YET
+        ? dropsEternal
+        : deadline <= now || record.deadlinesAreVoid) {
+      expired++;
+      return false;
+    } else if (keys == null || !stored.isHashGiven(i)) {
+      return true;
+    }
+    OptionalInt hash = keys.of(stored.key(i));
+    unreadable += hash.isEmpty() ? 1 : 0;
+    stored.setHash(i, hash.orElse(0));
+    return hash.isPresent();
+  }
+
+  private void settle(int count, boolean adopts) {
+    lock();
+    try {
+      long extent = inHand;
+      inHand = NULL;
+      if (adopts
+          && cache.share.bytes() + pool.extents.footprint(extent) <= limit
+          && cache.index.size() < cache.share.maxEntries()) {
+        adopter.adopt(extent, count, wanted);
+      } else {
+        pool.parked.free(extent);
+      }
+    } finally {
+      pool.lock.unlock();
+    }
+  }
+
+  private void putAgain(int i, Payload value) {
+    try {
+      put.accept(stored.probe(i), value);
+    } catch (PoolFullException ignored) {
+      // The cache keeps what fits.
+    }
+  }
+
+  private void putBack(ParkedCache parked) {
+    pool.lock.lock();
+    try {
+      if (inHand != NULL && !pool.isClosed()) {
+        pool.parked.add(parked, inHand);
+      }
+    } finally {
+      pool.lock.unlock();
+    }
+  }
+
+  private void finish(ParkedCache parked) {
+    long entries;
+    boolean gaveUpSpace;
+    lock();
+    try {
+      cache.index.shrink(cache.share.liveBytes(), Integer.MAX_VALUE, cache.freePage);
+      space.packer.plan(cache);
+      entries = cache.index.size();
+      gaveUpSpace = parked.takeLostAny();
+    } finally {
+      pool.lock.unlock();
+    }
+    if (found < record.entries && !gaveUpSpace) {
+      log.warn(
+          "has lost %d of its %d entries to damaged or missing files."
+              .formatted(record.entries - found, record.entries));
+    }
+    log.info(
+        "has %d entries again, after %d ms.%s%s%s"
+            .formatted(
+                entries,
+                log.elapsedMillis(),
+                expired == 0 ? "" : " %d had expired, or had no lifetime.".formatted(expired),
+                unreadable == 0
+                    ? ""
+                    : " %d had keys whose classes have changed, or are not kept."
+                        .formatted(unreadable),
+                gaveUpSpace || limit != Long.MAX_VALUE ? " Others found no room." : ""));
+  }
+}
