@@ -9,7 +9,6 @@ import io.cistern.benchmarks.workload.Item;
 import io.cistern.benchmarks.workload.Order;
 import io.cistern.benchmarks.workload.Zipf;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.SplittableRandom;
@@ -19,7 +18,7 @@ import java.util.stream.IntStream;
 
 /**
  * The workloads that hot values cannot help, on one thread. A cache with them and one without take
- * turns in one JVM, since two JVMs can differ by far more than the cost that is sought.
+ * {@link Turns}.
  */
 public enum UnhelpedRun {
   UNIFORM("uniform gets of 2 million records", 2_000_000, false, 0, Item::of),
@@ -41,9 +40,6 @@ public enum UnhelpedRun {
 
   private static final int REQUESTS = 1 << 22;
   private static final int REQUESTS_PER_TURN = 100_000;
-  private static final int TURNS_PER_SAMPLE = 20;
-
-  private static final int WARM_UP_TURNS = 10;
 
   private static final int DISTINCT_VALUES = 1024;
 
@@ -87,30 +83,14 @@ public enum UnhelpedRun {
       try (Client with = new Client(Subject.CISTERN, count, requests, values, options.scale());
           Client without =
               new Client(Subject.CISTERN_COLD, count, requests, values, options.scale())) {
-        List<Double> ours = new ArrayList<>();
-        List<Double> theirs = new ArrayList<>();
-        for (int turn = -WARM_UP_TURNS; turn < TURNS_PER_SAMPLE; turn++) {
-          // Whoever goes second finds the requests in the processor's cache.
-          boolean withFirst = turn % 2 == 0;
-          double first = (withFirst ? with : without).takeTurn();
-          double second = (withFirst ? without : with).takeTurn();
-          if (turn >= 0) {
-            ours.add(withFirst ? first : second);
-            theirs.add(withFirst ? second : first);
-          }
-        }
+        Turns turns = Turns.take(with::takeTurn, without::takeTurn);
         if (round > 0) {
-          recorder.record(WITH, median(ours));
-          recorder.record(WITHOUT, median(theirs));
-          recorder.record(RATIO, median(theirs) / median(ours));
+          recorder.record(WITH, turns.first());
+          recorder.record(WITHOUT, turns.second());
+          recorder.record(RATIO, turns.ratio());
         }
       }
     }
-  }
-
-  private static double median(List<Double> times) {
-    Collections.sort(times);
-    return times.get(times.size() / 2);
   }
 
   private final class Client implements AutoCloseable {

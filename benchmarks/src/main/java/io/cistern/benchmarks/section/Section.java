@@ -35,6 +35,7 @@ public interface Section {
         new Cost(options),
         new Sharing(options),
         new Growth(options),
+        new Restart(options),
         new Contention(options),
         new Redis(options));
   }

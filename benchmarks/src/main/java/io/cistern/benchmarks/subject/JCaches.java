@@ -61,6 +61,10 @@ public final class JCaches {
     Properties settings = new Properties();
     settings.setProperty("cistern.pool.name", "cold");
     settings.setProperty("cistern.pool.hot-size", "none");
+    return cistern(spec, settings);
+  }
+
+  static <K, V> JCacheStore<K, V> cistern(Spec<K, V> spec, Properties settings) {
     return cistern(cisternManager(spec.budget(), settings), NAME, spec);
   }
 

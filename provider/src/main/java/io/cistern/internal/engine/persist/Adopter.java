@@ -37,8 +37,16 @@ final class Adopter {
   /** Adopts the wanted entries of the extent that was just read, and drops its others. */
   void adopt(long extent, int count, boolean[] wanted) {
     if (stored.isPacked()) {
-      adoptPacked(extent, count, wanted);
-    } else if (count > 0 && wanted[0] && enter(0)) {
+      space.packer.beginPacking(cache);
+      cache.packing.prepare();
+      // Taking every stripe once is cheaper than taking one for each entry.
+      cache.stripes.lockAll();
+      try {
+        adoptPacked(extent, count, wanted);
+      } finally {
+        cache.stripes.unlockAll();
+      }
+    } else if (count > 0 && wanted[0] && enterSingle()) {
       adoptSingle(extent);
     } else {
       pool.parked.free(extent);
@@ -60,8 +68,6 @@ final class Adopter {
   }
 
   private void adoptPacked(long extent, int count, boolean[] wanted) {
-    space.packer.beginPacking(cache);
-    cache.packing.prepare();
     int seen = 0;
     for (int i = 0; i < count; i++) {
       seen ^= index.prefetch(stored.hash(i));
@@ -111,25 +117,30 @@ final class Adopter {
     }
   }
 
+  private boolean enterSingle() {
+    cache.stripes.lock(stored.hash(0));
+    try {
+      return enter(0);
+    } finally {
+      cache.stripes.unlock(stored.hash(0));
+    }
+  }
+
   /**
    * Adds an entry to the index, unless its key is there. A key has two valid entries only if the
-   * process was killed while it replaced or moved one, and then either is right.
+   * process was killed while it replaced or moved one, and then either is right. The caller holds
+   * its stripe.
    */
   private boolean enter(int i) {
     int hash = stored.hash(i);
-    cache.stripes.lock(hash);
-    try {
-      if (index.guess(hash) != NULL) {
-        byte[] key = stored.key(i);
-        if (index.find(hash, key, key.length) != NULL) {
-          return false;
-        }
+    if (index.guess(hash) != NULL) {
+      byte[] key = stored.key(i);
+      if (index.find(hash, key, key.length) != NULL) {
+        return false;
       }
-      stored.storeHash(i);
-      index.add(stored.address(i), hash);
-      return true;
-    } finally {
-      cache.stripes.unlock(hash);
     }
+    stored.storeHash(i);
+    index.add(stored.address(i), hash);
+    return true;
   }
 }

@@ -118,7 +118,9 @@ public final class KeptCaches {
       CacheIdentity identity,
       BiConsumer<Probe, Payload> put) {
     ParkedCache parked = locked(() -> pool.parked.of(record.id));
-    if (!locked(parked::isEmpty)) {
+    if (locked(parked::isEmpty)) {
+      locked(parked::takeGivenUp);
+    } else {
       new Restorer(space, housekeeper, cache, record, identity, put).run(parked);
     }
     synchronized (catalogue) {
@@ -232,14 +234,13 @@ public final class KeptCaches {
     synchronized (catalogue) {
       for (StoredCache record : catalogue.caches.values()) {
         CacheState cache = open.get(record.id);
-        if (cache != null) {
+        if (cache == null) {
+          record.entries -= pool.parked.of(record.id).takeGivenUp();
+        } else {
           space.packer.takeCounts(cache);
-          record.entries = cache.index.size();
-        }
-        // A reclaim counts the entries that it has dropped only when it ends.
-        if (pool.parked.of(record.id).takeLostAny()
-            || (cache != null && cache.packing.isBeingReclaimed())) {
-          record.entries = StoredCache.UNKNOWN;
+          // A reclaim counts the entries that it has dropped only when it ends.
+          record.entries =
+              cache.packing.isBeingReclaimed() ? StoredCache.UNKNOWN : cache.index.size();
         }
       }
     }

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Persistence {
   /** Keeps a clock that is wildly wrong from overflowing the pool's time. */
-  private static final long MAX_DOWNTIME_MILLIS = Duration.ofDays(3650).toMillis();
+  private static final long MAX_DOWNTIME_MILLIS = Duration.ofDays(36_500).toMillis();
 
   final Storage storage;
   final CatalogueRegion region;

@@ -210,20 +210,20 @@ final class Restorer {
 
   private void finish(ParkedCache parked) {
     long entries;
-    boolean gaveUpSpace;
+    long givenUp;
     lock();
     try {
       cache.index.shrink(cache.share.liveBytes(), Integer.MAX_VALUE, cache.freePage);
       space.packer.plan(cache);
       entries = cache.index.size();
-      gaveUpSpace = parked.takeLostAny();
+      givenUp = parked.takeGivenUp();
     } finally {
       pool.lock.unlock();
     }
-    if (found < record.entries && !gaveUpSpace) {
+    if (found + givenUp < record.entries) {
       log.warn(
           "has lost %d of its %d entries to damaged or missing files."
-              .formatted(record.entries - found, record.entries));
+              .formatted(record.entries - found - givenUp, record.entries));
     }
     log.info(
         "has %d entries again, after %d ms.%s%s%s"
@@ -235,6 +235,6 @@ final class Restorer {
                     ? ""
                     : " %d had keys whose classes have changed, or are not kept."
                         .formatted(unreadable),
-                gaveUpSpace || limit != Long.MAX_VALUE ? " Others found no room." : ""));
+                givenUp > 0 || limit != Long.MAX_VALUE ? " Others found no room." : ""));
   }
 }

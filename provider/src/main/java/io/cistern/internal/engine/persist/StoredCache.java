@@ -23,7 +23,9 @@ public final class StoredCache {
   /** For how many runs nobody has created it. */
   int idleRuns;
 
-  /** The entries that it had when it was closed, by which a loss is noticed. */
+  /**
+   * The entries that it had when it was closed, by which a loss is noticed. Negative if unknown.
+   */
   long entries = UNKNOWN;
 
   // These are not stored.

@@ -11,7 +11,7 @@ public final class ParkedCache {
   long last;
   long bytes;
   long entries;
-  boolean lostAny;
+  long givenUp;
 
   public boolean isEmpty() {
     return first == NULL;
@@ -26,10 +26,10 @@ public final class ParkedCache {
     return entries;
   }
 
-  /** Returns whether it has had to give up extents since this was last asked. */
-  public boolean takeLostAny() {
-    boolean lost = lostAny;
-    lostAny = false;
-    return lost;
+  /** Returns at most how many entries it has had to give up since this was last asked. */
+  public long takeGivenUp() {
+    long count = givenUp;
+    givenUp = 0;
+    return count;
   }
 }

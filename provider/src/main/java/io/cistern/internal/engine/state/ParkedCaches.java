@@ -127,7 +127,9 @@ public final class ParkedCaches {
   public void giveUp(long extent) {
     ParkedCache cache = requireNonNull(caches.get(headers.cache(extent)));
     remove(cache, extent);
-    cache.lostAny = true;
+    boolean counted = packed.isPacked(extent) && packed.state(extent) == PackedExtents.SEALED;
+    cache.givenUp +=
+        counted ? packed.count(extent) : packed.isPacked(extent) ? PackedExtents.MAX_ENTRIES : 1;
     free(extent);
   }
 

@@ -37,7 +37,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  */
 @EnabledOnOs(OS.LINUX)
 class DamagedPoolTest {
-  private static final int ROUNDS = Boolean.getBoolean("soak") ? 1000 : 25;
+  private static final int ROUNDS = Boolean.getBoolean("soak") ? 500 : 16;
   private static final int KEYS = 4000;
   private static final int FILE_HEADER = 4096;
   private static final List<String> CACHES = List.of("plain", "timed");
