@@ -43,6 +43,7 @@ public final class Demo {
 
   public static void main(String[] arguments) throws IOException {
     run(Requests.chosen(), "256MiB", System.out);
+    Restarts.run(System.out);
   }
 
   static List<Summary> run(Requests requests, String poolSize, PrintStream out) throws IOException {

@@ -37,6 +37,16 @@ class DemoTest {
   }
 
   @Test
+  void aWarmStartLoadsNothing() throws IOException {
+    List<Restarts.Start> starts = Restarts.run(new PrintStream(output, true, UTF_8));
+
+    assertThat(starts.get(0).entriesFound()).isZero();
+    assertThat(starts.get(0).loads()).isGreaterThan(25_000);
+    assertThat(starts.get(1)).isEqualTo(new Restarts.Start(50_000, 100, 0));
+    assertThat(output.toString(UTF_8)).contains("cold", "warm");
+  }
+
+  @Test
   void aTraceIsReplayedKeyForKey() throws IOException {
     ByteBuffer keys = ByteBuffer.allocate(32).putLong(-3).putLong(-3).putLong(-3).putLong(6);
 

@@ -3,7 +3,6 @@ package io.cistern.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import io.cistern.ByteCache;
-import io.cistern.Eviction;
 import io.cistern.Pool;
 import io.cistern.Stats;
 import io.cistern.internal.engine.hot.HotBudget;
@@ -13,8 +12,6 @@ import io.cistern.internal.engine.persist.CacheIdentity;
 import io.cistern.internal.engine.persist.ClassRegister;
 import io.cistern.internal.engine.persist.KeptCaches;
 import io.cistern.internal.engine.persist.Persistence;
-import io.cistern.internal.engine.persist.StoredCache;
-import io.cistern.internal.engine.policy.Share;
 import io.cistern.internal.engine.resize.AutoResizer;
 import io.cistern.internal.engine.resize.MemoryGauge;
 import io.cistern.internal.engine.resize.Resizer;
@@ -24,15 +21,11 @@ import io.cistern.internal.engine.state.Counters;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.state.StatsSnapshot;
-import io.cistern.internal.support.Backoff;
-import io.cistern.internal.support.Names;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
-import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -51,13 +44,11 @@ public final class Engine implements Pool {
   private final PoolSettings settings;
   private final @Nullable Persistence persistence;
   private final @Nullable KeptCaches kept;
+  private final Keyspaces keyspaces;
   private final Resizer resizer;
   private final Housekeeper housekeeper;
   private final @Nullable AutoResizer autoResizer;
-  private final Queue<Keyspace> unemptied = new ConcurrentLinkedQueue<>();
-  private volatile boolean postponing;
   private volatile boolean lent;
-  private Stats retired = new Counters().toStats();
 
   /** Opens a volatile pool. */
   Engine(PoolSettings settings, Memory memory, MemoryGauge gauge, long seed) {
@@ -93,6 +84,7 @@ public final class Engine implements Pool {
             state, this::maintain, () -> settings.isElastic() || resizer.hasUnfinishedWork());
     leases = new Leases(space, housekeeper);
     kept = persistence == null ? null : new KeptCaches(persistence, space, housekeeper);
+    keyspaces = new Keyspaces(space, leases, housekeeper, hotBudget, kept);
     LongConsumer follow = size -> resizer.resize(settings.round(size), false);
     autoResizer =
         settings.isElastic()
@@ -173,23 +165,17 @@ public final class Engine implements Pool {
    * Adds a cache that a persistent pool keeps, with the entries that it had. It may run user code.
    */
   public Keyspace openKeyspace(CacheIdentity identity, Quota quota) {
-    StoredCache record = kept == null ? null : kept.open(identity);
-    if (kept == null || record == null) {
-      return newKeyspace(identity.name(), quota);
-    }
-    Keyspace keyspace = null;
-    try {
-      keyspace = newKeyspace(identity.name(), quota, record);
-      kept.restore(keyspace.cache, record, identity, keyspace::put);
-      return keyspace;
-    } catch (RuntimeException | Error e) {
-      if (keyspace == null) {
-        kept.close(record);
-      } else {
-        keyspace.close();
-      }
-      throw e;
-    }
+    return keyspaces.open(identity, quota);
+  }
+
+  /**
+   * Adds a cache that starts empty and is not kept. The name is for messages, and need not be
+   * unique.
+   *
+   * @throws IllegalArgumentException if the pool cannot grant the minimum
+   */
+  public Keyspace newKeyspace(String name, Quota quota) {
+    return keyspaces.add(name, quota, null);
   }
 
   /** Deletes what a persistent pool keeps of a cache, which is no longer kept if it is open. */
@@ -200,105 +186,11 @@ public final class Engine implements Pool {
   }
 
   /**
-   * Adds a cache that starts empty and is not kept. The name is for messages, and need not be
-   * unique.
-   *
-   * @throws IllegalArgumentException if the pool cannot grant the minimum
-   */
-  public Keyspace newKeyspace(String name, Quota quota) {
-    return newKeyspace(name, quota, null);
-  }
-
-  private Keyspace newKeyspace(String name, Quota quota, @Nullable StoredCache record) {
-    state.lock.lock();
-    try {
-      state.checkOpen();
-      if (quota.minSize() > 0) {
-        space.packer.sealAll(null); // The room in open extents would pass for promised.
-      }
-      long unpromised = Math.max(0, state.capacity() - state.shares.promised());
-      if (quota.minSize() > unpromised) {
-        throw new IllegalArgumentException(
-            ("Cache %s asks for a min-size of %d bytes, but only %d of the pool's %d are not yet"
-                    + " promised. Lower a min-size, or raise cistern.pool.size.")
-                .formatted(Names.quote(name), quota.minSize(), unpromised, size()));
-      }
-      int id = record == null ? state.caches.freeId() : record.id;
-      boolean evictable = quota.evictable() && state.eviction != Eviction.NONE;
-      Share share =
-          state.shares.open(
-              quota.minSize(),
-              quota.maxSize(),
-              quota.maxEntries(),
-              evictable,
-              hotBudget.newTable());
-      var cache = new CacheState(state, name, id, share, record == null ? 0 : record.salt);
-      var keyspace =
-          new Keyspace(space, leases, housekeeper, cache, record, this::clear, this::dispose);
-      state.caches.add(cache);
-      return keyspace;
-    } finally {
-      state.lock.unlock();
-    }
-  }
-
-  /**
    * While it is on, caches that close keep their entries, which spares a pool that is about to
    * close from freeing them one by one. Turning it off frees what has been kept.
    */
   public void postponeEmptying(boolean on) {
-    postponing = on;
-    emptyClosed();
-  }
-
-  private void clear(Keyspace keyspace) {
-    if (kept == null || keyspace.record == null) {
-      keyspace.empty();
-    } else {
-      kept.clear(keyspace.cache, keyspace.record, keyspace::empty);
-    }
-  }
-
-  private void dispose(Keyspace keyspace) {
-    if (postponing) {
-      unemptied.add(keyspace);
-      emptyClosed();
-    } else {
-      retire(keyspace);
-    }
-  }
-
-  private void emptyClosed() {
-    for (Keyspace keyspace; !postponing && (keyspace = unemptied.poll()) != null; ) {
-      retire(keyspace);
-    }
-  }
-
-  /** Parks or empties a cache that is closed, and forgets it, but not what it has done. */
-  private void retire(Keyspace keyspace) {
-    StoredCache record = keyspace.record;
-    if (kept == null || record == null || !kept.park(keyspace.cache, record)) {
-      keyspace.empty();
-    }
-    state.lock.lock();
-    try {
-      for (int round = 0; !state.isClosed() && keyspace.cache.packing.isBeingReclaimed(); round++) {
-        state.lock.unlock();
-        Backoff.pause(round);
-        state.lock.lock();
-      }
-      retired = StatsSnapshot.sum(retired, keyspace.cache.counters.toStats());
-      if (!state.isClosed()) {
-        space.packer.forget(keyspace.cache);
-        state.shares.close(keyspace.cache.share);
-      }
-      state.caches.remove(keyspace.cache);
-    } finally {
-      state.lock.unlock();
-    }
-    if (kept != null && record != null) {
-      kept.close(record);
-    }
+    keyspaces.postponeEmptying(on);
   }
 
   @Override
@@ -333,7 +225,7 @@ public final class Engine implements Pool {
   public Stats stats() {
     state.lock.lock();
     try {
-      Stats total = retired;
+      Stats total = keyspaces.retired();
       long entries = 0;
       long unused = 0;
       long hotBytes = 0;

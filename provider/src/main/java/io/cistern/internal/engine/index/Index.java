@@ -115,23 +115,7 @@ public final class Index {
       }
     }
     long first = overflow(bucket, hash);
-    return first == NULL ? NULL : findInChain(first, hash, key, keyLength);
-  }
-
-  /** Stale links can form a cycle, which the walk detects by Brent's algorithm. */
-  private long findInChain(long first, int hash, byte[] key, int keyLength) {
-    long mark = NULL;
-    int steps = 0;
-    for (long entry = first; entry != NULL && entry != mark; ) {
-      if (entries.hasKey(entry, hash, key, keyLength)) {
-        return entry;
-      }
-      if (Integer.bitCount(++steps) == 1) {
-        mark = entry;
-      }
-      entry = entries.overflow(entry);
-    }
-    return NULL;
+    return first == NULL ? NULL : Chains.find(entries, first, hash, key, keyLength);
   }
 
   /** Like {@link #find(int, byte[], int)}, for the key that a probe is aimed at. */
@@ -219,10 +203,7 @@ public final class Index {
       setOverflow(bucket, hash, target);
       return;
     }
-    while (entries.overflow(previous) != entry) {
-      previous = entries.overflow(previous);
-    }
-    entries.setOverflow(previous, target);
+    entries.setOverflow(Chains.before(entries, previous, entry), target);
   }
 
   /** Returns the entries in a hash's bucket. The caller holds its stripe. */

@@ -90,18 +90,7 @@ public final class Memory implements AutoCloseable {
 
   /** Opens RAM, or what {@code path} names: a directory or a DAX device. */
   public static Memory open(@Nullable Path path, long size, int unit) {
-    if (path == null) {
-      return new Memory(RamBacking.open(size), size, unit);
-    }
-    try {
-      Backing backing =
-          DaxDevice.at(path)
-              .map(device -> DaxBacking.open(device, size))
-              .orElseGet(() -> DirectoryBacking.open(path, size));
-      return new Memory(backing, size, unit);
-    } catch (IOException e) {
-      throw new IllegalStateException("Could not examine the pool's path " + path + ": " + e, e);
-    }
+    return new Memory(Backing.open(path, size), size, unit);
   }
 
   /**

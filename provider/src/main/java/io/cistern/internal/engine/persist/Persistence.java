@@ -3,6 +3,7 @@ package io.cistern.internal.engine.persist;
 import io.cistern.internal.engine.entry.MoveJournal;
 import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.persist.Catalogue.State;
+import io.cistern.internal.engine.state.Continuity;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.storage.Storage;
 import io.cistern.internal.support.Names;
@@ -176,9 +177,8 @@ public final class Persistence {
     return catalogue.seed;
   }
 
-  public PoolState.Continuity continuity() {
-    return new PoolState.Continuity(
-        catalogue.poolMillis, settings.keepsAfterCrash() ? journal : null);
+  public Continuity continuity() {
+    return new Continuity(catalogue.poolMillis, settings.keepsAfterCrash() ? journal : null);
   }
 
   /** Returns whether a pool of this size and unit can use the stored extents where they are. */

@@ -133,6 +133,14 @@ public final class ParkedCaches {
     free(extent);
   }
 
+  /** Frees at least this many bytes, if it has them. */
+  void giveUpBytes(long wanted) {
+    long keep = Math.max(0, bytes - wanted);
+    while (bytes > keep) {
+      giveUpOne();
+    }
+  }
+
   /** Frees some extent, or returns false if none is parked. */
   public boolean giveUpOne() {
     if (bytes == 0) {

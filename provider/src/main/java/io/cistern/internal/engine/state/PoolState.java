@@ -73,14 +73,6 @@ public final class PoolState {
   private int offers;
   private volatile boolean closed;
 
-  /**
-   * What a persistent pool takes over from the run before.
-   *
-   * @param startMillis the pool's time now, which goes on from that run's
-   * @param journal null unless the pool is to survive a kill
-   */
-  public record Continuity(long startMillis, @Nullable MoveJournal journal) {}
-
   /** Creates an empty pool, which is persistent if it has a {@code continuity}. */
   public PoolState(
       Memory memory,
@@ -171,10 +163,7 @@ public final class PoolState {
 
   /** Has the caches that are not open give up space, until this many bytes can be taken. */
   public void takeFromParked(long bytes) {
-    boolean more = parked.bytes() > 0;
-    while (more && room() - claimed < bytes) {
-      more = parked.giveUpOne();
-    }
+    parked.giveUpBytes(bytes - (room() - claimed));
   }
 
   public boolean isParked(long extent) {

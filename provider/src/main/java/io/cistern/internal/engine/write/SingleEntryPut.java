@@ -72,7 +72,7 @@ final class SingleEntryPut {
   private final Condition condition;
   private final EvictionPass pass;
   private final Refusal refusal;
-  private final int checksum;
+  private final SingleEntryWriter writer;
 
   private long claim;
   private long toObtain;
@@ -98,7 +98,6 @@ final class SingleEntryPut {
   /** The new entry, once it is installed. Its stripe is then held until its value is written. */
   private long entry;
 
-  private boolean written;
   private boolean retains;
   private @Nullable Lease lease;
 
@@ -124,7 +123,7 @@ final class SingleEntryPut {
     share = cache.share;
     pass = new EvictionPass(space);
     refusal = new Refusal(pool, leases, cache);
-    checksum = cache.checksums.of(key, value);
+    writer = new SingleEntryWriter(pool, cache, key, value);
   }
 
   /** Puts, and leases the new entry before anything can happen to it. */
@@ -163,19 +162,11 @@ final class SingleEntryPut {
   private void copyValue() {
     if (entry != NULL) {
       try {
-        if (!written) {
-          complete(entry);
-        }
+        writer.complete(entry);
       } finally {
         cache.stripes.unlock(key.hash());
       }
     }
-  }
-
-  private void complete(long single) {
-    entries.writeValue(single, value.bytes(), value.length());
-    cache.checksums.write(single, checksum, deadline);
-    written = true;
   }
 
   private Next takeTurn() {
@@ -377,8 +368,7 @@ final class SingleEntryPut {
       cache.counters.puts.increment();
       boolean main = replaced && entries.has(old, MAIN);
       int hitCount = replaced ? hits.hitsAfterUse(old) : 0;
-      long beside =
-          replaced && cache.checksums.survivesKills() ? writeBesideOld(length, header) : NULL;
+      long beside = replaced ? writer.writeBeside(reusable, length, deadline) : NULL;
       if (reusable != NULL) {
         cache.index.remove(old, hash);
         cache.index.count(-1);
@@ -386,7 +376,10 @@ final class SingleEntryPut {
       } else if (present) {
         space.remover.unlink(cache, old, hash);
       }
-      install(beside == NULL ? allocate(length) : beside, length);
+      entry = beside == NULL ? writer.allocate(length, deadline) : beside;
+      cache.index.add(entry, hash);
+      cache.index.count(1);
+      pool.headroom.observe(length, pool.extents.links(entry));
       if (replaced) {
         entries.setHits(entry, hitCount);
         pool.enqueue(cache, entry, main);
@@ -402,36 +395,5 @@ final class SingleEntryPut {
         cache.stripes.unlockUnchanged(hash);
       }
     }
-  }
-
-  /**
-   * Writes the whole entry while the old one is still valid, so that a kill leaves one of them.
-   * Returns null if there is room only in the old one's place.
-   */
-  private long writeBesideOld(int length, int header) {
-    if (reusable != NULL) {
-      long cost = pool.allocator.quote(length, header, NULL);
-      long others = share.bytes() - pool.extents.footprint(reusable);
-      if (cost > pool.allocator.freeBytes()
-          || others + cost > Math.max(share.max(), share.bytes())) {
-        return NULL;
-      }
-    }
-    long single = allocate(length);
-    complete(single);
-    return single;
-  }
-
-  private long allocate(int length) {
-    long single = pool.allocateSingle(cache, length);
-    entries.formatSingle(single, key, value.flags(), value.costLevel(), deadline);
-    return single;
-  }
-
-  private void install(long single, int length) {
-    entry = single;
-    cache.index.add(entry, key.hash());
-    cache.index.count(1);
-    pool.headroom.observe(length, pool.extents.links(entry));
   }
 }
