@@ -8,7 +8,7 @@ import java.time.DayOfWeek;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,7 +27,7 @@ class HotValuesTest {
       CisternCache<String, Product> cache, Supplier<Product> read, Product expected) {
     eventually(
         () -> {
-          IntStream.range(0, 200).forEach(i -> read.get());
+          assertThat(Stream.generate(read).limit(200)).containsOnly(expected);
           long before = cache.stats().hotHits();
           assertThat(read.get()).isEqualTo(expected).isSameAs(read.get());
           assertThat(cache.stats().hotHits()).isEqualTo(before + 2);

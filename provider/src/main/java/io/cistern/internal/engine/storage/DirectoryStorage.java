@@ -14,6 +14,7 @@ import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.Collection;
 import java.util.Locale;
 import java.util.Map;
@@ -33,6 +34,7 @@ import java.util.stream.Stream;
 public final class DirectoryStorage implements Storage {
   private static final String LOCK = "cistern.lock";
   private static final String CATALOGUE = "cistern.catalogue";
+  private static final String DRAFT = "cistern.new";
   private static final Pattern CHUNK = Pattern.compile("cistern\\.(\\d{5})");
   private static final int HEADER_BYTES = 4096;
   private static final int WRITE_SIZE = 256 << 10;
@@ -122,6 +124,18 @@ public final class DirectoryStorage implements Storage {
     }
   }
 
+  /**
+   * The file gets its name only once it has its header, so that a kill leaves no sign of damage.
+   */
+  private void create(Path chunk, int number) throws IOException {
+    Path draft = directory.resolve(DRAFT);
+    try (RandomAccessFile file = files.open(draft)) {
+      file.setLength(0);
+      file.write(ByteBuffer.allocate(HEADER_BYTES).putLong(stamp).putInt(number).array());
+    }
+    Files.move(draft, chunk, StandardCopyOption.ATOMIC_MOVE);
+  }
+
   @Override
   public ByteBuffer catalogue() {
     return catalogue.buffer();
@@ -156,7 +170,7 @@ public final class DirectoryStorage implements Storage {
       String fault;
       try (RandomAccessFile file = files.open(each.getValue())) {
         long length = file.length() - HEADER_BYTES;
-        if (length <= 0) {
+        if (length < 0) {
           fault = "is cut short";
         } else if (number >= lengths.length
             || !isOwnStamp.test(file.readLong())
@@ -189,8 +203,10 @@ public final class DirectoryStorage implements Storage {
     return new Backing() {
       @Override
       public Chunk obtain(long offset, int bytes) throws IOException {
+        if (!Files.exists(fileAt(offset))) {
+          create(fileAt(offset), (int) (offset / chunkSize));
+        }
         Chunk whole = map(fileAt(offset), HEADER_BYTES + bytes);
-        whole.buffer().putLong(0, stamp).putInt(Long.BYTES, (int) (offset / chunkSize));
         return new Chunk(whole.buffer().slice(HEADER_BYTES, bytes), whole.release());
       }
 
