@@ -1,7 +1,10 @@
 package io.cistern.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.DayOfWeek;
 import java.util.List;
@@ -45,6 +48,17 @@ class WarmRestartTest {
             "cistern.caches.passing.persistent=false")) {
       return use.apply(context.getBean(Reports.class));
     }
+  }
+
+  @Test
+  void aVersionThatYamlReadsAsAFractionIsRefused() throws IOException {
+    Path yaml = Files.writeString(directory.resolve("settings.yml"), "cistern.pool.version: 1.10");
+
+    assertThatThrownBy(
+            () ->
+                apps.start(
+                    Apps.with(Reports.class), "spring.config.additional-location=" + yaml.toUri()))
+        .hasStackTraceContaining("put it in quotes");
   }
 
   @Test

@@ -95,7 +95,7 @@ final class ByteCacheBuilder implements ByteCache.Builder {
 
   private Keyspace open(Quota quota) {
     if (persistent) {
-      return engine.openKeyspace(new CacheIdentity(OWNER, name, 0, lifeMillis > 0, null), quota);
+      return engine.openKeyspace(new CacheIdentity(OWNER, name, 0, lifeMillis > 0), quota);
     }
     engine.forget(OWNER, name);
     return engine.newKeyspace(name, quota);

@@ -102,6 +102,11 @@ public final class Keyspace implements AutoCloseable {
     return aim(new Probe(0), key, key.length);
   }
 
+  /** Returns whether a persistent pool keeps its entries over a restart. */
+  public boolean isKept() {
+    return record != null;
+  }
+
   /** Returns whether its own entries can be evicted; not so in a pool that never evicts. */
   public boolean isEvictable() {
     return cache.share.isEvictable();
@@ -243,7 +248,7 @@ public final class Keyspace implements AutoCloseable {
 
   /** Lets a leased entry that was put as held be found after a restart. Until then none is. */
   public void confirm(Lease lease) {
-    if (cache.checksums.isEnabled()) {
+    if (isKept()) {
       leases.confirm(lease);
     }
   }

@@ -55,7 +55,7 @@ final class Keyspaces {
   }
 
   Keyspace open(CacheIdentity identity, Quota quota) {
-    StoredCache record = kept == null ? null : kept.open(identity);
+    StoredCache record = kept == null ? null : kept.open(identity, this::retirePostponed);
     if (kept == null || record == null) {
       return add(identity.name(), quota, null);
     }
@@ -125,6 +125,12 @@ final class Keyspaces {
       unemptied.add(keyspace);
       emptyClosed();
     } else {
+      retire(keyspace);
+    }
+  }
+
+  private void retirePostponed() {
+    for (Keyspace keyspace; (keyspace = unemptied.poll()) != null; ) {
       retire(keyspace);
     }
   }

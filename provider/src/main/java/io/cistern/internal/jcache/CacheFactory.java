@@ -215,7 +215,7 @@ final class CacheFactory {
             merged.getMinSize(), merged.getMaxSize(), merged.getMaxEntries(), merged.isEvictable());
     Keyspace keyspace =
         isKept
-            ? kept.open(name, merged, quota, keys, values, Expiry.alwaysExpires(policy))
+            ? kept.open(name, merged, quota, keys, values, Expiry.alwaysExpires(policy), loader)
             : engine.newKeyspace(name, quota);
     return new PoolStore<>(
         engine,

@@ -4,6 +4,7 @@ import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.heap.StoredHashes;
 import io.cistern.internal.codec.reflect.Fingerprint;
+import io.cistern.internal.codec.reflect.SerialReflection;
 import io.cistern.internal.codec.standard.ClassNumbers;
 import io.cistern.internal.codec.standard.StandardCodec;
 import io.cistern.internal.engine.Engine;
@@ -19,17 +20,20 @@ import io.cistern.internal.support.Warnings;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which of a manager's caches a persistent pool keeps, and how it knows them again. */
 final class KeptEntries {
   private final Engine engine;
   private final String owner;
+  private final BooleanSupplier isClosing;
   private final @Nullable PersistenceSettings settings;
   private final AtomicBoolean toldOfRegions = new AtomicBoolean();
 
   /** Creates the rules of a manager that has this name in every run. */
-  KeptEntries(Engine engine, String owner) {
+  KeptEntries(Engine engine, String owner, BooleanSupplier isClosing) {
+    this.isClosing = isClosing;
     this.engine = engine;
     this.owner = owner;
     settings = engine.settings().persistence();
@@ -65,20 +69,38 @@ final class KeptEntries {
       Quota quota,
       Codec keys,
       Codec values,
-      boolean expires) {
+      boolean expires,
+      ClassLoader loader) {
     String meaning =
         String.join(
-            "\n",
-            configuration.getKeyType().getName(),
-            configuration.getValueType().getName(),
-            describe(keys),
-            describe(values),
-            configuration.getRefreshAfter() == null ? "" : "stamped");
+                "\n",
+                configuration.getKeyType().getName(),
+                configuration.getValueType().getName(),
+                describe(keys),
+                describe(values),
+                configuration.getRefreshAfter() == null ? "" : "stamped")
+            + describeEntity(name, loader);
     var hashes = new StoredHashes();
     return engine.openKeyspace(
         new CacheIdentity(
-            owner, name, Fingerprint.of(meaning), expires, bytes -> hashOf(bytes, keys, hashes)),
+            owner,
+            name,
+            Fingerprint.of(meaning),
+            expires,
+            bytes -> hashOf(bytes, keys, hashes),
+            isClosing),
         quota);
+  }
+
+  /** By default a region has the name of its entity, whose rows are cached by position. */
+  private static String describeEntity(String name, ClassLoader loader) {
+    try {
+      Class<?> entity =
+          HibernateClasses.isCreatingRegion() ? SerialReflection.findClass(name, loader) : null;
+      return entity == null ? "" : Fingerprint.describeFields(entity);
+    } catch (LinkageError e) {
+      return "";
+    }
   }
 
   private static String describe(Codec codec) {

@@ -87,7 +87,9 @@ final class Manager implements HostedManager {
     threads = new BackgroundThreads(loader);
     StandardCodec codec = standardCodec(loader);
     pool = pools.join(uri, settings);
-    kept = new KeptEntries(pool.engine(), host == null ? uri.toString() : host.lastingName());
+    kept =
+        new KeptEntries(
+            pool.engine(), host == null ? uri.toString() : host.lastingName(), closed::get);
     closeTimeout = settings.get(Option.CLOSE_TIMEOUT).flatMap(timeout -> timeout).orElse(null);
     drain = newDrain(this::writingBehind);
     pool.audit().add(settings);

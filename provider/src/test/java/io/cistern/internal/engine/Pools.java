@@ -8,6 +8,7 @@ import io.cistern.Pool;
 import io.cistern.internal.engine.memory.Backing;
 import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.resize.MemoryGauge;
+import io.cistern.internal.engine.state.CacheState;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,6 +61,10 @@ public final class Pools implements AfterEachCallback {
   public Engine watch(Pool pool) {
     opened.add((Engine) pool);
     return (Engine) pool;
+  }
+
+  public static CacheState stateOf(ByteCache cache) {
+    return keyspaceOf(cache).cache;
   }
 
   public static Keyspace keyspaceOf(ByteCache cache) {

@@ -321,17 +321,26 @@ class HotBudgetTest {
     cache.get(-1);
     int keys = (int) ((12 << 20) / cache.stats().hotBytes());
     IntStream.range(0, keys).forEach(key -> cache.put(key, shape.apply(key)));
-    long before = liveHeap();
-
     readInTurn(cache, 0, keys, 1);
+    long estimate = cache.stats().hotBytes();
+    long withCopies = liveHeap();
 
-    double retained = (double) (liveHeap() - before);
-    System.out.printf("Estimate over retained heap: %.2f%n", cache.stats().hotBytes() / retained);
-    assertThat(cache.stats().hotBytes() / retained).isBetween(0.5, 2.0);
+    cache.clear();
+
+    double retained = (double) (withCopies - liveHeap());
+    System.out.printf("Estimate over retained heap: %.2f%n", estimate / retained);
+    assertThat(estimate / retained).isBetween(0.5, 2.0);
   }
 
+  /** What earlier tests have left may take several collections to go. */
   private static long liveHeap() {
-    System.gc();
-    return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    long least = Long.MAX_VALUE;
+    for (int steady = 0; steady < 2; ) {
+      System.gc();
+      long used = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+      steady = used > least - (100 << 10) ? steady + 1 : 0;
+      least = Math.min(least, used);
+    }
+    return least;
   }
 }

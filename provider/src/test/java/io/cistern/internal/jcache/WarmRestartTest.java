@@ -11,6 +11,7 @@ import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.PoolValidator;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCachingProvider;
+import java.io.Closeable;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.net.URI;
@@ -30,6 +31,9 @@ import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
+import javax.cache.expiry.Duration;
+import javax.cache.expiry.ExpiryPolicy;
+import javax.cache.integration.CompletionListenerFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -221,6 +225,7 @@ class WarmRestartTest {
   void twoOpenCachesThatCannotBeToldApartAreNotKept() {
     cacheAfterRestart().put("k", "first");
     try (Manager twin = rig.open("cistern:shop", new ClassLoader() {})) {
+      twin.createCache("c", config()).close();
       twin.createCache("c", config()).put("k", "second");
     }
 
@@ -262,6 +267,70 @@ class WarmRestartTest {
     assertThat(cache.get("read")).isNull();
     assertThat(cache.get(second.make("same"))).isEqualTo(second.make("same"));
     assertThat(cacheIn(first).get("unread")).isNull();
+  }
+
+  @Test
+  void aClassThatWritesItselfChangesWithItsCode() throws Exception {
+    String source =
+        """
+    public static class V implements java.io.Externalizable {
+      static final long serialVersionUID = 1;
+      public void writeExternal(java.io.ObjectOutput out) throws java.io.IOException { out.writeTYPE(1); }
+      public void readExternal(java.io.ObjectInput in) throws java.io.IOException { in.readTYPE(); }
+    }
+    public static Object v() { return new V(); }""";
+    var first = new Release(directory, source.replace("TYPE", "Long"));
+    cacheIn(first).put("k", first.make("v"));
+    assertThat(cacheIn(first).get("k")).isNotNull();
+
+    assertThat(cacheIn(new Release(directory, source.replace("TYPE", "Double"))).get("k")).isNull();
+  }
+
+  @Test
+  void aConstantComesBackWithTheValueThatItHad() throws Exception {
+    String source =
+        "record V(int n) { static final V USUAL = new V(NUMBER); } public static Object v() { return V.USUAL; }";
+    var first = new Release(directory, source.replace("NUMBER", "5"));
+    cacheIn(first).put("k", first.make("v"));
+
+    assertThat(cacheIn(new Release(directory, source.replace("NUMBER", "50"))).get("k"))
+        .hasToString("V[n=5]");
+  }
+
+  @Test
+  void aCacheThatIsCreatedWhileItsPredecessorClosesFindsItsEntries() {
+    var closing = new Rig.Gate();
+    class SlowToClose implements ExpiryPolicy, Closeable {
+      @Override
+      public Duration getExpiryForCreation() {
+        return Duration.ETERNAL;
+      }
+
+      @Override
+      public Duration getExpiryForAccess() {
+        return null;
+      }
+
+      @Override
+      public Duration getExpiryForUpdate() {
+        return null;
+      }
+
+      @Override
+      public void close() {
+        closing.pass();
+      }
+    }
+    restart().createCache("c", config().setExpiryPolicyFactory(SlowToClose::new)).put("k", "v");
+    Rig.Task<Boolean> closer = Rig.run(manager::close);
+    closing.awaitArrival();
+    manager = null;
+
+    assertThat(cacheAfterRestart().get("k")).isEqualTo("v");
+
+    closing.open();
+    closer.join();
+    assertThat(cacheAfterRestart().get("k")).isEqualTo("v");
   }
 
   @Test
@@ -329,21 +398,31 @@ class WarmRestartTest {
   }
 
   @Test
-  void onlyWhatTheWriterHasTakenComesBack() {
+  void onlyWhatTheWriterHasTakenComesBack() throws Exception {
     var backend = new Backend<String, String>();
-    var cache = restart().createCache("c", backend.writing().setWriteBehindDelay(ofHours(1)));
+    var cache =
+        restart()
+            .createCache(
+                "c",
+                backend
+                    .writing()
+                    .setCacheLoaderFactory(() -> backend)
+                    .setWriteBehindDelay(ofHours(1)));
     cache.putAll(Map.of("written", "v1", "replaced", "v1"));
     cache.flush();
     backend.onWrite =
         key -> {
           throw new IllegalStateException("The database is down");
         };
-    cache.putAll(Map.of("unwritten", "v2", "replaced", "v2"));
+    cache.putAll(Map.of("unwritten", "v2", "replaced", "v2", "recalled", "v2"));
+    var loaded = new CompletionListenerFuture();
+    cache.loadAll(Set.of("recalled"), true, loaded);
+    loaded.get();
     Manager failing = manager;
     manager = null;
     rig.outlast(() -> assertThatThrownBy(failing::close).isInstanceOf(CacheException.class));
 
-    assertThat(cacheAfterRestart().getAll(Set.of("written", "replaced", "unwritten")))
+    assertThat(cacheAfterRestart().getAll(Set.of("written", "replaced", "unwritten", "recalled")))
         .isEqualTo(Map.of("written", "v1"));
     assertThat(warnings()).noneMatch(warning -> warning.contains("damaged"));
   }

@@ -108,6 +108,12 @@ public final class EnvironmentSettings {
   }
 
   private String valueOf(PropertySource<?> source, String name) {
+    if (keyOf(name).equals("cistern.pool.version") && source.getProperty(name) instanceof Double) {
+      throw new Setting(
+              keyOf(name), String.valueOf(source.getProperty(name)), originOf(source, name))
+          .invalid(
+              "YAML has read it as a number, and so cannot tell 1.10 from 1.1; put it in quotes");
+    }
     String text =
         environment.getConversionService().convert(source.getProperty(name), String.class);
     return environment.resolveRequiredPlaceholders(Objects.toString(text, ""));

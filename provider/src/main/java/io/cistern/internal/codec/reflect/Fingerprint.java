@@ -2,16 +2,22 @@ package io.cistern.internal.codec.reflect;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.Externalizable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.ObjectStreamClass;
 import java.io.ObjectStreamField;
 import java.io.Serializable;
+import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Eight bytes that change whenever a class changes in a way that gives its bytes another meaning.
@@ -45,17 +51,54 @@ public final class Fingerprint {
   }
 
   /**
-   * Describes a class by its class file, for code whose every change may change what bytes mean.
+   * Describes a class by its class files, for code whose every change may change what bytes mean.
    */
   public static String describeCode(Class<?> type) {
-    if (SerialReflection.isJdk(type) || type.isArray()) {
-      return type.getName();
+    var text = new StringBuilder(type.getName());
+    for (Class<?> level = type;
+        level != null && !level.isArray() && !SerialReflection.isJdk(level);
+        level = level.getSuperclass()) {
+      text.append(' ').append(digestOfCode(level));
     }
+    return text.toString();
+  }
+
+  /**
+   * Returns whether a class's own code decides what its bytes are, so that its fields do not show
+   * it.
+   */
+  public static boolean writesItself(Class<?> type) {
+    for (Class<?> level = type;
+        level != null && isDescribed(level);
+        level = level.getSuperclass()) {
+      if (Externalizable.class.isAssignableFrom(level)
+          || SerialReflection.writeObject(level) != null) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Describes the fields that a class and its superclasses declare. */
+  public static String describeFields(Class<?> type) {
+    List<String> fields = new ArrayList<>();
+    for (Class<?> level = type;
+        level != null && !SerialReflection.isJdk(level);
+        level = level.getSuperclass()) {
+      Stream.of(level.getDeclaredFields())
+          .filter(field -> !Modifier.isStatic(field.getModifiers()))
+          .forEach(field -> fields.add(field.toGenericString()));
+    }
+    Collections.sort(fields);
+    return fields.toString();
+  }
+
+  private static long digestOfCode(Class<?> type) {
     try (InputStream code =
         type.getResourceAsStream("/" + type.getName().replace('.', '/') + ".class")) {
-      return type.getName() + (code == null ? "" : " " + of(code.readAllBytes()));
+      return code == null ? 0 : of(code.readAllBytes());
     } catch (IOException e) {
-      return type.getName();
+      return 0;
     }
   }
 

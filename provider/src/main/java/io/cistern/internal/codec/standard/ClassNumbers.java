@@ -46,6 +46,7 @@ public final class ClassNumbers {
     PlainFields plain = plan.plainFields();
     return Fingerprint.describe(plan.type())
         + Fingerprint.describeJdkFields(plan.type())
+        + (Fingerprint.writesItself(plan.type()) ? Fingerprint.describeCode(plan.type()) : "")
         + (plain == null ? "" : " with" + plain.describe());
   }
 

@@ -175,9 +175,12 @@ public final class ClassPlanner extends ClassTable {
         !portable && isJsonNode(type) ? null : SerialReflection.writeReplace(type);
     MethodHandle readResolve = SerialReflection.readResolve(type);
     boolean byIdentity = Traits.comparesByIdentity(type);
-    // Other processes may not know constants, and a class with equals is served by an equal copy.
+    // Other processes may lack or change constants, and a class with equals is served by an equal
+    // copy.
     boolean keepsInstances =
-        writeReplace == null && readResolve == null && (byIdentity || !portable);
+        writeReplace == null
+            && readResolve == null
+            && (byIdentity || (!portable && numbers == null));
     var traits =
         new Traits(
             Traits.Kind.OTHER,
@@ -221,7 +224,7 @@ public final class ClassPlanner extends ClassTable {
             format instanceof RefusingFormat ? Traits.Kind.OTHER : Traits.Kind.PLAIN,
             null,
             Traits.comparesByIdentity(type),
-            constantsOf(type, /* keepsInstances= */ true));
+            constantsOf(type, numbers == null || Traits.comparesByIdentity(type)));
     return new ClassPlan(-1, type, format, shadowed, null, null, fields, traits);
   }
 

@@ -7,10 +7,13 @@ import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.ParkedCache;
 import io.cistern.internal.engine.state.PoolState;
+import io.cistern.internal.support.Backoff;
 import io.cistern.internal.support.Names;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -25,12 +28,16 @@ public final class KeptCaches {
   private static final int MAX_CACHES = 8192;
 
   private static final int FREED_PER_LOCK = 256;
+  private static final long PATIENCE_NANOS = 30_000_000_000L;
 
   private final Persistence persistence;
   private final Catalogue catalogue;
   private final Space space;
   private final PoolState pool;
   private final Housekeeper housekeeper;
+
+  /** The identities that two caches have had at once. Guarded by the catalogue. */
+  private final Set<List<String>> contested = new HashSet<>();
 
   public KeptCaches(Persistence persistence, Space space, Housekeeper housekeeper) {
     this.persistence = persistence;
@@ -54,11 +61,15 @@ public final class KeptCaches {
 
   /**
    * Returns the record of a cache that is being created, which the caller must {@link #close}. Two
-   * open caches cannot have one identity: then neither is kept, and this returns null.
+   * open caches cannot have one identity: then none of that identity is kept in this run, and this
+   * returns null.
+   *
+   * @param finishClosing parks the caches that have closed, if that has been put off
    */
-  public @Nullable StoredCache open(CacheIdentity identity) {
+  public @Nullable StoredCache open(CacheIdentity identity, Runnable finishClosing) {
     List<String> key = Catalogue.keyOf(identity.owner(), identity.name());
     var log = new RestartLog("Cache " + Names.quote(identity.name()));
+    awaitPredecessor(key, finishClosing);
     while (true) {
       StoredCache obstacle;
       pool.lock.lock();
@@ -66,9 +77,14 @@ public final class KeptCaches {
         pool.checkOpen();
         synchronized (catalogue) {
           StoredCache known = catalogue.caches.get(key);
-          if (known != null && !known.open && known.signature == identity.signature()) {
+          if (contested.contains(key)) {
+            return null;
+          } else if (known != null && !known.open && known.signature == identity.signature()) {
             known.open = true;
             return known;
+          }
+          if (known != null && known.open) {
+            contested.add(key);
           }
           obstacle = known == null ? surplus() : known;
           if (obstacle == null) {
@@ -85,8 +101,24 @@ public final class KeptCaches {
         return null;
       } else if (isNamesake) {
         log.info(
-            "starts empty, because its types, its serializers or its use of refresh-after have changed.");
+            "starts empty, because its types, its entity, its serializers or its use of refresh-after have changed.");
       }
+    }
+  }
+
+  /** The wait has an end, since the thread that closes a manager may be the one that is waiting. */
+  private void awaitPredecessor(List<String> key, Runnable finishClosing) {
+    long end = System.nanoTime() + PATIENCE_NANOS;
+    while (isClosing(key) && System.nanoTime() - end < 0) {
+      finishClosing.run();
+      Backoff.nap(1);
+    }
+  }
+
+  private boolean isClosing(List<String> key) {
+    synchronized (catalogue) {
+      StoredCache known = catalogue.caches.get(key);
+      return known != null && known.open && known.isClosing.getAsBoolean();
     }
   }
 
@@ -117,6 +149,9 @@ public final class KeptCaches {
       StoredCache record,
       CacheIdentity identity,
       BiConsumer<Probe, Payload> put) {
+    synchronized (catalogue) {
+      record.isClosing = () -> cache.isClosed() || identity.ownerIsClosing().getAsBoolean();
+    }
     ParkedCache parked = locked(() -> pool.parked.of(record.id));
     if (locked(parked::isEmpty)) {
       locked(parked::takeGivenUp);
@@ -169,6 +204,8 @@ public final class KeptCaches {
         locked(
             () -> {
               record.open = false;
+              record.isClosing = () -> false; // The old one holds the classes of a manager.
+
               if (!pool.isClosed() && pool.parked.of(record.id).isEmpty()) {
                 catalogue.remove(record);
               }

@@ -90,6 +90,10 @@ public final class Persistence {
     return Catalogue.shorten(Objects.requireNonNullElse(settings.version(), ""));
   }
 
+  private static String show(String version) {
+    return version.isEmpty() ? "none" : Names.quote(version);
+  }
+
   private @Nullable Catalogue readIfTrusted() {
     if (region.isBlank()) {
       return null;
@@ -100,7 +104,7 @@ public final class Persistence {
       if (!found.version.equals(versionOf(settings))) {
         log.info(
             "starts empty, because it was stored under the version %s, and cistern.pool.version is now %s."
-                .formatted(Names.quote(found.version), Names.quote(versionOf(settings))));
+                .formatted(show(found.version), show(versionOf(settings))));
         return null;
       }
       fault = faultOfEnd(found);
@@ -118,7 +122,7 @@ public final class Persistence {
     if (found.state == State.CLOSED) {
       return null;
     } else if (found.state == State.OPEN || !settings.keepsAfterCrash()) {
-      return "it was not closed. Close the cache manager or the pool before the process ends, or run with cistern.pool.after-crash=keep";
+      return "it was not closed. Close the cache manager or the pool before the process ends, or run with cistern.pool.after-crash=keep both before a crash and after it";
     }
     return !found.boot.isEmpty() && found.boot.equals(settings.boot())
         ? null

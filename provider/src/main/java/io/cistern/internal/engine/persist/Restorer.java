@@ -146,12 +146,12 @@ final class Restorer {
     for (int i = 0; i < count; i++) {
       wanted[i] = isWanted(i, now);
     }
-    settle(count, /* adopts= */ values.isEmpty());
     for (int i = 0; i < values.size(); i++) {
       if (wanted[i]) {
         putAgain(i, values.get(i));
       }
     }
+    settle(count, /* adopts= */ values.isEmpty());
   }
 
   private boolean isWanted(int i, long now) {
@@ -226,14 +226,16 @@ final class Restorer {
               .formatted(record.entries - found - givenUp, record.entries));
     }
     log.info(
-        "has %d entries again, after %d ms.%s%s%s"
+        "was restored in %2$d ms. Entries: %1$d.%3$s%4$s%5$s"
             .formatted(
                 entries,
                 log.elapsedMillis(),
-                expired == 0 ? "" : " %d had expired, or had no lifetime.".formatted(expired),
+                expired == 0
+                    ? ""
+                    : " Expired, or from before the cache had a ttl or tti: %d.".formatted(expired),
                 unreadable == 0
                     ? ""
-                    : " %d had keys whose classes have changed, or are not kept."
+                    : " With a key whose class has changed or is not kept: %d."
                         .formatted(unreadable),
                 givenUp > 0 || limit != Long.MAX_VALUE ? " Others found no room." : ""));
   }

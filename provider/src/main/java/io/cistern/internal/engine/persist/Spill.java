@@ -63,6 +63,11 @@ public final class Spill implements AutoCloseable {
           new PoolState(memory, Eviction.NONE, () -> 0, catalogue.seed, persistence.continuity());
       persistence.recover(pool);
       spill.write(pool, size);
+      if (pool.parked.bytes() > 0) {
+        persistence.log.info(
+            "drops %d bytes of entries, which its new size cannot hold."
+                .formatted(pool.parked.bytes()));
+      }
     } catch (IOException | IllegalStateException e) {
       persistence.log.warn(
           "starts empty, because it could not be copied (%s). That takes room for its entries in its own directory or in java.io.tmpdir."
@@ -85,8 +90,7 @@ public final class Spill implements AutoCloseable {
       List<StoredCache> caches = new ArrayList<>(persistence.catalogue.caches.values());
       caches.sort(Comparator.comparingInt(cache -> cache.idleRuns));
       for (StoredCache cache : caches) {
-        var identity =
-            new CacheIdentity(cache.owner, cache.name, cache.signature, cache.expires, null);
+        var identity = new CacheIdentity(cache.owner, cache.name, cache.signature, cache.expires);
         counts.put(identity, write(pool, cache, out));
         persistence.log.progress("being copied out", size - bytesLeft, total);
       }

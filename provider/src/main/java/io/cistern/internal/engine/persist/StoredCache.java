@@ -1,6 +1,7 @@
 package io.cistern.internal.engine.persist;
 
 import io.cistern.internal.support.Names;
+import java.util.function.BooleanSupplier;
 
 /** One cache in the {@link Catalogue}, whose monitor guards it. */
 public final class StoredCache {
@@ -31,6 +32,7 @@ public final class StoredCache {
   // These are not stored.
   boolean open;
   boolean forgotten;
+  BooleanSupplier isClosing = () -> false;
   int clears;
 
   StoredCache(int id, int salt, String owner, String name, long signature) {

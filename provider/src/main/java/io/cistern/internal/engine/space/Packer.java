@@ -111,7 +111,7 @@ public final class Packer {
   public void open(CacheState cache, OpenExtent open, long run, int size) {
     cache.packing.prepare();
     // Damage can hide entries in free space, which a restart must not find behind the last one.
-    pool.allocator.allocatePacked(run, size, /* zeroed= */ cache.checksums.isEnabled());
+    pool.allocator.allocatePacked(run, size, /* zeroed= */ pool.entries.trailerBytes > 0);
     packed.format(run);
     packed.setPlace(run, cache.packing.add(pool.memory.compress(run)));
     pool.headers.setCache(run, cache.id);

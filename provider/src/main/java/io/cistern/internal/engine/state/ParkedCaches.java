@@ -113,11 +113,13 @@ public final class ParkedCaches {
   }
 
   /**
-   * Frees an extent that is in no list. The entries of a packed one need not be revoked: only a
-   * packed extent at the same address could have them, and that is zeroed first.
+   * Frees an extent that is in no list. A packed one is given to another cache, under whose salt
+   * none of its entries is valid.
    */
   public void free(long extent) {
-    if (!packed.isPacked(extent)) {
+    if (packed.isPacked(extent)) {
+      headers.setCache(extent, headers.cache(extent) + 1);
+    } else {
       checksums.revoke(extent);
     }
     allocator.free(extent);

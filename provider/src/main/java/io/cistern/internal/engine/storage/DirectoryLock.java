@@ -88,7 +88,7 @@ final class DirectoryLock implements AutoCloseable {
 
   private static IllegalStateException refusal(Path path, String holder) {
     return new IllegalStateException(
-        "The persistent pool in %s is held by %s. Let that end first, or choose another cistern.pool.path."
+        "The persistent pool in %s is held by %s. Let that end first, or choose another cistern.pool.path. The lock ends with its process, so never delete its file."
             .formatted(path.getParent(), holder));
   }
 

@@ -91,7 +91,7 @@ public final class DirectoryStorage implements Storage {
     try (DirectoryStream<Path> all = Files.newDirectoryStream(directory)) {
       for (Path file : all) {
         Matcher name = CHUNK.matcher(file.getFileName().toString());
-        if (name.matches()) {
+        if (name.matches() && !Files.isDirectory(file, LinkOption.NOFOLLOW_LINKS)) {
           found.put(Integer.valueOf(name.group(1)), file);
         }
       }

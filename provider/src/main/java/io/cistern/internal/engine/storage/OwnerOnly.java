@@ -45,7 +45,7 @@ final class OwnerOnly {
       // Another process has just made it, and the lock will decide between the two.
     } catch (NoSuchFileException e) {
       throw new IllegalArgumentException(
-          "Neither the pool's path %s nor its parent exists. Set cistern.pool.path to a directory or a /dev/dax device."
+          "Neither the pool's path %s nor its parent exists. Create the parent, or correct cistern.pool.path."
               .formatted(directory),
           e);
     }

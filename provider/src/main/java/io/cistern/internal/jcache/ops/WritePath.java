@@ -313,6 +313,8 @@ public final class WritePath<K, V> {
   private boolean store(Change<K, V> change) {
     if (rules.isSoftLock(change.value)) {
       change.slot.storeHeldUntil(parts.expiry().deadline(RegionRules.SOFT_LOCK_MILLIS));
+    } else if (writeBehind != null && !change.writes() && writeBehind.isBehindOn(change.slot)) {
+      change.slot.storeForThisRun(parts.expiry().deadline(change.lifetime)); // It may be unwritten.
     } else {
       change.slot.store(parts.expiry().deadline(change.lifetime), isWrittenBehind(change));
     }

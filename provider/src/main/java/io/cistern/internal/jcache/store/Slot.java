@@ -83,6 +83,11 @@ public interface Slot<K, V> extends AutoCloseable {
    */
   void store(long deadline, boolean held);
 
+  /** Like {@link #store}, for a value that must not be found after a restart. It is not held. */
+  default void storeForThisRun(long deadline) {
+    store(deadline, false);
+  }
+
   /**
    * Like {@link #store}, for an entry that never expires and is safe from eviction until the given
    * time. After that it is evicted like any other. A store that does not choose its own victims

@@ -17,7 +17,11 @@ import io.cistern.Lease;
 import io.cistern.Pool;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.PoolValidator;
+import io.cistern.internal.engine.Pools;
+import io.cistern.internal.engine.state.CacheState;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -320,6 +324,42 @@ class RestartTest {
 
     assertThat(shareKept(place.open().newCache("c").create())).isEqualTo(why == null ? 1 : 0);
     assertThat(String.join("", place.warnings)).matches(why == null ? "" : ".*" + why + ".*");
+  }
+
+  @Test
+  void aKillInTheMiddleOfAClearingCompletesIt() throws Exception {
+    place.keepsAfterCrash = true;
+    ByteCache cache = filled(place.open().newCache("c"));
+    CacheState state = Pools.stateOf(cache);
+    long entries = cache.stats().entries();
+    // The clearing needs this stripe half way at the latest, and waits for it.
+    state.stripes.lock(1);
+    var clearer = new Thread(cache::clear);
+    clearer.start();
+    Path left;
+    try {
+      while (Arrays.stream(clearer.getStackTrace())
+          .noneMatch(frame -> frame.getMethodName().equals("awaitVersion"))) {
+        Thread.sleep(1);
+      }
+      assertThat(state.index.size()).isStrictlyBetween(0L, entries);
+      left = place.copyOf(place.path);
+    } finally {
+      state.stripes.unlock(1);
+      clearer.join();
+    }
+    place.close();
+    place.path = left;
+
+    assertThat(shareKept(place.open().newCache("c").create())).isZero();
+  }
+
+  @Test
+  void aDirectoryWithTheNameOfAChunkThatIsNotNeededIsLeftAlone() throws IOException {
+    filled(place.open().newCache("c"));
+    Files.createDirectory(place.path.resolve("cistern.00099"));
+
+    assertThat(shareKept(place.reopen().newCache("c").create())).isOne();
   }
 
   @Test

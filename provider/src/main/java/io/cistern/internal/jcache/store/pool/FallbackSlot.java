@@ -192,6 +192,12 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
+  public void storeForThisRun(long deadline) {
+    long until = deadline == KEEP && isMoving() ? deadline() : deadline;
+    storeAndRemoveOld(target -> target.storeForThisRun(until));
+  }
+
+  @Override
   public void storeHeldUntil(long time) {
     storeAndRemoveOld(target -> target.storeHeldUntil(time));
   }

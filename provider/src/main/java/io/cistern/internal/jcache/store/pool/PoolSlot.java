@@ -238,6 +238,15 @@ final class PoolSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
+  public void storeForThisRun(long deadline) {
+    // A restart drops what was put as held and never confirmed.
+    store(deadline, /* held= */ keyspace().isKept());
+    if (keyspace().isKept()) {
+      keyspace().endHold(probe);
+    }
+  }
+
+  @Override
   public void storeHeldUntil(long time) {
     long hold = Deadlines.heldUntil(time);
     put(enginePayload(hold, hold).held());
