@@ -42,6 +42,8 @@ public final class HotGrowthRun {
     int lists = LISTS / scale;
     Zipf popular = new Zipf(lists, 0);
     var random = new SplittableRandom(0);
+    System.gc(); // What the start has left is copied now, and not in a pause that is counted.
+
     try (Store<Long, Object> store =
             subject.open(new Spec<>(Long.class, Object.class, budget, 1, 1));
         Pauses pauses = new Pauses()) {

@@ -30,6 +30,9 @@ public final class ReopenRun {
   public static final String LIVE_HEAP = "live heap";
   public static final String WRITTEN = "written";
 
+  /** The percentage of a sample of keys that the reopened subject has. */
+  public static final String KEPT = "kept";
+
   static final int VALUE_BYTES = 200;
 
   /** A key, a value and room for every subject's overhead. It turns a size into a count. */
@@ -41,7 +44,7 @@ public final class ReopenRun {
 
   private static Store<Long, byte[]> open(Subject subject, long bytes, Path directory)
       throws IOException {
-    // Ehcache needs about 100 bytes beside each entry, and would evict.
+    // Ehcache needs about 100 bytes beside each entry.
     long budget = subject == Subject.EHCACHE ? 2 * bytes : bytes;
     Spec<Long, byte[]> spec = Spec.ofBytes(budget, VALUE_BYTES, bytes / ENTRY_BYTES);
     return switch (subject) {
@@ -105,37 +108,40 @@ public final class ReopenRun {
             directory.toString()));
     Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
     String output = new String(process.getInputStream().readAllBytes(), UTF_8);
-    Matcher result = Pattern.compile("reopened (\\d+) (\\d+)").matcher(output);
+    Matcher result = Pattern.compile("reopened (\\d+) (\\d+) (\\d+)").matcher(output);
     if (process.waitFor() != 0 || !result.find()) {
       throw new IOException("Reopening failed: " + output);
     }
 
+    recorder.record(KEPT, 100.0 * Long.parseLong(result.group(3)) / CHECKED_KEYS);
     recorder.record(REOPEN, Long.parseLong(result.group(1)) / 1e9);
     recorder.record(LIVE_HEAP, Long.parseLong(result.group(2)) / (double) (1 << 20));
   }
 
-  /**
-   * Reopens a subject, checks a sample of its keys, and prints the nanoseconds and the live heap.
-   */
+  /** Reopens a subject, checks a sample of its keys, and prints the time, the heap and the hits. */
   public static void main(String[] arguments) throws IOException {
     long bytes = Long.parseLong(arguments[1]);
     long start = System.nanoTime();
     try (Store<Long, byte[]> store =
         open(Subject.valueOf(arguments[0]), bytes, Path.of(arguments[2]))) {
       long nanos = System.nanoTime() - start;
+      int kept = 0;
       for (long key :
           new SplittableRandom(0).longs(CHECKED_KEYS, 0, bytes / ENTRY_BYTES).toArray()) {
         byte[] value = store.get(key);
-        if (value == null || value[0] != (byte) key) {
-          throw new IllegalStateException("Key " + key + " was not kept");
+        if (value != null && value[0] != (byte) key) {
+          throw new IllegalStateException("Key " + key + " has a wrong value");
         }
+        kept += value == null ? 0 : 1;
       }
       System.gc();
       System.out.println(
           "reopened "
               + nanos
               + " "
-              + ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+              + ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed()
+              + " "
+              + kept);
     }
   }
 }

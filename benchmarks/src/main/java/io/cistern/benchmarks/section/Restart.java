@@ -82,6 +82,7 @@ record Restart(Options options) implements Section {
         table.put(row, "Fill, s", results.get(each.id(), subject, ReopenRun.FILL));
         table.put(row, "Close, s", results.get(each.id(), subject, ReopenRun.CLOSE));
         table.put(row, "Reopen, s", results.get(each.id(), subject, ReopenRun.REOPEN));
+        table.put(row, "Keys kept, %", results.get(each.id(), subject, ReopenRun.KEPT));
         table.put(row, "Live heap, MiB", results.get(each.id(), subject, ReopenRun.LIVE_HEAP));
         if (each.equals(ON_DISK)) {
           table.put(

@@ -7,7 +7,6 @@ import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.entry.StoredEntries;
 import io.cistern.internal.engine.index.Index;
-import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.Housekeeper;
@@ -68,11 +67,7 @@ final class Adopter {
   }
 
   private void adoptPacked(long extent, int count, boolean[] wanted) {
-    int seen = 0;
-    for (int i = 0; i < count; i++) {
-      seen ^= index.prefetch(stored.hash(i));
-    }
-    Memory.consume(seen);
+
     long end = extent + pool.packed.headerSize();
     boolean main = pool.entries.has(extent, Entries.MAIN) || !cache.share.isEvictable();
     int live = 0;

@@ -8,14 +8,19 @@ import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.entry.Payload;
 import io.cistern.internal.engine.entry.Probe;
 import io.cistern.internal.engine.entry.StoredEntries;
+import io.cistern.internal.engine.memory.Memory;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.ParkedCache;
 import io.cistern.internal.engine.state.PoolState;
+import io.cistern.internal.support.Backoff;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,9 +30,17 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The entries stay where they are. The exception is a packed extent in a cache that now needs
  * single entries, whose entries are put again.
+ *
+ * <p>Most of the time goes to cache misses, so other threads help, each with a restorer of its own.
+ * They leave keys that must be decoded to the creating thread, which may hold a lock that the
+ * user's code needs.
  */
 final class Restorer {
+  private static final int MAX_HELPERS = 3;
+  private static final long BYTES_PER_HELPER = 1 << 20;
+
   private final Space space;
+  private final Supplier<Restorer> newHelper;
   private final PoolState pool;
   private final CacheState cache;
   private final StoredCache record;
@@ -46,6 +59,7 @@ final class Restorer {
   private long found;
   private long expired;
   private long unreadable;
+  private @Nullable Throwable failure;
 
   Restorer(
       Space space,
@@ -59,6 +73,7 @@ final class Restorer {
     this.record = record;
     this.put = put;
     pool = space.pool;
+    newHelper = () -> new Restorer(space, housekeeper, cache, record, identity, put);
     keys = identity.keys();
     dropsEternal = identity.expires() && !record.expires;
     stored = new StoredEntries(pool.memory, pool.extents, pool.entries, pool.hasher, record.salt);
@@ -78,15 +93,65 @@ final class Restorer {
   void run(ParkedCache parked) {
     long total = parked.bytes();
     long expected = growIndex(parked);
+    Map<Restorer, Thread> helpers = new HashMap<>();
     try {
-      while (take(parked, expected)) {
-        restore();
+      long most =
+          space.packer.needsSingles(cache) ? 0 : Math.min(MAX_HELPERS, total / BYTES_PER_HELPER);
+      while (helpers.size() < Math.min(most, Runtime.getRuntime().availableProcessors() - 1)) {
+        Restorer helper = newHelper.get();
+        helper.limit = limit;
+        Thread thread =
+            Housekeeper.newThread("cistern-restore", () -> helper.help(parked, expected));
+        helpers.put(helper, thread);
+        thread.start();
+      }
+      restoreAll(parked, expected, total);
+    } finally {
+      helpers.values().forEach(Restorer::awaitEnd);
+    }
+    helpers.keySet().forEach(this::takeResultOf);
+    restoreAll(parked, expected, total); // A helper may have put an extent back.
+    finish(parked);
+  }
+
+  private void restoreAll(ParkedCache parked, long expected, long total) {
+    try {
+      while (take(parked, expected) && restore(/* mayDecode= */ true)) {
         log.progress("being restored", total - parked.bytes(), total);
       }
     } finally {
       putBack(parked);
     }
-    finish(parked);
+  }
+
+  private void help(ParkedCache parked, long expected) {
+    try {
+      boolean goesOn = true;
+      while (goesOn) {
+        goesOn = take(parked, expected) && restore(/* mayDecode= */ false);
+      }
+    } catch (RuntimeException | Error e) {
+      failure = e;
+    } finally {
+      putBack(parked);
+    }
+  }
+
+  /** An interrupt does not end the wait, and is left pending. */
+  private static void awaitEnd(Thread thread) {
+    for (int round = 0; thread.isAlive(); round++) {
+      Backoff.pause(round);
+    }
+  }
+
+  private void takeResultOf(Restorer helper) {
+    if (helper.failure instanceof Error error) {
+      throw error;
+    } else if (helper.failure instanceof RuntimeException exception) {
+      throw exception;
+    }
+    found += helper.found;
+    expired += helper.expired;
   }
 
   /** Returns the number of entries that the index is then ready for. */
@@ -129,12 +194,21 @@ final class Restorer {
     }
   }
 
-  private void restore() {
+  /** Returns false, and keeps the extent in hand, if it has keys to decode and may not. */
+  private boolean restore(boolean mayDecode) {
     int count;
     List<Payload> values = List.of();
     int ticket = pool.memory.enter();
     try {
       count = stored.read(inHand);
+      int seen = 0;
+      for (int i = 0; i < count; i++) {
+        if (keys != null && stored.isHashGiven(i) && !mayDecode) {
+          return false;
+        }
+        seen ^= cache.index.prefetch(stored.hash(i));
+      }
+      Memory.consume(seen);
       if (stored.isPacked() && space.packer.needsSingles(cache)) {
         values = IntStream.range(0, count).mapToObj(stored::payload).toList();
       }
@@ -152,6 +226,7 @@ final class Restorer {
       }
     }
     settle(count, /* adopts= */ values.isEmpty());
+    return true;
   }
 
   private boolean isWanted(int i, long now) {
@@ -203,6 +278,7 @@ final class Restorer {
       if (inHand != NULL && !pool.isClosed()) {
         pool.parked.add(parked, inHand);
       }
+      inHand = NULL;
     } finally {
       pool.lock.unlock();
     }
