@@ -123,7 +123,7 @@ final class SingleEntryPut {
     share = cache.share;
     pass = new EvictionPass(space);
     refusal = new Refusal(pool, leases, cache);
-    writer = new SingleEntryWriter(pool, cache, key, value);
+    writer = new SingleEntryWriter(pool, cache, key, value, refusal);
   }
 
   /** Puts, and leases the new entry before anything can happen to it. */
@@ -365,10 +365,10 @@ final class SingleEntryPut {
       if (outcome != null || Entries.singleHeaderLength(deadline) != header) {
         return Next.RETRY;
       }
-      cache.counters.puts.increment();
       boolean main = replaced && entries.has(old, MAIN);
       int hitCount = replaced ? hits.hitsAfterUse(old) : 0;
       long beside = replaced ? writer.writeBeside(reusable, length, deadline) : NULL;
+      cache.counters.puts.increment();
       if (reusable != NULL) {
         cache.index.remove(old, hash);
         cache.index.count(-1);

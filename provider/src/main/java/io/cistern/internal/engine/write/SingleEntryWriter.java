@@ -14,12 +14,14 @@ final class SingleEntryWriter {
   private final CacheState cache;
   private final Probe key;
   private final Payload value;
+  private final Refusal refusal;
   private final int checksum;
   private long deadline;
   private boolean written;
 
   /** Works out the checksum, so the caller holds no lock. */
-  SingleEntryWriter(PoolState pool, CacheState cache, Probe key, Payload value) {
+  SingleEntryWriter(PoolState pool, CacheState cache, Probe key, Payload value, Refusal refusal) {
+    this.refusal = refusal;
     this.pool = pool;
     this.cache = cache;
     this.key = key;
@@ -46,14 +48,21 @@ final class SingleEntryWriter {
 
   /**
    * In a cache that survives kills, writes the whole entry while the old one is still valid.
-   * Returns null in any other, or if there is room only in the old one's place.
+   * Returns null in any other, or if there is room only in the old one's place and the cache may
+   * evict that.
    *
    * @param reusable the old entry if its space was counted toward the new one, or else null
    */
   long writeBeside(long reusable, int length, long newDeadline) {
-    if (!cache.checksums.survivesKills()
-        || (reusable != NULL && !fitsBeside(reusable, length, newDeadline))) {
+    if (!cache.checksums.survivesKills()) {
       return NULL;
+    } else if (reusable != NULL && !fitsBeside(reusable, length, newDeadline)) {
+      if (cache.share.isEvictable()) {
+        return NULL;
+      }
+      throw refusal.exception(
+          length,
+          "under after-crash=keep it must fit beside the value that it replaces. Raise the size, or remove that value first");
     }
     long single = allocate(length, newDeadline);
     complete(single);

@@ -15,6 +15,7 @@ import io.cistern.ByteCache;
 import io.cistern.Eviction;
 import io.cistern.Lease;
 import io.cistern.Pool;
+import io.cistern.PoolFullException;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.PoolValidator;
 import io.cistern.internal.engine.Pools;
@@ -360,6 +361,20 @@ class RestartTest {
     Files.createDirectory(place.path.resolve("cistern.00099"));
 
     assertThat(shareKept(place.reopen().newCache("c").create())).isOne();
+  }
+
+  @Test
+  void aCacheThatCannotEvictRefusesToReplaceAValueThatAKillWouldLose() {
+    place.keepsAfterCrash = true;
+    ByteCache cache = place.open().newCache("c").evictable(false).create();
+    byte[] old = value(1, 5_000_000);
+    cache.put(key(1), old);
+
+    assertThatThrownBy(() -> cache.put(key(1), value(1, old.length, 2)))
+        .isInstanceOf(PoolFullException.class)
+        .hasMessageContaining("after-crash=keep");
+
+    assertThat(Arrays.equals(cache.get(key(1)), old)).isTrue();
   }
 
   @Test
