@@ -18,7 +18,8 @@ module io.cistern {
 
   // The storage interface, and what its third implementation is built from.
   exports io.cistern.internal.jcache.store to
-      io.cistern.redis;
+      io.cistern.redis,
+      io.cistern.spring;
   exports io.cistern.internal.jcache.store.pool to
       io.cistern.redis;
   exports io.cistern.internal.hibernate to

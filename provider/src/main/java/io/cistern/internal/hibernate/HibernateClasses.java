@@ -1,7 +1,9 @@
 package io.cistern.internal.hibernate;
 
+import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The classes of Hibernate that the codec treats specially, recognized by name. */
 public final class HibernateClasses {
@@ -33,6 +35,7 @@ public final class HibernateClasses {
               |internal\\.(\\w*CacheKey\\w*|QueryResultsCacheImpl\\$CacheItem))
             | query\\.internal\\.QueryParameterBindingsImpl\\$ParameterBindingsMementoImpl
             | sql\\.results\\.jdbc\\.internal\\.CachedJdbcValuesMetadata
+            | type\\.AnyType\\$ObjectTypeCacheEntry
             | bytecode\\.enhance\\.spi\\.LazyPropertyInitializer\\$1
             | property\\.access\\.internal\\.PropertyAccessStrategyBackRefImpl\\$1)
           """,
@@ -50,6 +53,12 @@ public final class HibernateClasses {
       Set.of(
           "org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer$1",
           "org.hibernate.property.access.internal.PropertyAccessStrategyBackRefImpl$1");
+
+  /** The collections that an entity holds. The place of each is its number in portable bytes. */
+  public static final List<String> COLLECTIONS =
+      Stream.of("Bag", "IdentifierBag", "List", "Set", "SortedSet", "Map", "SortedMap")
+          .map("org.hibernate.collection.spi.Persistent"::concat)
+          .toList();
 
   private HibernateClasses() {}
 

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
@@ -32,7 +33,8 @@ final class HibernateRules implements RegionRules {
   private static final String REFERENCE = "org.hibernate.cache.spi.entry.ReferenceCacheEntryImpl";
 
   private static final String INTERNAL = "org.hibernate.cache.internal.";
-  private static final String QUERY_RESULT = INTERNAL + "QueryResultsCacheImpl$CacheItem";
+  private static final String QUERY_RESULTS = INTERNAL + "QueryResultsCacheImpl";
+  private static final String QUERY_RESULT = QUERY_RESULTS + "$CacheItem";
   private static final String QUERY_KEY = "org.hibernate.cache.spi.QueryKey";
   private static final Map<String, String> ID_FIELDS =
       Map.of(
@@ -45,6 +47,9 @@ final class HibernateRules implements RegionRules {
 
   /** How far ahead Hibernate dates a table while a transaction changes it. */
   private static final long TRANSACTION_MILLIS = 60_000;
+
+  /** Covers the cache's own frames and those of a few wrappers, and bounds the time of a look. */
+  private static final int MAX_FRAMES = 48;
 
   /** The field that {@link #timestampOf} reads, where it exists and is open. */
   private static final ClassValue<Optional<Field>> TIMESTAMP =
@@ -111,6 +116,33 @@ final class HibernateRules implements RegionRules {
   @Override
   public boolean mayBeStale(int hash, Object value) {
     return isRow(value) && rowChanges.changedAfter(hash, timestampOf(value));
+  }
+
+  @Override
+  public boolean isCaller() {
+    return isCalledFrom(frame -> true);
+  }
+
+  @Override
+  public boolean isCachingALoad() {
+    return isCalledFrom(
+        frame ->
+            frame.getMethodName().equals("putFromLoad")
+                || frame.getClassName().equals(QUERY_RESULTS));
+  }
+
+  /** Looks only at the frames of Hibernate's cache support that lie nearest to the cache. */
+  private static boolean isCalledFrom(Predicate<StackWalker.StackFrame> wanted) {
+    Predicate<StackWalker.StackFrame> isCacheSupport =
+        frame -> frame.getClassName().startsWith("org.hibernate.cache.");
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames
+                    .limit(MAX_FRAMES)
+                    .dropWhile(isCacheSupport.negate())
+                    .takeWhile(isCacheSupport)
+                    .anyMatch(wanted));
   }
 
   @Override

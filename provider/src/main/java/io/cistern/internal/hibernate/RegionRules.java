@@ -49,6 +49,12 @@ public interface RegionRules {
   /** Returns whether a value for an absent key may have been read before the key last changed. */
   boolean mayBeStale(int hash, Object value);
 
+  /** Returns whether Hibernate has made the current call. It looks at the stack, which is slow. */
+  boolean isCaller();
+
+  /** Returns whether Hibernate is only caching what it has just read. It too looks at the stack. */
+  boolean isCachingALoad();
+
   /** Throws or warns if sharing a value with other processes is unsafe. */
   void checkShared(Object value, BooleanSupplier timestampsAreShared);
 

@@ -93,15 +93,15 @@ final class CacheFactory {
           Objects.requireNonNullElseGet(
               resources.<ExpiryPolicy>create(merged.getExpiryPolicyFactory()),
               EternalExpiryPolicy::new);
+      boolean isShared = shared.isShared(name, merged);
       new ConfigurationCheck(name, Configurations.copy(given), merged, matching, audit)
-          .run(policy, engine.settings(), shared.isShared(name, merged));
-      boolean isKept =
-          merged.isStoreByValue() && !shared.isShared(name, merged) && kept.keeps(name, merged);
+          .run(policy, engine.settings(), isShared);
+      boolean isKept = merged.isStoreByValue() && !isShared && kept.keeps(name, merged);
       if (!isKept) {
         kept.forget(name); // What an earlier run kept would not follow this run's changes.
       }
       Store<K, V> store =
-          shared.isShared(name, merged)
+          isShared
               ? shared.open(name, merged, hotRules(merged), resources, engine)
               : localStore(name, merged, policy, resources, isKept);
       cache =

@@ -8,6 +8,8 @@ import io.cistern.internal.jcache.management.MBeanRegistration;
 import io.cistern.internal.jcache.ops.CacheOperations;
 import io.cistern.internal.jcache.parts.CacheParts;
 import io.cistern.internal.jcache.store.CacheEntry;
+import io.cistern.internal.jcache.store.RemoteLink;
+import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.pool.FallbackStore;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.jcache.CisternCache;
@@ -174,6 +176,11 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
   @Override
   public long fallbackEntries() {
     return parts.store() instanceof FallbackStore<K, V> store ? store.heapEntries() : 0;
+  }
+
+  @Override
+  public @Nullable RemoteLink link() {
+    return parts.store() instanceof RemoteStore<K, V> remote ? remote.link() : null;
   }
 
   @Override

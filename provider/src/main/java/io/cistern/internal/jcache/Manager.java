@@ -83,7 +83,7 @@ final class Manager implements HostedManager {
     if (host == null) {
       warnOfStarterSettings(settings);
     }
-    shared = new SharedCaches(settings, loader);
+    shared = new SharedCaches(settings, loader, host);
     threads = new BackgroundThreads(loader);
     StandardCodec codec = standardCodec(loader);
     pool = pools.join(uri, settings);

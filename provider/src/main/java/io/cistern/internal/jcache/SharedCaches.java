@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.internal.codec.CodecException;
 import io.cistern.internal.engine.Engine;
 import io.cistern.internal.engine.Quota;
+import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.store.HotRules;
 import io.cistern.internal.jcache.store.SharedTier;
 import io.cistern.internal.jcache.store.Store;
@@ -29,7 +30,7 @@ final class SharedCaches {
   private volatile @Nullable SharedTier tier;
 
   /** Throws if the settings ask for sharing that cannot be had. */
-  SharedCaches(Settings settings, ClassLoader loader) {
+  SharedCaches(Settings settings, ClassLoader loader, @Nullable Host host) {
     this.settings = settings;
     List<Setting> asking =
         Stream.concat(Option.OF_REDIS.stream(), Stream.of(Option.SHARED))
@@ -42,7 +43,8 @@ final class SharedCaches {
         throw shared.invalid("say where Redis is, as in cistern.redis.uri=redis://host:6379");
       }
     }
-    tier = provider != null && located ? provider.create(settings, loader) : null;
+    String unit = host == null ? null : host.separateUnit();
+    tier = provider != null && located ? provider.create(settings, loader, unit) : null;
   }
 
   private static SharedTier.Provider provider(Setting asking) {

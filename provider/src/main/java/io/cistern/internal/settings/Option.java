@@ -68,17 +68,26 @@ public final class Option<T> {
   public static final Option<Duration> TIMEOUT = new Option<>("timeout", ValueParsers::timeout);
   public static final Option<List<String>> ALLOWED_PACKAGES =
       new Option<>("allowed-packages", ValueParsers::packages);
+  public static final Option<List<String>> KEY_CLASSES =
+      new Option<>("key-classes", ValueParsers::classes);
+
+  /** Is true for {@code bypass}. */
+  public static final Option<Boolean> WHEN_DOWN =
+      new Option<>(
+          "when-down", setting -> ValueParsers.choice(setting, "fail", "bypass").equals("BYPASS"));
 
   public static final Option<Boolean> TRANSACTION_AWARE =
       new Option<>("transaction-aware", ValueParsers::flag);
   public static final Option<Boolean> FALLBACK = new Option<>("fallback", ValueParsers::flag);
   public static final Option<Optional<Long>> FALLBACK_MAX_ENTRIES =
       limit("fallback-max-entries", ValueParsers::count);
+  public static final Option<Boolean> SEPARATE_UNITS =
+      new Option<>("separate-units", ValueParsers::flag);
 
   public static final List<Option<?>> OF_SPRING =
-      List.of(TRANSACTION_AWARE, FALLBACK, FALLBACK_MAX_ENTRIES);
+      List.of(TRANSACTION_AWARE, FALLBACK, FALLBACK_MAX_ENTRIES, SEPARATE_UNITS);
   public static final List<Option<?>> OF_REDIS =
-      List.of(REDIS_URI, NAMESPACE, TIMEOUT, ALLOWED_PACKAGES);
+      List.of(REDIS_URI, NAMESPACE, TIMEOUT, ALLOWED_PACKAGES, KEY_CLASSES, WHEN_DOWN);
   static final List<Option<?>> OF_POOL =
       List.of(
           POOL_SIZE,

@@ -24,7 +24,8 @@ final class ValueParsers {
   private static final Pattern DECIMAL = Pattern.compile("[0-9]*\\.?[0-9]+");
   private static final Pattern GROUPED = Pattern.compile("[1-9][0-9]{0,2}\\.[0-9]{3}");
   private static final Pattern SIZE_UNIT = Pattern.compile("([kmgt])(?:i?b|i)?|b|bytes?|");
-  private static final Pattern PACKAGE =
+  private static final Pattern LIST_SEPARATOR = Pattern.compile("[,\\s]+");
+  private static final Pattern QUALIFIED_NAME =
       Pattern.compile("\\p{javaJavaIdentifierStart}[\\p{javaJavaIdentifierPart}.]*+(?<!\\.)");
 
   private record Quantity(BigDecimal number, String unit) {}
@@ -86,14 +87,27 @@ final class ValueParsers {
   /** Returns the names in a list. A package covers those below it, with or without {@code .*}. */
   static List<String> packages(Setting setting) {
     List<String> names =
-        Pattern.compile("[,\\s]+")
+        LIST_SEPARATOR
             .splitAsStream(setting.value())
             .map(name -> name.replaceFirst("\\.\\*{1,2}$", ""))
             .toList();
     for (String name : names) {
-      if (!PACKAGE.matcher(name).matches()) {
+      if (!QUALIFIED_NAME.matcher(name).matches()) {
         throw setting.invalid(
             Names.quote(name) + " is not a package; write a list such as com.shop, com.billing");
+      }
+    }
+    return names;
+  }
+
+  /** Returns the names in a list of classes. */
+  static List<String> classes(Setting setting) {
+    List<String> names = LIST_SEPARATOR.splitAsStream(setting.value()).toList();
+    for (String name : names) {
+      if (!QUALIFIED_NAME.matcher(name).matches()) {
+        throw setting.invalid(
+            Names.quote(name)
+                + " is not a class; name each one, as in com.shop.PriceKey, com.shop.Period");
       }
     }
     return names;

@@ -65,7 +65,8 @@ class FinalFieldsTest {
           return DENYING.of(field);
         };
     var key = new Samples.QueryKey("select", "binding", 3, "filter");
-    Codec shared = new PortableCodecs(loader, List.of("io.cistern"), recording).values(null);
+    Codec shared =
+        new PortableCodecs(loader, List.of("io.cistern"), List.of(), recording).values(null);
 
     assertThat(isWhollyJava(encode(denied, key))).isFalse();
     assertThat(decode(shared, encode(Route.SHARED.newCodec(), key))).isEqualTo(key);
@@ -121,7 +122,8 @@ class FinalFieldsTest {
       assertThat(result.stamps).isEmpty();
       assertThat(logs.messages()).singleElement().asString().contains("Stamped.stamps", "final");
     }
-    Codec reader = new PortableCodecs(loader, List.of("io.cistern"), DENYING).values(null);
+    Codec reader =
+        new PortableCodecs(loader, List.of("io.cistern"), List.of(), DENYING).values(null);
     assertThat(((Letter) decode(reader, encode(Route.SHARED.newCodec(), letter))).id).isEqualTo(5);
   }
 
@@ -129,7 +131,7 @@ class FinalFieldsTest {
   @EnumSource(names = {"SHARED", "SHARED_IN_A_VECTOR"})
   void aPlainClassIsRefusedAtThePutAndOtherNodesEntriesAreNotTakenForDamaged(Route route) {
     List<Object> value = route.wrap(new Stamped());
-    Codec node = new PortableCodecs(loader, List.of("io.cistern"), DENYING).values(null);
+    Codec node = new PortableCodecs(loader, List.of("io.cistern"), List.of(), DENYING).values(null);
 
     assertThatThrownBy(() -> encode(node, value))
         .isInstanceOf(CodecException.class)

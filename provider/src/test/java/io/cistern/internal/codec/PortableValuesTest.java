@@ -121,6 +121,7 @@ class PortableValuesTest {
         SingletonList SingletonSet EmptyList EmptySet HashMap LinkedHashMap ConcurrentHashMap
         TreeMap EnumMap MapN Map1 SingletonMap EmptyMap ArrayList UnmodifiableCollection
         UnmodifiableRandomAccessList UnmodifiableList UnmodifiableSet UnmodifiableMap Name
+        Unloaded
         """;
 
     assertThat(ClassPlanner.BUILT_IN_ORDER)

@@ -1,5 +1,7 @@
 package io.cistern.internal.codec.object;
 
+import static java.util.Objects.requireNonNull;
+
 import io.cistern.internal.codec.Output;
 import io.cistern.internal.codec.Scalars;
 import io.cistern.internal.codec.StandIn;
@@ -13,7 +15,7 @@ import io.cistern.internal.codec.graph.Format;
 import io.cistern.internal.codec.graph.RefusingFormat;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.graph.StaticConstants;
-import io.cistern.internal.codec.reflect.ViewSnapshots;
+import io.cistern.internal.codec.reflect.SerialReflection;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
@@ -116,7 +118,8 @@ final class JavaWriter extends ObjectOutputStream {
     // The stream does not report where an object ends, so its scope ends with the enclosing one.
     containment.enter(value, plan);
     if (plan.traits().kind() == Traits.Kind.VIEW) {
-      return ViewSnapshots.of(value);
+      return standInOrSelf(
+          requireNonNull(SerialReflection.substitute(requireNonNull(plan.writeReplace()), value)));
     } else if (plan.plainFields() != null) {
       plan.plainFields().noteOmitted(encoder.omissions());
     }

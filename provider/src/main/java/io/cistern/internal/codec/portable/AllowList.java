@@ -6,6 +6,7 @@ import io.cistern.internal.codec.standard.ClassPlanner;
 import io.cistern.internal.hibernate.HibernateClasses;
 import java.lang.reflect.Proxy;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -39,10 +40,19 @@ final class AllowList {
           Pattern.COMMENTS);
 
   private final List<String> prefixes;
+  private final Set<Class<?>> keyClasses;
 
-  /** Allows the JDK's values, the frameworks' and these packages with those below them. */
-  AllowList(List<String> packages) {
+  /**
+   * Allows the JDK's values, the frameworks', these packages with those below them, and the keys.
+   */
+  AllowList(List<String> packages, Set<Class<?>> keyClasses) {
+    this.keyClasses = keyClasses;
     prefixes = packages.stream().map(name -> name + ".").toList();
+  }
+
+  /** Returns whether the user has said that the class's {@code equals} compares all its fields. */
+  boolean isKeyClass(Class<?> type) {
+    return keyClasses.contains(type);
   }
 
   static CodecException noProxies(@Nullable Class<?> proxy) {
@@ -71,7 +81,7 @@ final class AllowList {
 
   private boolean isAllowed(Class<?> type) {
     String name = type.getName();
-    if (prefixes.stream().anyMatch(name::startsWith)) {
+    if (prefixes.stream().anyMatch(name::startsWith) || isKeyClass(type)) {
       return true;
     } else if (SerialReflection.isJdk(type)) {
       // An interface has no instances; it turns up as the type of an array.
@@ -81,6 +91,8 @@ final class AllowList {
           || ClassPlanner.isBuiltIn(type)
           || JDK_VALUES.matcher(name).matches();
     }
-    return FRAMEWORK_VALUES.matcher(name).matches() || HibernateClasses.isCachedData(type);
+    return FRAMEWORK_VALUES.matcher(name).matches()
+        || SpringDataClasses.isData(type)
+        || HibernateClasses.isCachedData(type);
   }
 }

@@ -51,6 +51,10 @@ final class ClassCatalog {
     return setters;
   }
 
+  boolean isKeyClass(Class<?> type) {
+    return allowed.isKeyClass(type);
+  }
+
   ClassPlan planOf(Class<?> type) {
     return plans.planOf(type);
   }

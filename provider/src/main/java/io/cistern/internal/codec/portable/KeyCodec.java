@@ -37,6 +37,7 @@ import org.jspecify.annotations.Nullable;
  *       | MAP count (key key)...     likewise
  *       | RECORD listing key...      {@link ClassCatalog.Listing}
  *       | FIELDS class count key...  {@link KeyEquality}
+ *       | DATA class fingerprint count key...  {@link DataKeyClass}
  * </pre>
  */
 final class KeyCodec implements Codec {
@@ -50,6 +51,7 @@ final class KeyCodec implements Codec {
   private static final int MAP = 0x87;
   private static final int RECORD = 0x88;
   private static final int FIELDS = 0x89;
+  private static final int DATA = 0x8A;
 
   private static final int MAX_DEPTH = 32;
 
@@ -75,7 +77,7 @@ final class KeyCodec implements Codec {
       write(key, out, 0, /* byContent= */ false);
     } catch (CodecException e) {
       throw e;
-    } catch (IOException | RuntimeException | LinkageError e) {
+    } catch (IOException | ReflectiveOperationException | RuntimeException | LinkageError e) {
       throw new CodecException(
           "Cannot serialize a %s: %s".formatted(key.getClass().getTypeName(), e),
           e,
@@ -85,19 +87,20 @@ final class KeyCodec implements Codec {
 
   /** Writes a part. {@code byContent} says that its owner compares arrays by their elements. */
   private void write(@Nullable Object key, Output out, int depth, boolean byContent)
-      throws IOException {
+      throws IOException, ReflectiveOperationException {
     if (key == null) {
       out.write(Tag.NULL);
     } else if (depth > MAX_DEPTH) {
-      throw KeyEqualities.refusal(key, "lies more than " + MAX_DEPTH + " levels deep");
+      throw KeyEqualities.refusalOf(key, "lies more than " + MAX_DEPTH + " levels deep");
     } else if (key.getClass().isArray() && !byContent) {
-      throw KeyEqualities.refusal(key, "is equal only to itself, unlike a List");
+      throw KeyEqualities.refusalOf(key, "is equal only to itself, unlike a List");
     } else if (!Scalars.write(key, out)) {
       writeObject(key, out, depth + 1);
     }
   }
 
-  private void writeObject(Object key, Output out, int depth) throws IOException {
+  private void writeObject(Object key, Output out, int depth)
+      throws IOException, ReflectiveOperationException {
     if (key instanceof Enum<?> constant) {
       writeClass(ENUM, constant.getDeclaringClass(), out);
       Scalars.writeString(constant.name(), out);
@@ -119,7 +122,8 @@ final class KeyCodec implements Codec {
     }
   }
 
-  private void writeByShape(Object key, Output out, int depth) throws IOException {
+  private void writeByShape(Object key, Output out, int depth)
+      throws IOException, ReflectiveOperationException {
     KeyEquality shape = shapes.of(key);
     if (shape instanceof KeyEquality.OfRecord record) {
       out.write(RECORD);
@@ -130,6 +134,10 @@ final class KeyCodec implements Codec {
     } else if (shape instanceof KeyEquality.OfFields fields) {
       writeClass(FIELDS, key.getClass(), out);
       writeAll(fields.takeApart(key), out, depth, true);
+    } else if (shape instanceof DataKeyClass data) {
+      writeClass(DATA, data.type(), out);
+      out.writeFixedLong(data.fingerprint());
+      writeAll(data.takeApart(key), out, depth, true);
     } else {
       out.write(VALUE);
       int mark = out.beginSection();
@@ -144,18 +152,19 @@ final class KeyCodec implements Codec {
   }
 
   private void writeAll(@Nullable Object[] parts, Output out, int depth, boolean byContent)
-      throws IOException {
+      throws IOException, ReflectiveOperationException {
     out.writeVarLong(parts.length);
     for (Object part : parts) {
       write(part, out, depth, byContent);
     }
   }
 
-  private void writeUnordered(Object key, Output out, int depth) throws IOException {
+  private void writeUnordered(Object key, Output out, int depth)
+      throws IOException, ReflectiveOperationException {
     if (key instanceof IdentityHashMap
         || (key instanceof SortedSet<?> set && set.comparator() != null)
         || (key instanceof SortedMap<?, ?> map && map.comparator() != null)) {
-      throw KeyEqualities.refusal(key, "does not compare its elements by equals");
+      throw KeyEqualities.refusalOf(key, "does not compare its elements by equals");
     }
     Collection<?> members = key instanceof Map<?, ?> map ? map.entrySet() : (Set<?>) key;
     List<byte[]> encoded = new ArrayList<>();
@@ -211,6 +220,13 @@ final class KeyCodec implements Codec {
       }
       case FIELDS -> {
         var shape = (KeyEquality.OfFields) shapes.of(readClass(in));
+        yield shape.assemble(readAll(in, in.readCount(), depth));
+      }
+      case DATA -> {
+        var shape = (DataKeyClass) shapes.of(readClass(in));
+        if (in.readFixedLong() != shape.fingerprint()) {
+          throw CodecException.anotherVersion(shape.type());
+        }
         yield shape.assemble(readAll(in, in.readCount(), depth));
       }
       default -> throw CodecException.damaged("a key is missing");

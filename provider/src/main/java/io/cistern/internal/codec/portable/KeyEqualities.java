@@ -8,6 +8,7 @@ import io.cistern.internal.codec.graph.FunctionFormat;
 import io.cistern.internal.codec.graph.SerializerCodec;
 import io.cistern.internal.codec.object.ClassLayer;
 import io.cistern.internal.codec.object.RecordFormat;
+import io.cistern.internal.codec.reflect.SerialReflection;
 import io.cistern.internal.hibernate.HibernateClasses;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
@@ -56,7 +57,9 @@ final class KeyEqualities {
           char[].class,
           short[].class,
           int[].class,
-          long[].class);
+          long[].class,
+          float[].class,
+          double[].class);
 
   /** These equal a {@link Date} of the same instant. A timestamp does not. */
   private static final Set<String> SQL_DATES = Set.of("java.sql.Date", "java.sql.Time");
@@ -71,7 +74,7 @@ final class KeyEqualities {
   KeyEquality of(Object key) {
     if (key instanceof Locale locale
         && !Locale.forLanguageTag(locale.toLanguageTag()).equals(locale)) {
-      throw refusal(key, "has no language tag");
+      throw refusalOf(key, "has no language tag");
     }
     return of(key.getClass());
   }
@@ -94,13 +97,24 @@ final class KeyEqualities {
       return new KeyEquality.OfValue();
     } else if (type.getName().equals(SIMPLE_KEY) || HibernateClasses.isKey(type)) {
       return ofFields(type);
-    } else if (format instanceof RecordFormat<?> record && hasImplicitEquals(type)) {
+    } else if (format instanceof RecordFormat<?> record
+        && (catalog.isKeyClass(type) || hasImplicitEquals(type))) {
       return new KeyEquality.OfRecord(record, type.getRecordComponents());
     } else if (VALUES.contains(type)
         || (format instanceof FunctionFormat && type.getName().matches("java\\.(time|sql)\\..*"))) {
       return new KeyEquality.OfValue();
     }
-    throw refusal(type, "has an equals method that its bytes might not agree with");
+    Class<?> data = catalog.isKeyClass(type) ? type : SpringDataClasses.comparedAs(type);
+    if (data != null) {
+      return new DataKeyClass(data, catalog.setters());
+    } else if (DataKeyClass.ownerOfEquals(type) == Object.class) {
+      throw refusal(type, "has no equals method");
+    }
+    String listIt =
+        SerialReflection.isJdk(type)
+            ? ""
+            : ". If that method compares all the fields, add the class to cistern.redis.key-classes";
+    throw refusal(type, "has an equals method that its bytes might not agree with" + listIt);
   }
 
   /** Refuses a key that could be written but not rebuilt, since its entry would be deleted. */
@@ -164,6 +178,16 @@ final class KeyEqualities {
   /** Returns the one of several equal values that is written for them all. */
   @SuppressWarnings("JavaUtilDate")
   static Object normalize(Object value) {
+    if (value instanceof float[] floats) {
+      // Arrays.equals takes every NaN for the same one, whatever its bits.
+      float[] copy = floats.clone();
+      for (int i = 0; i < copy.length; i++) {
+        copy[i] = Float.isNaN(copy[i]) ? Float.NaN : copy[i];
+      }
+      return copy;
+    } else if (value instanceof double[] doubles) {
+      return Arrays.stream(doubles).map(each -> Double.isNaN(each) ? Double.NaN : each).toArray();
+    }
     return value instanceof Date date && SQL_DATES.contains(value.getClass().getName())
         ? new Date(date.getTime())
         : value;
@@ -194,11 +218,11 @@ final class KeyEqualities {
     return value;
   }
 
-  static CodecException refusal(Object part, String why) {
+  static CodecException refusalOf(Object part, String why) {
     return refusal(part.getClass(), why);
   }
 
-  private static CodecException refusal(Class<?> type, String why) {
+  static CodecException refusal(Class<?> type, String why) {
     return new CodecException(
         type,
         ("Equal keys of a shared cache must have the same bytes on every node, and %s %s. Build the"

@@ -12,7 +12,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What decides whether two keys of one class are equal. */
-public sealed interface KeyEquality {
+public sealed interface KeyEquality
+    permits KeyEquality.OfValue, KeyEquality.OfRecord, KeyEquality.OfFields, DataKeyClass {
   /** The value as a whole, which has one encoding. */
   record OfValue() implements KeyEquality {}
 

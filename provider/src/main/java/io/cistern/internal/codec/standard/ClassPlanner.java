@@ -53,7 +53,7 @@ public final class ClassPlanner extends ClassTable {
               CollectionFormats.all(),
               MapFormats.all(),
               WrapperFormats.all(),
-              List.<Format<?>>of(StaticConstants.FORMAT))
+              List.<Format<?>>of(StaticConstants.FORMAT, HibernateCollections.UNLOADED))
           .flatMap(List::stream)
           .toList();
 
@@ -161,6 +161,18 @@ public final class ClassPlanner extends ClassTable {
     } else if (ViewSnapshots.isView(type)) {
       var traits = new Traits(Traits.Kind.VIEW, null, Traits.comparesByIdentity(type), null);
       return new ClassPlan(-1, type, null, false, ViewSnapshots.REPLACE, null, null, traits);
+    } else if (portable && HibernateCollections.includes(type)) {
+      // The format only reads, for an application that has allowed Hibernate's own package.
+      var traits = new Traits(Traits.Kind.VIEW, null, false, null);
+      return new ClassPlan(
+          -1,
+          type,
+          reflectiveFormat(type, null),
+          false,
+          HibernateCollections.REPLACE,
+          null,
+          null,
+          traits);
     }
     return type.isRecord() || Serializable.class.isAssignableFrom(type)
         ? planSerializable(type, shadowed)

@@ -22,6 +22,14 @@ public interface Host {
   /** Returns what a persistent pool knows the manager by. It must be the same in every run. */
   String lastingName();
 
+  /**
+   * Returns the persistence unit whose name goes into the manager's keys in Redis, or null if they
+   * need none.
+   */
+  default @Nullable String separateUnit() {
+    return null;
+  }
+
   /** Returns the manager's settings, which the host has read from all their sources. */
   Settings settings();
 

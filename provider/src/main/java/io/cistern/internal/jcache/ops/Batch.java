@@ -45,8 +45,8 @@ final class Batch<K, V> implements AutoCloseable {
     for (int i = 0; i < locks.size(); i++) {
       path.attach(changes.get(i), locks.get(i));
     }
-    path.readAhead(changes);
-    changes.forEach(path::read);
+    path.reader.readAhead(changes);
+    changes.forEach(path.reader::read);
     return changes;
   }
 
@@ -82,7 +82,7 @@ final class Batch<K, V> implements AutoCloseable {
     attempt(
         () -> {
           while (!path.commit(change)) {
-            path.read(change);
+            path.reader.read(change);
             decide(change, decision);
           }
         });

@@ -6,6 +6,7 @@ import io.cistern.Stats;
 import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
 import io.cistern.internal.jcache.store.RemoteStore;
+import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -59,7 +60,9 @@ final class BulkWrites<K, V> {
     } else if (parts.store() instanceof RemoteStore) {
       inBatches(slots.iterator(), REMOTE_BATCH, decision, BulkWrites::withoutWriter);
     } else {
-      oneByOne(slots.iterator(), slot -> path.put(slot, requireNonNull(values.get(slot))));
+      oneByOne(
+          slots.iterator(),
+          slot -> path.put(slot, requireNonNull(values.get(slot)), Need.PRESENCE));
     }
   }
 
@@ -72,14 +75,22 @@ final class BulkWrites<K, V> {
 
   void removeAll() {
     parts.clears().countRemoveAll();
-    remove(
-        parts.store().slots(),
-        writer == null ? 1 : removalBatch(),
-        change -> {
-          if (change.exists()) {
-            change.remove();
-          }
-        });
+    try {
+      remove(
+          parts.store().slots(),
+          writer == null ? 1 : removalBatch(),
+          change -> {
+            if (change.exists()) {
+              change.remove();
+            }
+          });
+    } catch (RemoteStoreException e) {
+      // A writer has to be told of each key, and only the store knows them.
+      if (writer != null
+          || !(parts.store() instanceof RemoteStore<K, V> remote && remote.bypassClear(e))) {
+        throw e;
+      }
+    }
   }
 
   private int removalBatch() {

@@ -9,15 +9,17 @@ import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
+import io.cistern.internal.jcache.store.RemoteStore;
+import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.support.Names;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -26,7 +28,6 @@ import javax.cache.integration.CacheLoader;
 import javax.cache.integration.CacheWriter;
 import javax.cache.integration.CompletionListener;
 import javax.cache.processor.EntryProcessor;
-import javax.cache.processor.EntryProcessorException;
 import javax.cache.processor.EntryProcessorResult;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +56,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   private final WritePath<K, V> path;
   private final BulkWrites<K, V> bulk;
   private final ReadPath<K, V> reads;
+  private final Processors<K, V> processors;
   private final @Nullable EntryLoader<K, V> loads;
   private final @Nullable EntryLoader<K, V> readThrough;
   private final @Nullable BackgroundLoader<K, V> backgroundLoads;
@@ -85,6 +87,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
             : new RefreshAhead<>(parts, loader, integration, writeBehind, this::isClosed);
     readThrough = integration.readThrough() ? loads : null;
     reads = new ReadPath<>(parts, path, readThrough, refreshes);
+    processors = new Processors<>(parts, path, readThrough);
     backgroundLoads =
         loads == null
             ? null
@@ -95,6 +98,18 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   public @Nullable V get(K key) {
     check(key);
     return reads.get(key);
+  }
+
+  @Override
+  public @Nullable V getLocalCopy(K key) {
+    check(key);
+    return reads.getLocalCopy(key);
+  }
+
+  @Override
+  public CompletableFuture<@Nullable V> getAsync(K key, Executor executor) {
+    check(key);
+    return reads.getAsync(key, executor);
   }
 
   @Override
@@ -128,22 +143,34 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
 
   @Override
   public void put(K key, V value) {
-    store(key, value, /* withFallback= */ false);
+    store(key, value, /* withFallback= */ false, PRESENCE);
   }
 
   @Override
   public void putWithFallback(K key, V value) {
-    store(key, value, /* withFallback= */ true);
+    store(key, value, /* withFallback= */ true, PRESENCE);
   }
 
-  private void store(K key, V value, boolean withFallback) {
+  @Override
+  public void putLoaded(K key, V value) {
+    store(key, value, /* withFallback= */ true, Need.PRESENCE_FOR_LOADED);
+  }
+
+  private void store(K key, V value, boolean withFallback, Need need) {
     check(key, value);
     long start = statistics.putTimer.start();
     try (Slot<K, V> slot = parts.store().slot(key)) {
       if (withFallback) {
         slot.allowFallback();
       }
-      path.put(slot, value);
+      path.put(slot, value, need);
+    } catch (RemoteStoreException e) {
+      // A put that only caches what has been read must not fail that read.
+      if (!(parts.store() instanceof RemoteStore<K, V> remote)
+          || (need != Need.PRESENCE_FOR_LOADED && !parts.rules().isCachingALoad())) {
+        throw e;
+      }
+      remote.noteFailure(e);
     }
     statistics.putTimer.stop(start, 1);
   }
@@ -188,7 +215,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   @Override
   public @Nullable V getAndPut(K key, V value) {
     check(key, value);
-    return exchange(key, statistics.putTimer, change -> change.put(value));
+    return exchange(key, Need.PREVIOUS_VALUE, statistics.putTimer, change -> change.put(value));
   }
 
   @Override
@@ -227,6 +254,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
     check(key, value);
     return exchange(
         key,
+        COUNTED_VALUE,
         statistics.putTimer,
         change -> {
           if (change.exists()) {
@@ -255,7 +283,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   @Override
   public @Nullable V getAndRemove(K key) {
     check(key);
-    return exchange(key, statistics.removeTimer, Change::remove);
+    return exchange(key, Need.PREVIOUS_VALUE, statistics.removeTimer, Change::remove);
   }
 
   @Override
@@ -291,13 +319,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   public <T> @Nullable T invoke(K key, EntryProcessor<K, V, T> processor, Object... arguments) {
     check(key);
     requireNonNull(processor, "entryProcessor");
-    try (Slot<K, V> slot = parts.store().slot(key)) {
-      return path.<@Nullable T>apply(
-          slot,
-          COUNTED_VALUE,
-          change ->
-              new ProcessorEntry<>(change, parts.types(), readThrough).run(processor, arguments));
-    }
+    return processors.invoke(key, processor, arguments);
   }
 
   @Override
@@ -305,25 +327,7 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
       Set<? extends K> keys, EntryProcessor<K, V, T> processor, Object... arguments) {
     checkAll(keys);
     requireNonNull(processor, "entryProcessor");
-    var results = new HashMap<K, EntryProcessorResult<T>>();
-    for (K key : keys) {
-      try {
-        T result = invoke(key, processor, arguments);
-        if (result != null) {
-          results.put(key, () -> result);
-        }
-      } catch (RuntimeException e) {
-        checkOpen();
-        var failure =
-            e instanceof EntryProcessorException own ? own : new EntryProcessorException(e);
-        results.put(
-            key,
-            () -> {
-              throw failure;
-            });
-      }
-    }
-    return results;
+    return processors.invokeAll(keys, processor, arguments, this::checkOpen);
   }
 
   protected final void checkOpen() {
@@ -337,10 +341,11 @@ public abstract class CacheOperations<K, V> implements HostedCache<K, V> {
   }
 
   /** Makes the decision, and returns the value that was there before. */
-  private @Nullable V exchange(K key, Statistics.Timer timer, Consumer<Change<K, V>> decision) {
+  private @Nullable V exchange(
+      K key, Need need, Statistics.Timer timer, Consumer<Change<K, V>> decision) {
     return this.<@Nullable V>timed(
         key,
-        COUNTED_VALUE,
+        need,
         timer,
         change -> {
           decision.accept(change);

@@ -3,7 +3,9 @@ package io.cistern.internal.jcache.ops;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.store.RemoteSlot;
+import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Read;
 import io.cistern.internal.lock.KeyLock;
@@ -18,9 +20,13 @@ public final class Change<K, V> {
   /** What a decision must know, and whether finding out counts as a hit or a miss. */
   public enum Need {
     PRESENCE(Read.PRESENCE, false),
+    /** As {@link #PRESENCE}, to put a value that has just been read from its source. */
+    PRESENCE_FOR_LOADED(Read.PRESENCE, false),
     VALUE(Read.PEEK, false),
     COUNTED_PRESENCE(Read.PRESENCE, true),
-    COUNTED_VALUE(Read.USE, true);
+    COUNTED_VALUE(Read.USE, true),
+    /** As {@link #COUNTED_VALUE}, but only to return the value, and not to decide by it. */
+    PREVIOUS_VALUE(Read.USE, true);
 
     final Read read;
     final boolean counted;
@@ -126,6 +132,17 @@ public final class Change<K, V> {
   /** Returns whether another process changed the entry first, so that this must start again. */
   boolean lostRace() {
     return remote != null && remote.lostRace();
+  }
+
+  /**
+   * Returns whether the change may go on although its remote store has failed. One that depends on
+   * what the key holds never may, and one that only caches a load has nothing to go on with.
+   */
+  boolean bypasses(RemoteStoreException failure, RegionRules rules) {
+    return remote != null
+        && (need == Need.PRESENCE || need == Need.PREVIOUS_VALUE)
+        && !rules.isCachingALoad()
+        && remote.bypass(failure);
   }
 
   /** Gives up what the change has claimed in a remote store. */

@@ -4,6 +4,7 @@ import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
 import io.cistern.internal.jcache.parts.Expiry;
+import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Found;
@@ -15,6 +16,8 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +54,22 @@ final class ReadPath<K, V> implements Store.Getter<K, V> {
   @Nullable V get(K key) {
     long started = statistics.getTimer.start();
     return hitsArePlain ? store.get(key, this, started) : store.getThroughSlot(key, this, started);
+  }
+
+  /** Returns the value of a remote store's plain hit that needs no round trip, or else null. */
+  @Nullable V getLocalCopy(K key) {
+    return hitsArePlain ? remoteStore().getLocalCopy(key, this, statistics.getTimer.start()) : null;
+  }
+
+  CompletableFuture<@Nullable V> getAsync(K key, Executor executor) {
+    long started = statistics.getTimer.start();
+    RemoteSlot<K, V> slot = remoteStore().detachedSlot(key);
+    return slot.fetchAhead()
+        .<@Nullable V>thenApplyAsync(fetched -> resume(slot, slot.readForGet(), started), executor);
+  }
+
+  private RemoteStore<K, V> remoteStore() {
+    return (RemoteStore<K, V>) store;
   }
 
   @Override

@@ -8,7 +8,6 @@ import io.cistern.internal.jcache.management.Statistics;
 import io.cistern.internal.jcache.ops.Change.Intent;
 import io.cistern.internal.jcache.ops.Change.Need;
 import io.cistern.internal.jcache.parts.CacheParts;
-import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Slot;
 import io.cistern.internal.jcache.store.Slot.Found;
@@ -16,7 +15,6 @@ import io.cistern.internal.jcache.store.Slot.Read;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
 import io.cistern.internal.lock.KeyLock;
 import io.cistern.internal.support.Warnings;
-import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
 import javax.cache.CacheException;
@@ -35,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  * change that one of them overtakes is ordered before it: its value does not stay.
  */
 public final class WritePath<K, V> {
+  final ChangeReader<K, V> reader;
   private final CacheParts<K, V> parts;
   private final EventDispatcher<K, V> listeners;
   private final ChangeEvents<K, V> events;
@@ -51,6 +50,7 @@ public final class WritePath<K, V> {
       @Nullable WriteThrough<K, V> writer,
       @Nullable WriteBehind<K, V> writeBehind) {
     this.parts = parts;
+    this.reader = new ChangeReader<>(parts);
     this.listeners = parts.listeners();
     this.events = new ChangeEvents<>(listeners);
     this.statistics = parts.statistics();
@@ -74,7 +74,7 @@ public final class WritePath<K, V> {
   }
 
   /** Puts, and takes no lock if nobody needs to know what was there or to run in between. */
-  void put(Slot<K, V> slot, V value) {
+  void put(Slot<K, V> slot, V value, Need need) {
     stage(slot, value);
     if (writer == null
         && writeBehind == null
@@ -82,7 +82,7 @@ public final class WritePath<K, V> {
         && parts.expiry().tryStore(slot, value, isLocked)) {
       statistics.countPut();
     } else {
-      apply(slot, Need.PRESENCE, change -> change.put(value));
+      apply(slot, need, change -> change.put(value));
     }
   }
 
@@ -93,7 +93,7 @@ public final class WritePath<K, V> {
       var change = new Change<>(slot, need);
       try {
         attach(change, lock);
-        read(change);
+        reader.read(change);
       } finally {
         unlock(change);
       }
@@ -137,7 +137,7 @@ public final class WritePath<K, V> {
   <R extends @Nullable Object> R applyLocked(
       Change<K, V> change, Function<Change<K, V>, R> decision) {
     while (true) {
-      read(change);
+      reader.read(change);
       R result;
       try {
         result = decision.apply(change);
@@ -154,69 +154,6 @@ public final class WritePath<K, V> {
       if (commit(change)) {
         return result;
       }
-    }
-  }
-
-  /** Reads the key's entry into the change, and removes one that is expired or undecodable. */
-  void read(Change<K, V> change) {
-    Read asked = change.need.read;
-    Slot<K, V> slot = change.slot;
-    boolean wantsOldValue = listeners.needOldValues();
-    Read how = asked == Read.PRESENCE && wantsOldValue ? Read.PEEK : asked;
-    change.clearMark = parts.clears().mark();
-    Found found = find(change, how);
-
-    change.live = found == Found.LIVE;
-    change.found = null;
-    change.foundForListeners = null;
-    change.decide(Intent.NOTHING, null);
-    if (found == Found.EXPIRED) {
-      expire(slot);
-    } else if (change.live && how != Read.PRESENCE) {
-      V value = slot.value();
-      if (value == null) {
-        slot.discard();
-
-        change.live = false;
-      } else if (asked == Read.PRESENCE) {
-        change.foundForListeners = value;
-      } else {
-        change.found = value;
-        change.foundForListeners = wantsOldValue ? slot.copyOf(value) : null;
-      }
-    }
-  }
-
-  /** Lets a remote store start on what {@link #read} will ask of it for each of a batch. */
-  void readAhead(List<Change<K, V>> changes) {
-    if (parts.store() instanceof RemoteStore<K, V> remote && !changes.isEmpty()) {
-      Read how = listeners.needOldValues() ? Read.PEEK : changes.get(0).need.read;
-      remote.readAhead(changes.stream().map(change -> change.slot).toList(), how);
-    }
-  }
-
-  /** A load is a read, and can do without a remote store. A change cannot. */
-  private Found find(Change<K, V> change, Read how) {
-    try {
-      return change.slot.read(how);
-    } catch (RemoteStoreException e) {
-      if (change.need != Need.VALUE) {
-        throw e;
-      }
-      return Found.NOTHING;
-    }
-  }
-
-  private void expire(Slot<K, V> slot) {
-    V value = null;
-    if (listeners.listenTo(EventKind.EXPIRED)) {
-      if (slot.read(Read.PEEK) != Found.EXPIRED) {
-        return;
-      }
-      value = slot.value();
-    }
-    if (slot.expire() && value != null) {
-      listeners.dispatchQuietly(EventKind.EXPIRED, slot.copyOfKey(), value, slot.weight());
     }
   }
 
@@ -283,7 +220,7 @@ public final class WritePath<K, V> {
         refuse(change, e);
         return true;
       } catch (RemoteStoreException e) {
-        if (change.intent != Intent.LOAD) {
+        if (change.intent != Intent.LOAD && !change.bypasses(e, rules)) {
           throw e; // The store itself sees to it that a written value's predecessor goes.
         }
         countLookup(change);
@@ -322,7 +259,14 @@ public final class WritePath<K, V> {
   }
 
   private boolean remove(Change<K, V> change) {
-    change.slot.remove();
+    try {
+      change.slot.remove();
+    } catch (RemoteStoreException e) {
+      if (!change.bypasses(e, rules)) {
+        throw e;
+      }
+      return true;
+    }
     return !change.lostRace();
   }
 
@@ -340,16 +284,18 @@ public final class WritePath<K, V> {
   }
 
   /**
-   * Handles a value that did not fit. A cache that evicts drops the key. A put into one that cannot
-   * evict throws, and so does the put of a soft lock. A load never throws.
+   * Handles a value that did not fit, or cannot be shared. A cache that evicts drops the key. A put
+   * into one that cannot evict throws, and so does the put of a soft lock. A load never throws.
    */
   private void refuse(Change<K, V> change, PoolFullException full) {
-    boolean softLock = rules.isSoftLock(change.value);
+    // A key that cannot be shared has no row for a lock to guard.
+    boolean softLock = rules.isSoftLock(change.value) && change.slot.isUsable();
     boolean fails = (softLock || !parts.store().evicts()) && change.intent == Intent.PUT;
     if (!fails) {
       countAndEnqueue(change);
       statistics.countDrop();
-      drops.warn("dropped an entry that did not fit. " + full.getMessage(), null);
+      String why = change.remote == null ? "did not fit" : "cannot be shared";
+      drops.warn("dropped an entry that " + why + ". " + full.getMessage(), null);
     }
     if (change.live && (!fails || change.written) && remove(change)) {
       events.dispatchRemoval(change);
@@ -391,7 +337,7 @@ public final class WritePath<K, V> {
       if (change.stored
           && change.lifetime == 0
           && change.slot.read(Read.PRESENCE) == Found.EXPIRED) {
-        expire(change.slot);
+        reader.expire(change.slot);
       }
     }
   }

@@ -1,5 +1,7 @@
 package io.cistern.internal.jcache.store;
 
+import java.util.concurrent.CompletableFuture;
+
 /**
  * A key's place in a {@link RemoteStore}. The key's lock does not shut other processes out, so
  * {@link #store} and {@link #remove} take effect only if the entry is still the one that was read.
@@ -16,6 +18,18 @@ public interface RemoteSlot<K, V> extends Slot<K, V> {
 
   /** Returns whether the last store or removal did nothing, because the entry had changed. */
   boolean lostRace();
+
+  /**
+   * Returns whether the change may go on without the store, which has just failed. If so, the key's
+   * entry is deleted once the change has ended and the store answers again.
+   */
+  boolean bypass(RemoteStoreException failure);
+
+  /**
+   * Starts on the {@link #readForGet} that is to follow. The result completes once that need not
+   * wait for the store, in a thread that must not block. It never fails.
+   */
+  CompletableFuture<?> fetchAhead();
 
   /** Sends the {@link #store} that is to follow, and does not wait for it. */
   void storeAhead(long deadline);

@@ -10,8 +10,12 @@ import org.jspecify.annotations.Nullable;
 public interface SharedTier extends AutoCloseable {
   /** The service that the artifact {@code cistern-redis} provides. */
   interface Provider {
-    /** Checks the settings, and takes no resources until the first store is opened. */
-    SharedTier create(Settings settings, ClassLoader loader);
+    /**
+     * Checks the settings, and takes no resources until the first store is opened.
+     *
+     * @param unit keeps the manager's entries apart from those of others in its namespace
+     */
+    SharedTier create(Settings settings, ClassLoader loader, @Nullable String unit);
   }
 
   /**

@@ -181,7 +181,7 @@ public final class PoolStore<K, V> implements Store<K, V> {
         : deadline >= Deadlines.NOT_YET ? never : deadline;
   }
 
-  static long fromEngine(long deadline) {
+  public static long fromEngine(long deadline) {
     return deadline >= Deadlines.NOT_YET ? NEVER : deadline;
   }
 
