@@ -97,7 +97,7 @@ final class DistributedLocks {
     }
     int taken = 0;
     for (int i = 0; i < locks.size(); i++) {
-      if (!client.await(replies.get(i))) {
+      if (!client.replies.await(replies.get(i))) {
         held.remove(locks.get(i));
       } else if (taken == i) {
         taken++;
@@ -112,7 +112,8 @@ final class DistributedLocks {
     if (System.nanoTime() - start > TimeUnit.SECONDS.toNanos(MAX_WAIT_SECONDS)) {
       throw new RemoteStoreException(
           "Other nodes have kept a key for %d s. Look there for a slow writer, loader or processor."
-              .formatted(MAX_WAIT_SECONDS));
+              .formatted(MAX_WAIT_SECONDS),
+          /* outage= */ false);
     }
   }
 
@@ -127,7 +128,7 @@ final class DistributedLocks {
     for (RedisLock lock : held) {
       if (now - lock.renewedAt > RENEWAL_NANOS) {
         lock.renewedAt = now;
-        var unused = client.send(lock.setTtl(TTL_MILLIS));
+        client.sendIfUp(lock.setTtl(TTL_MILLIS));
       }
     }
   }

@@ -10,13 +10,10 @@ import io.cistern.redis.internal.EntryFormat;
 import io.cistern.redis.internal.EntryFormat.EncodedValue;
 import io.cistern.redis.internal.LuaScript;
 import io.cistern.redis.internal.ReconnectingClient;
-import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,15 +36,6 @@ final class KeyCommands {
 
   private record PendingRead(
       CompletableFuture<List<Object>> answer, boolean withValue, long sentAt, long generation) {}
-
-  /** A delete that equals any other of its key, so a long outage queues only one retry for it. */
-  private record Unlink(ByteBuffer name) implements ReconnectingClient.Command<Long> {
-    @Override
-    @SuppressWarnings("ByteBufferBackingArray") // It wraps the whole array.
-    public CompletionStage<Long> on(RedisClusterAsyncCommands<byte[], byte[]> redis) {
-      return redis.unlink(name.array());
-    }
-  }
 
   /** Redis refuses a TTL that overflows its clock. */
   private static final long MAX_TTL = Duration.ofDays(1000 * 365).toMillis();
@@ -73,7 +61,7 @@ final class KeyCommands {
     this.client = store.client;
     this.key = key;
     this.hash = hash;
-    this.name = Namespace.join(store.prefix, key);
+    this.name = Namespace.nameOf(store.prefix, key);
   }
 
   /** Takes the locks that are not held yet. A failure is thrown by the next read. */
@@ -102,6 +90,15 @@ final class KeyCommands {
             send(redis -> LuaScript.READ.run(redis, name, last)), withValue, sentAt, generation);
   }
 
+  /** Sends a read, and returns what completes when it has been answered, failed or timed out. */
+  CompletableFuture<?> sendReadWithTimeout() {
+    sendRead(true);
+    PendingRead sent = requireNonNull(pendingRead);
+    CompletableFuture<List<Object>> answer = client.replies.withTimeout(sent.answer());
+    pendingRead = new PendingRead(answer, true, sent.sentAt(), sent.generation());
+    return answer.handle((reply, failed) -> true);
+  }
+
   /** Drops a read that was sent ahead, for a caller that needs a later one. */
   void forgetRead() {
     pendingRead = null;
@@ -115,14 +112,19 @@ final class KeyCommands {
   Reply read(boolean withValue, boolean compared) {
     if (pendingRead != null && (pendingRead.withValue() || !withValue)) {
       Reply ahead = awaitRead();
-      if (compared
-          || (store.nearCache.isCurrent(hash, ahead.generation())
-              && ahead.deadline() > store.now())) {
+      if (compared || (isCurrent(ahead) && ahead.deadline() > store.now())) {
         return ahead;
       }
     }
     sendRead(withValue);
     return awaitRead();
+  }
+
+  /** Where Redis announces no changes, only this node's own are known. */
+  private boolean isCurrent(Reply reply) {
+    return client.isTracking()
+        ? store.nearCache.isCurrent(hash, reply.generation())
+        : store.nearCache.generation(hash) == reply.generation();
   }
 
   private Reply awaitRead() {
@@ -190,10 +192,17 @@ final class KeyCommands {
     } catch (RemoteStoreException e) {
       if (store.rules.holdsTimestamps() || (exclusive && wasRead)) {
         // The system of record has changed, so the old value must be deleted, now or later.
-        client.sendUntilAnswered(new Unlink(ByteBuffer.wrap(name)));
+        deleteLater();
       }
       throw e;
     }
+  }
+
+  /** Has the entry deleted as soon as Redis answers, and before this node next uses it. */
+  void deleteLater() {
+    PendingDeletes pending = store.tier.pendingDeletes;
+    pending.add(store.prefix, name);
+    dropCopy();
   }
 
   /** Deletes the entry that was read, and returns whether it was still there. */
@@ -267,7 +276,7 @@ final class KeyCommands {
   private <T> CompletableFuture<T> send(ReconnectingClient.Command<T> command) {
     try {
       if (failure == null) {
-        return client.send(command);
+        return client.send(store.tier.pendingDeletes.guard(store.prefix, name, command));
       }
     } catch (RemoteStoreException e) {
       failure = e;
@@ -278,7 +287,7 @@ final class KeyCommands {
   private <T> T await(CompletableFuture<T> reply) {
     try {
       if (failure == null) {
-        return client.await(reply);
+        return client.replies.await(reply);
       }
     } catch (RemoteStoreException e) {
       failure = e;

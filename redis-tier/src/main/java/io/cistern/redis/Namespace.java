@@ -4,25 +4,27 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.util.Arrays;
 import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The names of one application's keys in Redis.
  *
  * <pre>
- *   entry = "cistern:" namespace ":" cache ":" key
+ *   entry = "cistern:" namespace ":" [unit "/"] cache ":" key
  *   lock  = "claim:" entry
  * </pre>
  *
- * <p>The two names are escaped, so they hold no colon and no character that is special to a pattern
- * or a cluster. No cache's prefix is therefore the start of another's. The key is any bytes.
+ * <p>The names are escaped, so they hold no colon, no slash and no character that is special to a
+ * pattern or a cluster. No cache's prefix is therefore the start of another's. The key is any
+ * bytes.
  */
 final class Namespace {
   private static final byte[] LOCK_PREFIX = "claim:".getBytes(ISO_8859_1);
 
   private final String prefix;
 
-  Namespace(String name) {
-    prefix = "cistern:" + escape(name) + ":";
+  Namespace(String name, @Nullable String unit) {
+    prefix = "cistern:" + escape(name) + ":" + (unit == null ? "" : escape(unit) + "/");
   }
 
   /** Returns what every entry's name starts with. */
@@ -30,8 +32,12 @@ final class Namespace {
     return prefix;
   }
 
-  byte[] prefixOf(String cache) {
-    return (prefix + escape(cache) + ":").getBytes(ISO_8859_1);
+  String prefixOf(String cache) {
+    return prefix + escape(cache) + ":";
+  }
+
+  static byte[] nameOf(String prefix, byte[] key) {
+    return join(prefix.getBytes(ISO_8859_1), key);
   }
 
   static byte[] lockNameOf(byte[] entry) {
@@ -67,7 +73,7 @@ final class Namespace {
     return escaped.toString();
   }
 
-  static byte[] join(byte[] first, byte[] second) {
+  private static byte[] join(byte[] first, byte[] second) {
     byte[] both = Arrays.copyOf(first, first.length + second.length);
     System.arraycopy(second, 0, both, first.length, second.length);
     return both;

@@ -12,11 +12,13 @@ import io.cistern.internal.engine.hot.HotCopy;
 import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.Store;
+import io.cistern.internal.jcache.store.pool.PoolStore;
 import io.cistern.redis.KeyCommands.Reply;
 import io.cistern.redis.internal.EntryFormat;
 import io.cistern.redis.internal.EntryFormat.EncodedValue;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.IntPredicate;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +40,9 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private boolean changing;
   private boolean lostRace;
 
+  /** Whether the change has gone on without Redis. */
+  private boolean bypassed;
+
   // The last read.
   private byte @Nullable [] fetched;
   private int fetchedLength;
@@ -50,6 +55,9 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private boolean mayBecomeHot;
 
   private @Nullable EncodedValue staged;
+
+  /** The value that was staged last, whether or not it could be encoded. */
+  private @Nullable V stagedValue;
 
   /** Set instead of {@link #staged} for a value that cannot be shared. Its put is dropped. */
   private @Nullable PoolFullException refusal;
@@ -118,7 +126,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     HotCopy copy = store.findHot(key);
     hotValue = copy == null ? null : store.hot.use(copy, 0);
     if (copy != null && hotValue != null) {
-      deadline = deadlineOf(copy.deadline());
+      deadline = PoolStore.fromEngine(copy.deadline());
       return Found.LIVE;
     }
     mayBecomeHot =
@@ -152,12 +160,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     fetched = copy;
     fetchedLength = read.valueLength();
     fetchedRaw = read.isRaw();
-    deadline = deadlineOf(read.deadline());
+    deadline = PoolStore.fromEngine(read.deadline());
     return copy != null && !read.isExpired();
-  }
-
-  private static long deadlineOf(long inPool) {
-    return inPool >= Deadlines.NOT_YET ? Store.NEVER : inPool;
   }
 
   private Found readRemote(Read how) {
@@ -175,11 +179,11 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
       if (fetchPage != null) {
         throw e;
       }
-      store.noteFailedRead(e);
+      store.noteFailure(e);
       return Found.NOTHING;
     }
     Found found = take(reply, how);
-    if (how == Read.USE && fetched != null) {
+    if (how == Read.USE && fetched != null && store.client.isTracking()) {
       long until = deadline == Store.NEVER ? Deadlines.NEVER : deadline;
       // The near cache drops the names of classes, which are often most of a payload.
       byte[] copy = fetchedRaw ? fetched : store.tier.codecs.abridge(fetched);
@@ -238,28 +242,29 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     try {
       commands.touch(wanted, deadline != Store.NEVER);
     } catch (RemoteStoreException e) {
-      store.noteFailedRead(e);
+      store.noteFailure(e);
     }
   }
 
   @Override
   @SuppressWarnings("ReferenceEquality")
   public void stage(V value) {
-    if (keyError != null) {
-      throw keyError;
-    } else if (staged == null || staged.value() != value) {
-      staged = null;
-      refusal = null;
-      store.rules.checkShared(value, store.tier::sharesTimestamps);
-      try {
-        staged = store.encode(value);
-      } catch (CacheException e) {
-        if (!(e.getCause() instanceof CodecException cause && cause.isLocalOnly())) {
-          throw e;
-        }
-        refusal = new PoolFullException(requireNonNull(cause.getMessage()));
-      }
+    if (value == stagedValue) {
+      return;
     }
+    stagedValue = null;
+    staged = null;
+    refusal = null;
+    store.rules.checkShared(value, store.tier::sharesTimestamps);
+    try {
+      if (keyError != null) {
+        throw keyError;
+      }
+      staged = store.encode(value);
+    } catch (CacheException e) {
+      refusal = store.refusalFor(value, e, isUsable());
+    }
+    stagedValue = value;
   }
 
   @Override
@@ -294,6 +299,17 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   }
 
   @Override
+  public boolean bypass(RemoteStoreException failure) {
+    bypassed = store.mayBypass(failure);
+    return bypassed;
+  }
+
+  @Override
+  public CompletableFuture<?> fetchAhead() {
+    return needsRedis() ? commands.sendReadWithTimeout() : CompletableFuture.completedFuture(true);
+  }
+
+  @Override
   public boolean lostRace() {
     return lostRace;
   }
@@ -303,8 +319,12 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
     if (store.spec.exclusive() || refusal != null) {
       return false;
     }
-    commands.sendStore(null, requireNonNull(staged), ifNew, ifLive);
-    return commands.finishWrite();
+    try {
+      commands.sendStore(null, requireNonNull(staged), ifNew, ifLive);
+      return commands.finishWrite();
+    } catch (RemoteStoreException e) {
+      return false; // The full path meets the same failure at once, and knows what to do about it.
+    }
   }
 
   /** Redis expires entries by itself, so a read never finds one. */
@@ -321,7 +341,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
         store.countUndecodable(undecodable);
       }
     } catch (RemoteStoreException e) {
-      store.noteFailedRead(e);
+      store.noteFailure(e);
     }
   }
 
@@ -334,6 +354,12 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   @Override
   public void endChange() {
     changing = false;
+    if (bypassed) {
+      // Only now has the writer run. A delete before that could be followed by a load of the old
+      // row.
+      bypassed = false;
+      commands.deleteLater();
+    }
     commands.end();
   }
 

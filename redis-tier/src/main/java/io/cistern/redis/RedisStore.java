@@ -1,5 +1,6 @@
 package io.cistern.redis;
 
+import io.cistern.PoolFullException;
 import io.cistern.Stats;
 import io.cistern.internal.codec.Codec;
 import io.cistern.internal.codec.CodecException;
@@ -11,6 +12,8 @@ import io.cistern.internal.engine.hot.HotCopy;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
 import io.cistern.internal.hibernate.RegionRules;
 import io.cistern.internal.jcache.store.EvictionCandidate;
+import io.cistern.internal.jcache.store.RemoteLink;
+import io.cistern.internal.jcache.store.RemoteSlot;
 import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.jcache.store.SharedTier.Spec;
@@ -49,7 +52,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   final Spec<K, V> spec;
   final ReconnectingClient client;
   final DistributedLocks locks;
-  final byte[] prefix;
+  final String prefix;
 
   final NearCache nearCache;
   final HotValues<K, V> hot;
@@ -64,7 +67,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   private final Class<?> valueType;
   private final LongAdder undecodable = new LongAdder();
   private final Warnings drops;
-  private final Warnings failedReads;
+  private final Warnings failures;
 
   RedisStore(RedisTier tier, Spec<K, V> spec, Engine engine) {
     this.tier = tier;
@@ -80,7 +83,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     values = tier.codecs.values(spec.valueSerializer());
     rules = RegionRules.of(spec.name());
     drops = new Warnings(spec.name());
-    failedReads = new Warnings(spec.name());
+    failures = new Warnings(spec.name());
     nearCache = new NearCache(engine.newKeyspace(spec.name(), spec.quota()));
     hot = new HotValues<>(nearCache.keyspace, keys, spec.hotRules());
   }
@@ -90,9 +93,20 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     if (rules.holdsTimestamps()) {
       return getThroughSlot(key, getter, started);
     }
+    return get(key, getter, started, /* mayAskRedis= */ true);
+  }
+
+  @Override
+  public @Nullable V getLocalCopy(K key, Getter<K, V> getter, long started) {
+    return rules.holdsTimestamps() ? null : get(key, getter, started, /* mayAskRedis= */ false);
+  }
+
+  private @Nullable V get(K key, Getter<K, V> getter, long started, boolean mayAskRedis) {
     HotCopy copy = findHot(key);
     V value = copy != null && keepsDeadline(copy.deadline(), getter) ? hot.use(copy, 0) : null;
-    return value == null ? getFromPool(key, getter, started) : getter.hit(value, started);
+    return value == null
+        ? getFromPool(key, getter, started, mayAskRedis)
+        : getter.hit(value, started);
   }
 
   /** Returns the key's hot copy, if its entry in the near cache may be served. */
@@ -101,7 +115,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     return copy != null && nearCache.isTrusted(copy.hash()) ? copy : null;
   }
 
-  private @Nullable V getFromPool(K key, Getter<K, V> getter, long started) {
+  private @Nullable V getFromPool(K key, Getter<K, V> getter, long started, boolean mayAskRedis) {
     Scratch scratch = Scratch.borrow();
     try {
       CacheException keyError = scratch.encodeKey(spec.name(), nearCache.keyspace, keys, key);
@@ -117,6 +131,9 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
         } catch (CodecException e) {
           // The general route meets the same failure, and drops the entry.
         }
+      }
+      if (!mayAskRedis) {
+        return null;
       }
       var slot = new RedisSlot<>(this, key, scratch.probe, keyError);
       return getter.resume(slot, slot.continueRead(copy, probe), started);
@@ -141,7 +158,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   }
 
   @Override
-  public Slot<K, V> detachedSlot(K key) {
+  public RemoteSlot<K, V> detachedSlot(K key) {
     Scratch scratch = Scratch.borrow();
     try {
       CacheException keyError = scratch.encodeKey(spec.name(), nearCache.keyspace, keys, key);
@@ -169,12 +186,12 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
           }
         };
     for (byte[] name : names) {
-      byte[] key = Arrays.copyOfRange(name, prefix.length, name.length);
+      byte[] key = Arrays.copyOfRange(name, prefix.length(), name.length);
       try {
         slots.add(new RedisSlot<>(this, decodeKey(key), key, null, fetchPage));
       } catch (CodecException e) {
         // This node cannot decode the key, yet removeAll must not leave it to the nodes that can.
-        client.await(client.send(redis -> redis.unlink(name)));
+        client.replies.await(client.send(redis -> redis.unlink(name)));
         countUndecodable(e);
       }
     }
@@ -210,9 +227,37 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   public void clear() {
     try {
       new KeyScan(client, prefix).deleteAll();
+    } catch (RemoteStoreException e) {
+      if (!bypassClear(e)) {
+        throw e;
+      }
     } finally {
       nearCache.invalidateAll();
     }
+  }
+
+  @Override
+  public boolean bypassClear(RemoteStoreException failure) {
+    if (!mayBypass(failure)) {
+      return false;
+    }
+    tier.pendingDeletes.addAll(prefix);
+    nearCache.invalidateAll();
+    return true;
+  }
+
+  /** A timestamp never bypasses, or other nodes would serve results that predate the change. */
+  boolean mayBypass(RemoteStoreException failure) {
+    boolean may = tier.bypasses && failure.isOutage() && !rules.holdsTimestamps();
+    if (may) {
+      noteFailure(failure);
+    }
+    return may;
+  }
+
+  @Override
+  public RemoteLink link() {
+    return tier;
   }
 
   @Override
@@ -252,6 +297,22 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
     return staged;
   }
 
+  /**
+   * Returns why an entry that cannot be shared is dropped, or throws if its put must fail.
+   * Hibernate's callers never chose to put it, and would lose a read or fail after a commit. Only a
+   * soft lock on a key that may have a row is too important to drop.
+   */
+  PoolFullException refusalFor(V value, CacheException failure, boolean keyIsUsable) {
+    CodecException cause = failure.getCause() instanceof CodecException codec ? codec : null;
+    boolean dropped =
+        (cause != null && cause.isLocalOnly())
+            || (!(keyIsUsable && rules.isSoftLock(value)) && rules.isCaller());
+    if (!dropped) {
+      throw failure;
+    }
+    return new PoolFullException(String.valueOf((cause == null ? failure : cause).getMessage()));
+  }
+
   @SuppressWarnings("unchecked") // Checked, as far as erasure allows.
   K decodeKey(byte[] bytes) {
     return (K) checked(keys.decode(bytes, 0, bytes.length), keyType);
@@ -282,9 +343,10 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   }
 
   /** Warns only while the client is up. The client logs an outage itself, once for all caches. */
-  void noteFailedRead(RemoteStoreException failure) {
+  @Override
+  public void noteFailure(RemoteStoreException failure) {
     if (client.isUp()) {
-      failedReads.warn("went on without Redis. " + failure.getMessage(), null);
+      failures.warn("went on without Redis. " + failure.getMessage(), null);
     }
   }
 }

@@ -45,7 +45,7 @@ final class TimestampSlot<K, V> extends RedisSlot<K, V> {
       commands.sendStore(EntryFormat.ABSENT, store.encode(timestamp), Store.NEVER, Store.NEVER);
       commands.awaitWrite();
     } catch (RemoteStoreException e) {
-      store.noteFailedRead(e); // The next get finds it missing too.
+      store.noteFailure(e); // The next get finds it missing too.
     }
   }
 

@@ -3,74 +3,40 @@ package io.cistern.redis;
 import static io.cistern.redis.Waiting.eventually;
 import static io.cistern.redis.Waiting.together;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.cistern.jcache.CisternCache;
-import io.cistern.redis.internal.ClusterTopology;
-import io.lettuce.core.codec.StringCodec;
-import io.lettuce.core.output.StatusOutput;
-import io.lettuce.core.protocol.CommandArgs;
-import io.lettuce.core.protocol.CommandType;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import javax.cache.Cache;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** A cluster of three masters, of which the nodes are told of one. */
+/** Clusters, of whose masters the nodes are told of one. */
 class ClusterTest {
-  private static final int SLOTS = 16384;
-
   @RegisterExtension final Site site = new Site();
 
-  private final List<RedisServer> masters = new ArrayList<>();
   private final Map<Integer, Long> entries =
       IntStream.range(0, 60).boxed().collect(Collectors.toMap(i -> i, i -> 1L));
+  private Cluster cluster;
+  private List<RedisServer> masters;
   private String seed;
 
-  @BeforeEach
-  void formCluster() {
-    for (int i = 0; i < 3; i++) {
-      join().admin().clusterAddSlots(IntStream.range(SLOTS * i / 3, SLOTS * (i + 1) / 3).toArray());
-    }
-    awaitAgreement();
-    seed = "cistern.redis.uri=" + masters.get(0).uri();
-  }
-
-  private RedisServer join() {
-    String bus = "" + RedisServer.freePort();
-    RedisServer server = site.newServer("--cluster-enabled", "yes", "--cluster-port", bus);
-    server.admin().clusterSetConfigEpoch(masters.size() + 1);
-    for (RedisServer known : masters) {
-      run(known, "MEET", RedisServer.HOST, "" + server.port, bus);
-    }
-    masters.add(server);
-    return server;
-  }
-
-  private static void run(RedisServer server, String... arguments) {
-    var args = new CommandArgs<>(StringCodec.UTF8);
-    List.of(arguments).forEach(args::add);
-    server.admin().dispatch(CommandType.CLUSTER, new StatusOutput<>(StringCodec.UTF8), args);
-  }
-
-  private void awaitAgreement() {
-    for (RedisServer master : masters) {
-      eventually(
-          () -> {
-            assertThat(master.admin().clusterInfo()).contains("cluster_state:ok");
-            assertThat(ClusterTopology.parse(master.admin().clusterNodes()).masters())
-                .hasSameSizeAs(masters);
-          });
-    }
+  private void form(int size, String... options) {
+    cluster = new Cluster(site, size, options);
+    masters = cluster.masters;
+    seed = cluster.setting();
   }
 
   @Test
   void everyMasterHoldsKeysAnnouncesChangesAndIsScanned() {
+    form(2);
     CisternCache<Integer, Long> one = site.cache(seed);
     CisternCache<Integer, Long> other = site.cache(seed);
 
@@ -99,6 +65,7 @@ class ClusterTest {
 
   @Test
   void aKeyThatMovesToANewMasterAndARestartOfThatMasterLeaveNoStaleCopy() {
+    form(2);
     CisternCache<Integer, Long> one = site.cache(seed);
     CisternCache<Integer, Long> other = site.cache(seed);
     one.put(1, 1L);
@@ -108,16 +75,13 @@ class ClusterTest {
     String name = from.keys("*").get(0);
     int slot = from.admin().clusterKeyslot(name).intValue();
 
-    RedisServer to = join();
-    awaitAgreement();
-    String id = to.admin().clusterMyId();
-    to.admin().clusterSetSlotImporting(slot, from.admin().clusterMyId());
-    from.admin().clusterSetSlotMigrating(slot, id);
-    from.admin().migrate(RedisServer.HOST, to.port, name, 0, 60_000);
+    RedisServer to = cluster.addMaster();
+    cluster.awaitAgreement();
+    cluster.beginMove(slot, from, to);
+    cluster.moveKeys(slot, from, to);
     eventually(() -> one.put(1, 2L));
     eventually(() -> assertThat(other.get(1)).isEqualTo(2));
-    to.admin().clusterSetSlotNode(slot, id);
-    masters.forEach(master -> master.admin().clusterSetSlotNode(slot, id));
+    cluster.endMove(slot, from, to);
     Site.awaitCopy(other, 1, 2L);
     eventually(() -> one.put(1, 3L));
     Site.awaitCopy(other, 1, 3L);
@@ -129,5 +93,99 @@ class ClusterTest {
     to.start();
     eventually(() -> one.put(1, 4L));
     Site.awaitCopy(other, 1, 4L);
+  }
+
+  @Test
+  void aReplicaTakesOverUnderLoadInAClusterOfHostNames() {
+    assumeTrue(site.redis().majorVersion() >= 7, "host names came with Redis 7");
+    form(
+        3,
+        "--cluster-announce-hostname",
+        "localhost",
+        "--cluster-preferred-endpoint-type",
+        "hostname",
+        "--cluster-node-timeout",
+        "1000");
+    RedisServer replica = cluster.addReplicaOf(masters.get(0));
+    var load = new Load(site, seed);
+    load.awaitWrites();
+    // A slot that moves makes Lettuce close the connections that it does not know by their names.
+    CisternCache<Integer, Long> bystander = site.cache(seed);
+    long connections = masters.get(0).connectionsReceived();
+    cluster.move(Cluster.usedSlots(masters.get(1)).get(0), masters.get(1), masters.get(2));
+
+    eventually(
+        () ->
+            assertThat(masters.get(0).connectionsReceived())
+                .isGreaterThanOrEqualTo(connections + 3));
+    load.awaitWrites();
+    assertThat(site.log).doesNotContain("cannot be reached");
+    assertThat(Site.linkOf(bystander).keepsCopies()).isTrue();
+
+    load.mayLoseWrites = true;
+    masters.get(0).close();
+    eventually(() -> assertThat(replica.admin().info("replication")).contains("role:master"));
+    load.awaitWrites();
+
+    // The first of these hosts is the one that has gone.
+    load.assertNoStaleCopy(site, seed + "," + RedisServer.HOST + ":" + replica.port);
+  }
+
+  @Test
+  void noScanMissesTheKeysThatMove() {
+    form(2);
+    CisternCache<Integer, Long> cache = site.cache(seed);
+    cache.putAll(entries);
+
+    iterateWhileKeysMoveToTheMasterThatIsDone(cache, /* openBefore= */ false);
+    iterateWhileKeysMoveToTheMasterThatIsDone(cache, /* openBefore= */ true);
+    emptyWhileSlotsMove(cache);
+  }
+
+  private void iterateWhileKeysMoveToTheMasterThatIsDone(
+      Cache<Integer, Long> cache, boolean openBefore) {
+    // Which master is scanned first is not known, so a slot goes each way.
+    List<Integer> slots = masters.stream().map(master -> Cluster.usedSlots(master).get(0)).toList();
+    Runnable begin =
+        () ->
+            IntStream.range(0, 2)
+                .forEach(i -> cluster.beginMove(slots.get(i), masters.get(i), masters.get(1 - i)));
+    if (openBefore) {
+      begin.run();
+    }
+    Iterator<Cache.Entry<Integer, Long>> scan = cache.iterator();
+    List<Integer> met = new ArrayList<>(List.of(scan.next().getKey()));
+    if (!openBefore) {
+      begin.run();
+    }
+    IntStream.range(0, 2)
+        .forEach(i -> cluster.moveKeys(slots.get(i), masters.get(i), masters.get(1 - i)));
+
+    scan.forEachRemaining(entry -> met.add(entry.getKey()));
+
+    assertThat(met).containsExactlyInAnyOrderElementsOf(entries.keySet());
+    IntStream.range(0, 2)
+        .forEach(i -> cluster.endMove(slots.get(i), masters.get(i), masters.get(1 - i)));
+  }
+
+  private void emptyWhileSlotsMove(Cache<Integer, Long> cache) {
+    for (int round = 0; round < 20; round++) {
+      RedisServer from = masters.get(round / 10);
+      RedisServer to = masters.get(1 - round / 10);
+      eventually(() -> cache.putAll(entries));
+      List<Integer> slots = Cluster.usedSlots(from).stream().limit(2).toList();
+      var moves = Waiting.inBackground(() -> slots.forEach(slot -> cluster.move(slot, from, to)));
+      Runnable empty = round % 2 == 0 ? cache::clear : cache::removeAll;
+      eventually(empty);
+      moves.join();
+      assertThat(cluster.entries()).as("round %d", round).isZero();
+    }
+  }
+
+  @Test
+  void severalHostsThatAreNoClusterAreRefused() {
+    String both = site.redis().uri() + "," + RedisServer.HOST + ":" + site.newServer().port;
+    assertThatThrownBy(() -> site.cache("cistern.redis.uri=" + both).put("k", 1))
+        .hasMessageContaining("nodes of one cluster");
   }
 }

@@ -1,37 +1,28 @@
 package io.cistern.redis;
 
+import static io.cistern.redis.Library.fromCache;
 import static io.cistern.redis.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import jakarta.persistence.ElementCollection;
-import jakarta.persistence.Embeddable;
-import jakarta.persistence.EmbeddedId;
-import jakarta.persistence.Entity;
-import jakarta.persistence.Id;
-import java.io.Serializable;
+import io.cistern.redis.Library.Book;
+import io.cistern.redis.Library.Stock;
 import java.time.DayOfWeek;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import javax.cache.CacheManager;
 import javax.cache.configuration.MutableConfiguration;
 import javax.cache.expiry.Duration;
 import javax.cache.expiry.ExpiryPolicy;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
-import org.hibernate.annotations.Cache;
-import org.hibernate.annotations.CacheConcurrencyStrategy;
-import org.hibernate.annotations.NaturalId;
-import org.hibernate.annotations.NaturalIdCache;
 import org.hibernate.cache.spi.access.SoftLock;
-import org.hibernate.cfg.Configuration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Two session factories over one database, as two machines have. */
 class HibernateTest {
@@ -39,59 +30,7 @@ class HibernateTest {
 
   @RegisterExtension final Site site = new Site();
 
-  private final String database = "jdbc:h2:mem:" + UUID.randomUUID();
-
-  @Entity(name = "Book")
-  @NaturalIdCache
-  @Cache(usage = CacheConcurrencyStrategy.NONSTRICT_READ_WRITE)
-  static class Book {
-    @Id long id = 1;
-    @NaturalId String isbn = "i";
-    String title = "old";
-    DayOfWeek published = DayOfWeek.MONDAY;
-
-    @ElementCollection
-    @Cache(usage = CacheConcurrencyStrategy.NONSTRICT_READ_WRITE)
-    Set<String> tags = new HashSet<>(Set.of("tag"));
-  }
-
-  @Embeddable
-  record Place(String town, DayOfWeek opens) implements Serializable {}
-
-  @Entity(name = "Stock")
-  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
-  static class Stock {
-    @EmbeddedId Place place = new Place("north", DayOfWeek.MONDAY);
-    int copies = 2;
-  }
-
-  private SessionFactory start(String... settings) {
-    var configuration =
-        new Configuration()
-            .addAnnotatedClass(Book.class)
-            .addAnnotatedClass(Stock.class)
-            .setProperty("hibernate.cache.region.factory_class", "jcache")
-            .setProperty("hibernate.cache.use_query_cache", "true")
-            .setProperty("hibernate.connection.url", database)
-            .setProperty("hibernate.hbm2ddl.auto", "update")
-            .setProperty("hibernate.generate_statistics", "true");
-    CacheManager manager =
-        site.node(
-            Stream.concat(
-                    Stream.of("cistern.redis.allowed-packages=none.at.all"), Stream.of(settings))
-                .toArray(String[]::new));
-    configuration.getProperties().put("hibernate.javax.cache.cache_manager", manager);
-    return site.own(configuration.buildSessionFactory());
-  }
-
-  private static <T> T fromCache(SessionFactory factory, Function<Session, T> read) {
-    long before = factory.getStatistics().getPrepareStatementCount();
-    T result = factory.fromSession(read);
-    assertThat(factory.getStatistics().getPrepareStatementCount())
-        .as("statements")
-        .isEqualTo(before);
-    return result;
-  }
+  private final Library library = new Library(site);
 
   private static String title(Session session) {
     return session
@@ -114,8 +53,8 @@ class HibernateTest {
 
   @Test
   void whatOneNodeLoadsAnotherFindsUntilItChanges() {
-    SessionFactory one = start();
-    SessionFactory other = start();
+    SessionFactory one = library.start();
+    SessionFactory other = library.start();
     one.inTransaction(session -> List.of(new Book(), new Stock()).forEach(session::persist));
     List<Function<Session, Object>> reads =
         List.of(
@@ -141,7 +80,7 @@ class HibernateTest {
 
   @Test
   void aSoftLockHasNoDeadlineEvenIfItOvertakesAReadOfTheRow() {
-    SessionFactory factory = start("cistern.defaults.tti=1h");
+    SessionFactory factory = library.start("cistern.defaults.tti=1h");
     factory.inTransaction(session -> session.persist(new Stock()));
     var duringTheRead = new AtomicReference<Runnable>(() -> {});
     ExpiryPolicy idleForAMinute =
@@ -176,14 +115,14 @@ class HibernateTest {
     factory.inSession(session -> session.find(Stock.class, new Stock().place));
 
     assertThat(region).singleElement().extracting("value").isInstanceOf(SoftLock.class);
-    assertThat(site.redis().keys("*HibernateTest*Stock*"))
+    assertThat(site.redis().keys("*Library*Stock*"))
         .map(site.redis().admin()::pttl)
         .containsExactly(-1L);
   }
 
   @Test
   void keysComeBackFromIterationAndFindTheirEntries() {
-    SessionFactory factory = start();
+    SessionFactory factory = library.start();
     cacheTitle(factory, factory);
     factory.inTransaction(session -> session.persist(new Stock()));
     CacheManager node = site.node();
@@ -197,8 +136,8 @@ class HibernateTest {
 
   @Test
   void aNativeQueryRunsButItsResultStaysOutOfRedis() {
-    SessionFactory one = start();
-    SessionFactory other = start();
+    SessionFactory one = library.start();
+    SessionFactory other = library.start();
     one.inTransaction(session -> session.persist(new Book()));
     Function<Session, Object> read =
         session ->
@@ -217,7 +156,7 @@ class HibernateTest {
 
   @Test
   void aTimestampThatRedisEvictsLetsNoStaleResultThrough() {
-    SessionFactory factory = start();
+    SessionFactory factory = library.start();
     cacheTitle(factory, factory);
     retitle(factory);
 
@@ -230,7 +169,7 @@ class HibernateTest {
 
   @Test
   void aServerThatComesBackWithOlderTimestampsLetsNoStaleResultThrough() {
-    SessionFactory factory = start();
+    SessionFactory factory = library.start();
     cacheTitle(factory, factory);
     site.redis().admin().save();
     retitle(factory);
@@ -246,9 +185,9 @@ class HibernateTest {
   @Test
   void whileANodeIsCutOffItsLocalResultsAreNotUsedAndItCommitsNothing() {
     Relay relay = site.newRelay();
-    SessionFactory one = start();
+    SessionFactory one = library.start();
     SessionFactory cutOff =
-        start(
+        library.start(
             relay.setting(),
             "cistern.defaults.shared=false",
             "cistern.caches.*default-update-timestamps-region.shared=true");
@@ -265,10 +204,66 @@ class HibernateTest {
 
   @Test
   void sharedResultsWithLocalTimestampsAreRefused() {
-    SessionFactory factory = start("cistern.caches.default-update-timestamps-region.shared=false");
+    SessionFactory factory =
+        library.start("cistern.caches.default-update-timestamps-region.shared=false");
     factory.inTransaction(session -> session.persist(new Book()));
 
     assertThatThrownBy(() -> factory.fromSession(HibernateTest::title))
         .hasStackTraceContaining("default-update-timestamps-region.shared=true");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"fail", "bypass"})
+  void anOutageStopsNoLoadAndLeavesNothingToDelete(String whenDown) {
+    SessionFactory factory = library.start("cistern.redis.when-down=" + whenDown);
+    factory.inTransaction(session -> List.of(new Book(), new Stock()).forEach(session::persist));
+    factory.getCache().evictAllRegions();
+    site.redis().close();
+
+    factory.inTransaction(
+        session -> {
+          assertThat(session.bySimpleNaturalId(Book.class).load("i").tags).containsExactly("tag");
+          assertThat(session.find(Stock.class, new Stock().place).copies).isEqualTo(2);
+          assertThat(title(session)).isEqualTo("old");
+        });
+
+    assertThat(Site.linkOf(library.manager.getCache(Book.class.getName())).pendingDeletes())
+        .isZero();
+    assertThatThrownBy(() -> retitle(factory))
+        .as("a timestamp never bypasses")
+        .hasStackTraceContaining("Redis at");
+    assertThat(factory.fromSession(HibernateTest::title)).isEqualTo("old");
+  }
+
+  @Test
+  void rowsThatChangeWhileRedisIsBypassedAreNotServedOnceItIsBack() {
+    Relay relay = site.newRelay();
+    String localQueries = "cistern.caches.default-*.shared=false";
+    SessionFactory one = library.start(localQueries);
+    SessionFactory cutOff =
+        library.start(relay.setting(), localQueries, "cistern.redis.when-down=bypass");
+    Function<Session, Object> read =
+        session ->
+            session.find(Book.class, 1L).title
+                + session.find(Stock.class, new Stock().place).copies;
+    one.inTransaction(session -> List.of(new Book(), new Stock()).forEach(session::persist));
+    eventually(() -> assertThat(fromCache(cutOff, read)).isEqualTo("old2"));
+    relay.cut();
+
+    retitle(cutOff);
+    cutOff.inTransaction(session -> session.find(Stock.class, new Stock().place).copies = 3);
+    relay.mend();
+
+    eventually(() -> assertThat(one.fromSession(read)).isEqualTo("new3"));
+  }
+
+  @Test
+  void twoFactoriesInOneJvmUnderTheSameKeysAreWarnedOf() {
+    library.start();
+    library.start("cistern.redis.namespace=other");
+    assertThat(site.log).doesNotContain("Two session factories");
+
+    library.start();
+    assertThat(site.log).contains("Two session factories", "hibernate.cache.region_prefix");
   }
 }

@@ -1,19 +1,17 @@
 package io.cistern.redis;
 
 import static io.cistern.redis.Waiting.eventually;
-import static io.cistern.redis.Waiting.together;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.jcache.CisternCache;
 import io.lettuce.core.KillArgs;
+import io.lettuce.core.protocol.CommandType;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
-import javax.cache.Cache;
 import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -137,6 +135,7 @@ class OutageTest {
 
     eventually(() -> cache.put("k", 1));
     assertThat(promoted.admin().dbsize()).isEqualTo(1);
+    assertThat(site.log).contains("READONLY");
   }
 
   @Test
@@ -153,45 +152,47 @@ class OutageTest {
   @ParameterizedTest
   @EnumSource
   void underLoadNoNodeIsLeftWithAStaleCopy(Mishap mishap) {
-    List<CisternCache<Integer, Long>> nodes = List.of(site.cache(), site.cache());
-    var writes = new AtomicLong();
-    var done = new AtomicBoolean();
-    var load =
-        Waiting.inBackground(() -> together(2, node -> work(nodes.get(node), node, writes, done)));
-
-    try {
-      for (int round = 0; round < 4; round++) {
-        long before = writes.get();
-        eventually(() -> assertThat(load.isDone() || writes.get() > before + 100).isTrue());
-        mishap.strike(site.redis());
-      }
-    } finally {
-      done.set(true);
+    var load = new Load(site);
+    for (int round = 0; round < 4; round++) {
+      load.awaitWrites();
+      mishap.strike(site.redis());
     }
-    load.join();
-
-    CisternCache<Integer, Long> witness = site.cache();
-    nodes.forEach(node -> eventually(() -> node.put(-1, 0L)));
-    for (int key = 0; key < 16; key++) {
-      int each = key;
-      nodes.forEach(
-          node -> eventually(() -> assertThat(node.get(each)).isEqualTo(witness.get(each))));
-    }
+    load.assertNoStaleCopy(site);
   }
 
-  /** Writes its own half of the keys, and reads both. */
-  private static void work(
-      Cache<Integer, Long> cache, int half, AtomicLong writes, AtomicBoolean done) {
-    for (long i = 0; !done.get(); i++) {
-      int key = (int) (i % 8) * 2 + half;
-      try {
-        cache.put(key, i);
-        assertThat(cache.get(key)).isIn(i, null);
-        writes.incrementAndGet();
-      } catch (CacheException e) {
-        LockSupport.parkNanos(1_000_000);
-      }
-      cache.get(key ^ 1);
-    }
+  @Test
+  void afterOneCallHasTimedOutTheNextAreNotSentUntilRedisAnswers() {
+    CisternCache<String, Integer> cache = site.cache("cistern.redis.timeout=300ms");
+    eventually(() -> cache.put("k", 1));
+    site.redis().run(CommandType.CLIENT, "PAUSE", "60000", "WRITE");
+
+    assertThatThrownBy(() -> cache.put("k", 2)).hasMessageContaining("did not answer");
+    assertThat(Site.linkOf(cache).up()).isFalse();
+    assertThatThrownBy(() -> cache.put("unsent", 1)).isInstanceOf(CacheException.class);
+    assertThat(cache.get("unsent")).isNull();
+
+    site.redis().run(CommandType.CLIENT, "UNPAUSE");
+    eventually(() -> cache.put("k", 3));
+    assertThat(cache.containsKey("unsent")).isFalse();
+  }
+
+  @Test
+  void aServerThatCannotSaveStillServesReadsAndTheLogHasItsReason() throws IOException {
+    CisternCache<String, Integer> cache = site.cache();
+    cache.put("k", 1);
+    var admin = site.redis().admin();
+    Files.createDirectories(site.redis().directory.resolve("dump.rdb/in-the-way"));
+    admin.configSet("save", "3600 1");
+    admin.bgsave();
+
+    eventually(() -> assertThat(site.log).contains("answers pings with 'MISCONF"));
+
+    Site.awaitCopy(cache, "k", 1);
+    assertThatThrownBy(() -> cache.put("k", 2)).hasMessageContaining("MISCONF");
+    assertThat(Site.linkOf(cache).disconnects()).isZero();
+    assertThat(Site.linkOf(cache).problem()).contains("MISCONF");
+    admin.configSet("save", "");
+    eventually(() -> assertThat(Site.linkOf(cache).problem()).isNull());
+    assertThat(site.log).containsOnlyOnce("answers pings");
   }
 }

@@ -11,6 +11,9 @@ import io.lettuce.core.ScanIterator;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.api.sync.RedisCommands;
 import io.lettuce.core.codec.StringCodec;
+import io.lettuce.core.output.StatusOutput;
+import io.lettuce.core.protocol.CommandArgs;
+import io.lettuce.core.protocol.CommandType;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -33,15 +36,22 @@ final class RedisServer implements AutoCloseable {
 
   private static final RedisClient CLIENT = RedisClient.create();
 
-  final int port = freePort();
+  final int port;
   final Path directory;
   private final List<String> command = new ArrayList<>();
   private Process process;
   private StatefulRedisConnection<String, String> admin;
 
   RedisServer(Path directory, String... options) {
+    this(directory, freePort(), List.of("--save", ""), options);
+  }
+
+  RedisServer(Path directory, int port, List<String> first, String... options) {
     this.directory = directory;
-    command.addAll(List.of("redis-server", "--bind", HOST, "--port", "" + port, "--save", ""));
+    this.port = port;
+    command.add("redis-server");
+    command.addAll(first);
+    command.addAll(List.of("--bind", HOST, "--port", "" + port));
     command.addAll(List.of(options));
     start();
   }
@@ -74,7 +84,11 @@ final class RedisServer implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    eventually(() -> assertThat(directory.resolve("log")).content().contains("Ready to accept"));
+    eventually(
+        () ->
+            assertThat(directory.resolve("log"))
+                .content()
+                .containsAnyOf("Ready to accept", "+monitor"));
   }
 
   /** Returns a connection for looking and meddling. */
@@ -83,6 +97,23 @@ final class RedisServer implements AutoCloseable {
       admin = CLIENT.connect(BYTES, RedisURI.create(HOST, port));
     }
     return admin.sync();
+  }
+
+  int majorVersion() {
+    return Integer.parseInt(
+        admin().info("server").split("redis_version:", 2)[1].split("\\.", 2)[0]);
+  }
+
+  /** Runs a command that answers with a status. */
+  void run(CommandType command, String... arguments) {
+    var args = new CommandArgs<>(BYTES);
+    List.of(arguments).forEach(args::add);
+    admin().dispatch(command, new StatusOutput<>(BYTES), args);
+  }
+
+  long connectionsReceived() {
+    return Long.parseLong(
+        admin().info("stats").split("total_connections_received:", 2)[1].split("\\s", 2)[0]);
   }
 
   /** Scans, since the signature for KEYS differs between the releases of Lettuce. */

@@ -49,7 +49,8 @@ class SecurityTest {
             "~cistern:*",
             "~claim:cistern:*",
             "+@all",
-            "-@dangerous");
+            "-@dangerous",
+            "+client|tracking");
     String uri = "cistern.redis.uri=rediss://shop:p%40ss%2Fword@127.0.0.1:" + port;
 
     Process node =
@@ -129,6 +130,9 @@ class SecurityTest {
         "redis://hunter#2@127.0.0.1",
         "redis://user:hunter2",
         "http://:hunter2@127.0.0.1",
+        "redis-sentinel://:hunter2@127.0.0.1",
+        "redis-sentinel://127.0.0.1?sentinelPassword=hunter#2#shop",
+        "redis://127.0.0.1?sentinelPassword=hunter2",
         "hunter2@127.0.0.1"
       })
   void aBadAddressIsRefusedAtStartAndNotRepeated(String uri) {

@@ -3,6 +3,8 @@ package io.cistern.redis;
 import static io.cistern.redis.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.cistern.internal.jcache.host.HostedCache;
+import io.cistern.internal.jcache.store.RemoteLink;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCachingProvider;
 import io.cistern.jcache.CisternConfiguration;
@@ -20,10 +22,12 @@ import java.util.Properties;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.logging.Handler;
+import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
 import java.util.logging.SimpleFormatter;
 import java.util.stream.Stream;
+import javax.cache.Cache;
 import javax.cache.CacheManager;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -67,6 +71,7 @@ final class Site implements BeforeEachCallback, AfterEachCallback {
       Assumptions.abort("no redis-server is on the PATH");
     }
     directory = Files.createTempDirectory("cistern-redis");
+    LOGGER.setLevel(Level.INFO); // An application of an earlier test may have raised it for all.
     LOGGER.addHandler(recorder);
     LOGGER.setUseParentHandlers(false);
   }
@@ -80,8 +85,12 @@ final class Site implements BeforeEachCallback, AfterEachCallback {
   }
 
   RedisServer newServer(String... options) {
+    return own(new RedisServer(newDirectory(), options));
+  }
+
+  Path newDirectory() {
     try {
-      return own(new RedisServer(Files.createTempDirectory(directory, "server"), options));
+      return Files.createTempDirectory(directory, "server");
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -130,6 +139,10 @@ final class Site implements BeforeEachCallback, AfterEachCallback {
 
   <K, V> CisternCache<K, V> cache(CisternConfiguration<K, V> configuration, String... settings) {
     return (CisternCache<K, V>) node(settings).createCache("c", configuration);
+  }
+
+  static RemoteLink.Status linkOf(Cache<?, ?> cache) {
+    return cache.unwrap(HostedCache.class).link().status();
   }
 
   /** Reads until the value comes from the node's own pool. */

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.cistern.redis.internal.ReconnectingClient.Observer;
 import io.lettuce.core.RedisBusyException;
 import io.lettuce.core.RedisChannelHandler;
-import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.RedisLoadingException;
@@ -13,18 +12,17 @@ import io.lettuce.core.RedisURI;
 import io.lettuce.core.TrackingArgs;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.api.push.PushMessage;
-import io.lettuce.core.cluster.ClusterClientOptions;
-import io.lettuce.core.cluster.RedisClusterClient;
-import io.lettuce.core.cluster.SlotHash;
-import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
-import io.lettuce.core.codec.ByteArrayCodec;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,31 +30,35 @@ import org.jspecify.annotations.Nullable;
  * Each master has two: one for commands, and one on which it announces every change to a key of the
  * namespace. That is Redis's broadcast tracking, which keeps no table of who has read which key.
  *
- * <p>The client's thread opens them, and lets others use them only once every master is tracked.
+ * <p>The client's thread opens them, and lets others use them only once every master is tracked or
+ * has refused that.
  */
 public final class Connections implements AutoCloseable {
-  private final RedisClient lettuce;
+  private final Connector connector;
+  private final RedisAddress address;
   private final String prefix;
   private final Observer observer;
   private final Runnable wakeUp;
   private final List<StatefulRedisConnection<byte[], byte[]>> owned = new ArrayList<>();
   private final List<RedisClusterAsyncCommands<byte[], byte[]>> trackers = new ArrayList<>();
   private final List<RedisClusterAsyncCommands<byte[], byte[]>> masters = new ArrayList<>();
-  private @Nullable RedisClusterAsyncCommands<byte[], byte[]> commands;
-  private CompletableFuture<?> commandPing = CompletableFuture.completedFuture(true);
-
-  // Only for a cluster.
-  private @Nullable RedisClusterClient cluster;
-  private @Nullable StatefulRedisClusterConnection<byte[], byte[]> router;
-  private @Nullable StatefulRedisConnection<byte[], byte[]> seedNode;
-  private @Nullable ClusterTopology topology;
-  private CompletableFuture<?> refresh = CompletableFuture.completedFuture(true);
-
+  private @Nullable RedisClusterAsyncCommands<byte[], byte[]> seed;
+  private @Nullable ClusterRouter cluster;
+  private @Nullable Throwable clusterRefusal;
+  private @Nullable Throwable trackingRefusal;
+  private CompletableFuture<Optional<Throwable>> commandPing =
+      CompletableFuture.completedFuture(Optional.empty());
   private volatile boolean broken;
   private volatile boolean closed;
 
-  Connections(RedisClient lettuce, String prefix, Observer observer, Runnable wakeUp) {
-    this.lettuce = lettuce;
+  Connections(
+      Connector connector,
+      RedisAddress address,
+      String prefix,
+      Observer observer,
+      Runnable wakeUp) {
+    this.connector = connector;
+    this.address = address;
     this.prefix = prefix;
     this.observer = observer;
     this.wakeUp = wakeUp;
@@ -64,7 +66,7 @@ public final class Connections implements AutoCloseable {
 
   /** Returns commands that are routed to the master of their key. */
   RedisClusterAsyncCommands<byte[], byte[]> commands() {
-    return requireNonNull(commands);
+    return cluster == null ? requireNonNull(seed) : cluster.commands();
   }
 
   /** Returns the commands of each master. */
@@ -72,37 +74,52 @@ public final class Connections implements AutoCloseable {
     return masters;
   }
 
+  public boolean isCluster() {
+    return cluster != null;
+  }
+
+  /** Returns every node of the cluster, or none if the server is in no cluster. */
+  List<RedisURI> clusterNodes() {
+    return cluster == null
+        ? List.of()
+        : cluster.nodes().stream().map(this::withOurSettings).toList();
+  }
+
+  /** Returns what the server said to {@code CLUSTER NODES}, or null if it is in a cluster. */
+  @Nullable Throwable clusterRefusal() {
+    return clusterRefusal;
+  }
+
+  /** Returns what a server said to {@code CLIENT TRACKING}, or null if all announce changes. */
+  @Nullable Throwable trackingRefusal() {
+    return trackingRefusal;
+  }
+
   boolean isBroken() {
     return broken;
   }
 
-  /** Connects through a node. Returns the masters of its cluster, or null if it is in none. */
-  @Nullable List<RedisURI> open(RedisAddress address, RedisURI seed) {
-    StatefulRedisConnection<byte[], byte[]> first = connect(seed);
-    topology = topologyAt(first);
-    if (topology == null) {
-      commands = first.async();
-      addMaster(first, seed);
-      return null;
+  /** Connects to a server, and to every master if that is in a cluster. */
+  void open(RedisURI server) {
+    StatefulRedisConnection<byte[], byte[]> first = connect(server);
+    seed = first.async();
+    clusterRefusal = refusalOf(first.sync()::clusterNodes);
+    if (clusterRefusal != null) {
+      addMaster(first, server);
+      return;
     }
-    seedNode = first;
-    cluster = RedisClusterClient.create(lettuce.getResources(), seed);
-    var options = ClusterClientOptions.builder(lettuce.getOptions());
-    cluster.setOptions(options.validateClusterNodeMembership(false).build());
-    router = cluster.connect(ByteArrayCodec.INSTANCE);
-    commands = router.async();
-    List<RedisURI> nodes = new ArrayList<>();
-    for (ClusterTopology.Master master : topology.masters()) {
-      String host = master.host().isEmpty() ? seed.getHost() : master.host();
-      RedisURI node = address.node(host, master.port(), seed.getTimeout());
-      addMaster(watch(router.getConnection(node.getHost(), node.getPort())), node);
-      nodes.add(node);
+    cluster = new ClusterRouter(connector, server);
+    for (RedisURI master : cluster.masters()) {
+      addMaster(watch(cluster.connectionTo(master)), withOurSettings(master));
     }
-    return nodes;
+  }
+
+  private RedisURI withOurSettings(RedisURI node) {
+    return address.node(node.getHost(), node.getPort());
   }
 
   private StatefulRedisConnection<byte[], byte[]> connect(RedisURI node) {
-    var connection = lettuce.connect(ByteArrayCodec.INSTANCE, node);
+    var connection = connector.connect(node);
     owned.add(connection);
     return watch(connection);
   }
@@ -113,8 +130,23 @@ public final class Connections implements AutoCloseable {
     LuaScript.loadAll(master.async());
     var tracker = connect(node);
     tracker.addListener(this::receive);
-    tracker.sync().clientTracking(TrackingArgs.Builder.enabled().bcast().prefixes(prefix));
-    trackers.add(tracker.async());
+    if (trackingRefusal == null) {
+      var broadcasts = TrackingArgs.Builder.enabled().bcast().prefixes(prefix);
+      trackingRefusal = refusalOf(() -> tracker.sync().clientTracking(broadcasts));
+    }
+    trackers.add(tracker.async()); // Without tracking, it still carries the heartbeat.
+  }
+
+  /** Runs a command, and returns the error if the server lacks it or keeps it from this user. */
+  private static @Nullable Throwable refusalOf(Runnable command) {
+    try {
+      command.run();
+      return null;
+    } catch (RedisLoadingException | RedisBusyException e) {
+      throw e; // It will answer on a later attempt.
+    } catch (RedisCommandExecutionException e) {
+      return e;
+    }
   }
 
   private <C extends StatefulRedisConnection<?, ?>> C watch(C connection) {
@@ -126,6 +158,9 @@ public final class Connections implements AutoCloseable {
             reportTrackingLost();
           }
         });
+    if (!connection.isOpen()) {
+      broken = true; // It closed before the listener was there.
+    }
     return connection;
   }
 
@@ -157,50 +192,65 @@ public final class Connections implements AutoCloseable {
     }
   }
 
-  /** The heartbeat. Throws unless every connection answers and the masters are still the same. */
-  void check(ReconnectingClient client) {
+  /**
+   * The heartbeat. Throws unless every connection answers and the masters are still the same.
+   *
+   * @return an error that a server gave for an answer, as one does that cannot write to its disk.
+   *     Such a server still serves reads, and still announces changes.
+   */
+  Optional<Throwable> check(Duration timeout) {
     if (broken) {
       throw new IllegalStateException("the connection was lost");
     }
-    client.await(ping(trackers));
+    Optional<Throwable> complaint = await(ping(trackers), timeout);
     // This ping gets more time: it may queue behind a long pipeline, which makes no copy stale.
     if (commandPing.isDone()) {
-      client.await(commandPing);
-      commandPing =
-          pingCommands().orTimeout(client.connectTimeout.toMillis(), TimeUnit.MILLISECONDS);
+      var unused = await(commandPing, connector.timeout);
+      commandPing = ping(masters).orTimeout(connector.timeout.toMillis(), TimeUnit.MILLISECONDS);
     }
-    if (seedNode != null) {
-      var nodes = ReconnectingClient.sendOn(seedNode.async(), redis -> redis.clusterNodes());
-      follow(ClusterTopology.parse(client.await(nodes)));
+    if (cluster != null) {
+      cluster.follow(
+          await(
+              ReconnectingClient.sendOn(requireNonNull(seed), redis -> redis.clusterNodes()),
+              connector.timeout));
     }
+    return complaint;
   }
 
-  CompletableFuture<?> pingCommands() {
-    return ping(masters);
+  /** Waits until the commands that have been sent have reached Redis. */
+  void flush(Duration timeout) {
+    var unused = await(ping(masters), timeout);
   }
 
-  private static CompletableFuture<?> ping(List<RedisClusterAsyncCommands<byte[], byte[]>> all) {
-    return CompletableFuture.allOf(
-        all.stream()
-            .map(each -> ReconnectingClient.sendOn(each, redis -> redis.ping()))
-            .toArray(CompletableFuture<?>[]::new));
-  }
-
-  /** Throws for a new master, which is not tracked. Moved hash slots only cost redirects. */
-  private void follow(ClusterTopology current) {
-    if (!current.masters().equals(requireNonNull(topology).masters())) {
-      throw new IllegalStateException("the cluster has other masters now");
-    } else if (refresh.isDone() && (!current.equals(topology) || hasUnroutedSlot())) {
-      topology = current;
-      refresh = requireNonNull(cluster).refreshPartitionsAsync().toCompletableFuture();
+  private static CompletableFuture<Optional<Throwable>> ping(
+      List<RedisClusterAsyncCommands<byte[], byte[]>> all) {
+    var answers = CompletableFuture.completedFuture(Optional.<Throwable>empty());
+    for (RedisClusterAsyncCommands<byte[], byte[]> each : all) {
+      answers =
+          answers.thenCombine(
+              ReconnectingClient.sendOn(each, redis -> redis.ping())
+                  .handle(Connections::complaintIn),
+              (first, next) -> first.or(() -> next));
     }
+    return answers;
   }
 
-  /** Lettuce asks other nodes too, and one may have seen a hash slot between two owners. */
-  private boolean hasUnroutedSlot() {
-    var routes = requireNonNull(router).getPartitions();
-    return IntStream.range(0, SlotHash.SLOT_COUNT)
-        .anyMatch(slot -> routes.getPartitionBySlot(slot) == null);
+  private static Optional<Throwable> complaintIn(
+      @Nullable String pong, @Nullable Throwable failure) {
+    if (failure != null && !(failure instanceof RedisCommandExecutionException)) {
+      throw new CompletionException(failure);
+    }
+    return Optional.ofNullable(failure);
+  }
+
+  private static <T> T await(CompletableFuture<T> answer, Duration timeout) {
+    try {
+      return Replies.getUninterruptibly(answer, timeout);
+    } catch (ExecutionException | TimeoutException e) {
+      throw e instanceof TimeoutException || e.getCause() instanceof TimeoutException
+          ? new IllegalStateException("no answer within " + timeout.toMillis() + " ms")
+          : new IllegalStateException(e);
+    }
   }
 
   @Override
@@ -209,19 +259,7 @@ public final class Connections implements AutoCloseable {
     broken = true;
     owned.forEach(StatefulRedisConnection::close);
     if (cluster != null) {
-      cluster.shutdown(0, 1, TimeUnit.SECONDS);
-    }
-  }
-
-  /** Returns null for a server that is not part of a cluster, or will not say. */
-  private static @Nullable ClusterTopology topologyAt(
-      StatefulRedisConnection<byte[], byte[]> server) {
-    try {
-      return ClusterTopology.parse(server.sync().clusterNodes());
-    } catch (RedisLoadingException | RedisBusyException e) {
-      throw e; // It will answer on a later attempt.
-    } catch (RedisCommandExecutionException e) {
-      return null;
+      cluster.close();
     }
   }
 }

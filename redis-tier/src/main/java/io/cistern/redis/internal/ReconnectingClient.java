@@ -3,41 +3,25 @@ package io.cistern.redis.internal;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.cistern.internal.jcache.store.RemoteStoreException;
-import io.lettuce.core.ClientOptions;
-import io.lettuce.core.RedisClient;
-import io.lettuce.core.RedisCommandExecutionException;
-import io.lettuce.core.RedisURI;
-import io.lettuce.core.SocketOptions;
-import io.lettuce.core.TimeoutOptions;
+import io.cistern.internal.jcache.store.RemoteLink;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
-import io.lettuce.core.protocol.ProtocolVersion;
-import io.lettuce.core.resource.ClientResources;
-import io.netty.resolver.DefaultAddressResolverGroup;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.Queue;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One manager's client for Redis, which is either up or down as a whole.
  *
- * <p>It is up while its {@link Connections} track changes and answer a heartbeat in time. When any
- * of them fails, all are closed, every command fails at once, and the client's thread opens new
- * ones. Lettuce's own reconnecting is off: it would send writes a second time, and would not
- * restore tracking.
+ * <p>It is up while its {@link Connections} answer a heartbeat in time. When any of them fails, all
+ * are closed, every command fails at once, and the client's thread opens new ones.
  */
 public final class ReconnectingClient {
   /** Hears of invalidations and of the client's state. Only {@link #heartbeat} may block. */
@@ -56,42 +40,38 @@ public final class ReconnectingClient {
     CompletionStage<T> on(RedisClusterAsyncCommands<byte[], byte[]> redis);
   }
 
-  private static final System.Logger LOGGER = System.getLogger("io.cistern.redis");
-  private static final long LONGEST_PAUSE_MILLIS = 1000;
+  public static final System.Logger LOGGER = System.getLogger("io.cistern.redis");
 
-  /** No caller waits for a reconnect, and the first handshake in a cold JVM is slow. */
-  private static final Duration MIN_CONNECT_TIMEOUT = Duration.ofSeconds(5);
+  private static final long HEARTBEAT_MILLIS = 1000;
 
-  final Duration connectTimeout;
+  public final Replies replies;
   private final RedisAddress address;
   private final Duration timeout;
   private final String prefix;
+  private final boolean bypasses;
   private final Observer observer;
   private final Thread thread = new Thread(this::run, "cistern-redis");
   private final AtomicBoolean started = new AtomicBoolean();
   private final CompletableFuture<Boolean> firstAttempt = new CompletableFuture<>();
   private final Semaphore wakeUps = new Semaphore(0);
   private final Queue<Command<?>> retries = new ConcurrentLinkedQueue<>();
-
+  private final AtomicLong disconnects = new AtomicLong();
   private volatile @Nullable Connections connections;
   private volatile String lastFailure = "'not connected yet'";
+  private volatile @Nullable String complaint;
   private volatile long upSince;
   private volatile boolean wasEverDown;
   private volatile boolean closed;
-
-  /** The masters of a cluster as last seen, to try when the node in the settings is gone. */
-  private List<RedisURI> knownMasters = List.of();
-
-  /** Set when the server has become a replica. By now its name may lead to the new master. */
-  private volatile boolean demoted;
+  private boolean toldOfNoTracking;
 
   public ReconnectingClient(
-      RedisAddress address, Duration timeout, String prefix, Observer observer) {
+      RedisAddress address, Duration timeout, String prefix, boolean bypasses, Observer observer) {
     this.address = address;
     this.timeout = timeout;
-    connectTimeout = timeout.compareTo(MIN_CONNECT_TIMEOUT) > 0 ? timeout : MIN_CONNECT_TIMEOUT;
     this.prefix = prefix;
+    this.bypasses = bypasses;
     this.observer = observer;
+    replies = new Replies(address, timeout, wakeUps::release);
     thread.setDaemon(true);
   }
 
@@ -108,6 +88,12 @@ public final class ReconnectingClient {
     return current != null && !current.isBroken();
   }
 
+  /** Returns whether the client is up, and hears of every change. */
+  public boolean isTracking() {
+    Connections current = connections;
+    return current != null && !current.isBroken() && current.trackingRefusal() == null;
+  }
+
   /** Returns the wall-clock time at which the client last came up. */
   public long upSince() {
     return upSince;
@@ -117,23 +103,55 @@ public final class ReconnectingClient {
     return wasEverDown;
   }
 
-  /** Returns the connections, or throws if the client is down. */
+  public RemoteLink.Status status(long invalidations, long pendingDeletes) {
+    boolean up = isUp();
+    boolean stalled = up && replies.isStalled();
+    return new RemoteLink.Status(
+        address.toString(),
+        up && !stalled,
+        stalled ? "'a command has timed out'" : up ? complaint : whyDown(),
+        isTracking(),
+        bypasses,
+        replies.ended(),
+        replies.nanos(),
+        replies.failures(),
+        invalidations,
+        disconnects.get(),
+        pendingDeletes);
+  }
+
+  private String whyDown() {
+    return connections == null ? lastFailure : "'the connection was lost'";
+  }
+
+  /** Returns the connections, or throws if the client is down or stalled. */
   public Connections connections() {
     Connections current = connections;
     if (current == null || current.isBroken()) {
-      throw new RemoteStoreException(
+      throw replies.failure(
           "%s cannot be reached: %s. Check the server and cistern.redis.uri; Cistern keeps trying."
-              .formatted(address, current == null ? lastFailure : "'the connection was lost'"));
+              .formatted(address, whyDown()),
+          true);
     }
+    replies.checkNotStalled();
     return current;
   }
 
   /** Sends a command at most once. Throws, having sent nothing, if the client is down. */
   public <T> CompletableFuture<T> send(Command<T> command) {
-    return sendOn(connections().commands(), command);
+    return sendTo(connections().commands(), command);
   }
 
-  public static <T> CompletableFuture<T> sendOn(
+  /** Like {@link #send}, for one of the {@linkplain Connections#masters masters}. */
+  public <T> CompletableFuture<T> sendTo(
+      RedisClusterAsyncCommands<byte[], byte[]> redis, Command<T> command) {
+    long sentAt = System.nanoTime();
+    CompletableFuture<T> reply = sendOn(redis, command);
+    replies.count(reply, sentAt);
+    return reply;
+  }
+
+  static <T> CompletableFuture<T> sendOn(
       RedisClusterAsyncCommands<byte[], byte[]> redis, Command<T> command) {
     try {
       return command.on(redis).toCompletableFuture();
@@ -142,64 +160,30 @@ public final class ReconnectingClient {
     }
   }
 
+  /** Sends a command whose reply nobody needs, unless the client is down. */
+  public void sendIfUp(Command<?> command) {
+    Connections current = connections;
+    if (current != null) {
+      var unused = sendTo(current.commands(), command);
+    }
+  }
+
   /** Retries an idempotent command in the background until Redis answers it. */
   public void sendUntilAnswered(Command<?> command) {
     Connections current = connections;
     if (current == null) {
-      retryLater(command);
-    } else {
-      var unused = attempt(current, command);
-    }
-  }
-
-  private CompletableFuture<?> attempt(Connections current, Command<?> command) {
-    return sendOn(current.commands(), command)
-        .exceptionally(
-            failure -> {
-              if (!address.explain(failure).contains("NOPERM")) { // No retry would help.
-                retryLater(command);
-              }
-              return null;
-            });
-  }
-
-  private void retryLater(Command<?> command) {
-    if (!retries.contains(command)) {
       retries.add(command);
+      return;
     }
-  }
-
-  /** Waits for a reply. An interrupt is kept for later, as it is by a local cache. */
-  public <T> T await(CompletableFuture<T> reply) {
-    long deadline = System.nanoTime() + timeout.toNanos();
-    boolean interrupted = false;
-    try {
-      while (true) {
-        try {
-          return reply.get(deadline - System.nanoTime(), NANOSECONDS);
-        } catch (InterruptedException e) {
-          interrupted = true;
-        }
-      }
-    } catch (TimeoutException e) {
-      throw new RemoteStoreException(
-          "%s did not answer within %d ms. Check its load, or raise cistern.redis.timeout."
-              .formatted(address, timeout.toMillis()));
-    } catch (ExecutionException | CancellationException e) {
-      boolean refused = e.getCause() instanceof RedisCommandExecutionException;
-      String reason = address.explain(e);
-      if (!refused) {
-        wakeUps.release();
-      } else if (reason.contains("READONLY")) {
-        demoted = true;
-      }
-      throw new RemoteStoreException(
-          "%s %s: %s.".formatted(address, refused ? "refused a command" : "was lost", reason));
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-    }
+    var unused =
+        sendTo(current.commands(), command)
+            .exceptionally(
+                failure -> {
+                  if (!Replies.isDenial(address.explain(failure))) { // No retry would help.
+                    retries.add(command);
+                  }
+                  return null;
+                });
   }
 
   public void close() {
@@ -207,26 +191,22 @@ public final class ReconnectingClient {
     wakeUps.release();
     try {
       // The thread may be in the middle of connecting, and will then clean up by itself.
-      thread.join(LONGEST_PAUSE_MILLIS + timeout.toMillis());
+      thread.join(HEARTBEAT_MILLIS + timeout.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
   }
 
   private void run() {
-    try {
-      RedisClient lettuce = newLettuce();
-      try {
-        for (long pause = 0; !closed; ) {
-          pause = connectAndWatch(lettuce) ? 10 : Math.min(LONGEST_PAUSE_MILLIS, 2 * pause + 10);
-          sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
-        }
-      } finally {
-        lettuce.shutdown(Duration.ZERO, connectTimeout);
-        lettuce
-            .getResources()
-            .shutdown(0, connectTimeout.toMillis(), MILLISECONDS)
-            .awaitUninterruptibly();
+    try (var connector = new Connector(timeout)) {
+      var finder =
+          new MasterFinder(
+              connector,
+              address,
+              () -> new Connections(connector, address, prefix, observer, wakeUps::release));
+      var pauses = new ReconnectPauses();
+      while (!closed) {
+        pause(connectAndWatch(finder).map(pauses::afterLoss).orElseGet(pauses::afterFailure));
       }
     } catch (RuntimeException | Error e) {
       lastFailure = address.explain(e);
@@ -236,97 +216,98 @@ public final class ReconnectingClient {
     }
   }
 
-  private RedisClient newLettuce() {
-    RedisClient lettuce =
-        RedisClient.create(
-            ClientResources.builder()
-                .ioThreadPoolSize(2)
-                .computationThreadPoolSize(2)
-                .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
-                .build());
-    lettuce.setOptions(
-        ClientOptions.builder()
-            .protocolVersion(ProtocolVersion.RESP3)
-            .autoReconnect(false)
-            .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
-            .timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
-            .socketOptions(SocketOptions.builder().connectTimeout(connectTimeout).build())
-            .build());
-    return lettuce;
-  }
-
-  /** Throws Lettuce's own exceptions, which must go through {@link RedisAddress#explain}. */
-  private Connections connect(RedisClient lettuce) {
-    List<RedisURI> seeds = new ArrayList<>(knownMasters);
-    seeds.add(0, address.seed(connectTimeout));
-    RuntimeException first = null;
-    for (RedisURI seed : seeds) {
-      var opened = new Connections(lettuce, prefix, observer, wakeUps::release);
-      try {
-        knownMasters = Objects.requireNonNullElse(opened.open(address, seed), knownMasters);
-        return opened;
-      } catch (RuntimeException e) {
-        opened.close();
-        first = first == null ? e : first;
-      }
+  /** Runs until the client is down again, and returns how long it was up, if it came up. */
+  private Optional<Duration> connectAndWatch(MasterFinder finder) {
+    Connections current;
+    try {
+      current = finder.connect();
+    } catch (RuntimeException | OutOfMemoryError e) {
+      noteDown(e, /* wasUp= */ false);
+      return Optional.empty();
     }
-    throw Objects.requireNonNull(first);
-  }
-
-  /** Runs until the client is down again, and returns whether it was up in between. */
-  private boolean connectAndWatch(RedisClient lettuce) {
-    boolean cameUp = false;
-    try (Connections current = connect(lettuce)) {
-      sendRetries(current); // Pending deletes go first, so that nobody reads a stale entry.
-      upSince = System.currentTimeMillis();
-      connections = current;
-      cameUp = true;
-      if (!firstAttempt.complete(true)) {
-        LOGGER.log(Level.INFO, address + " is back.");
-      }
+    long start = System.nanoTime();
+    try (current) {
       try {
-        watch(current);
+        comeUp(current);
+        watch(current, finder);
+      } catch (RuntimeException | OutOfMemoryError e) {
+        disconnects.incrementAndGet();
+        noteDown(e, /* wasUp= */ true);
       } finally {
         connections = null;
         observer.trackingLost();
       }
-    } catch (RuntimeException | OutOfMemoryError e) {
-      String before = lastFailure;
-      lastFailure = e instanceof RemoteStoreException ? "'no heartbeat'" : address.explain(e);
-      wasEverDown = true;
-      if (!closed && (cameUp || !lastFailure.equals(before))) {
-        LOGGER.log(
-            Level.WARNING,
-            "%s cannot be reached: %s. Until it is back, shared caches miss and refuse writes."
-                .formatted(address, lastFailure));
-      }
-      firstAttempt.complete(false);
     }
-    return cameUp;
+    return Optional.of(Duration.ofNanos(System.nanoTime() - start));
   }
 
-  private void watch(Connections current) {
+  private void comeUp(Connections current) {
+    Throwable refusal = current.trackingRefusal();
+    if (refusal != null && !toldOfNoTracking) {
+      toldOfNoTracking = true;
+      LOGGER.log(
+          Level.WARNING,
+          ("%s refused CLIENT TRACKING: %s. Shared caches work, but keep no local copies, so every hit"
+                  + " is a round trip. If the server has the command, grant the user +client|tracking.")
+              .formatted(address, address.explain(refusal)));
+    }
+    replies.reset(current.clusterRefusal());
+    upSince = System.currentTimeMillis();
+    connections = current;
+    if (!firstAttempt.complete(true)) {
+      LOGGER.log(Level.INFO, address + " is back.");
+    }
+  }
+
+  private void noteDown(Throwable failure, boolean wasUp) {
+    String before = lastFailure;
+    lastFailure = address.explain(failure);
+    wasEverDown = true;
+    if (!closed && (wasUp || !lastFailure.equals(before))) {
+      String writes = bypasses ? "puts and removals bypass it" : "refuse writes";
+      LOGGER.log(
+          Level.WARNING,
+          "%s cannot be reached: %s. Until it is back, shared caches miss and %s."
+              .formatted(address, lastFailure, writes));
+    }
+    firstAttempt.complete(false);
+  }
+
+  private void watch(Connections current, MasterFinder finder) {
     while (!closed) {
-      observer.heartbeat();
-      sleep(Math.min(timeout.toMillis(), LONGEST_PAUSE_MILLIS));
-      if (demoted) {
-        demoted = false;
-        throw new IllegalStateException("the server is a replica");
+      for (int left = retries.size(); left > 0; left--) {
+        sendUntilAnswered(retries.remove());
       }
-      current.check(this);
-      sendRetries(current);
+      observer.heartbeat();
+      finder.checkMaster();
+      sleep(Math.min(timeout.toMillis(), HEARTBEAT_MILLIS));
+      replies.checkNotDemoted();
+      noteComplaint(current.check(timeout).map(address::explain).orElse(null));
     }
-    await(current.pingCommands()); // Lets the commands that nobody waits for reach Redis.
+    current.flush(timeout);
   }
 
-  private void sendRetries(Connections current) {
-    var attempts = new CompletableFuture<?>[retries.size()];
-    for (int i = 0; i < attempts.length; i++) {
-      attempts[i] = attempt(current, retries.remove());
+  private void noteComplaint(@Nullable String latest) {
+    if (latest != null && !latest.equals(complaint)) {
+      LOGGER.log(
+          Level.WARNING,
+          "%s answers pings with %s. Shared caches go on, but it may refuse some commands."
+              .formatted(address, latest));
     }
-    await(CompletableFuture.allOf(attempts));
+    complaint = latest;
   }
 
+  /** Waits for the whole time, unless the client is closed. */
+  private void pause(long millis) {
+    long end = System.nanoTime() + MILLISECONDS.toNanos(millis);
+    for (long left = millis;
+        left > 0 && !closed;
+        left = NANOSECONDS.toMillis(end - System.nanoTime())) {
+      sleep(left);
+    }
+  }
+
+  /** Waits until the time is up, or until something needs looking at. */
   private void sleep(long millis) {
     try {
       if (!closed && wakeUps.tryAcquire(millis, MILLISECONDS)) {

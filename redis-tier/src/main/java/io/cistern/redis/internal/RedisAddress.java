@@ -1,84 +1,142 @@
 package io.cistern.redis.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.cistern.internal.settings.Setting;
 import io.cistern.internal.support.Names;
 import io.lettuce.core.RedisURI;
 import java.net.URI;
 import java.net.URISyntaxException;
-import java.time.Duration;
+import java.net.URLDecoder;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The address of Redis, and the only class that has its password. Parsers and servers echo their
+ * The address of Redis, and the only class that has its passwords. Parsers and servers echo their
  * input, so their exceptions are never passed on: {@link #explain} gives a message without secrets.
+ *
+ * <p>The hosts are split off here, and Lettuce parses the rest. {@link URI} finds no host in a
+ * list, nor in a name such as {@code shop_redis}.
  */
 public final class RedisAddress {
   private static final String CURE =
       "write redis://host:port, or rediss://user:password@host:port for TLS and a password, in"
-          + " which anything but letters and digits is percent-encoded";
+          + " which anything but letters and digits is percent-encoded; for Sentinel write"
+          + " redis-sentinel://host:port,host:port#master";
 
-  private static final Pattern AUTHORITY =
-      Pattern.compile("([^@]*@)?(?<host>[\\w.-]+|\\[.*])(:\\d+)?");
+  /** An '@' in a later part means that a '/', '?' or '#' has cut the password in two. */
+  private static final Pattern ADDRESS =
+      Pattern.compile(
+          "(?<scheme>rediss?)(?<sentinel>-sentinel)?://(?<user>[^@/?#]*@)?(?<hosts>[^@/?#]+)"
+              + "(?<path>/[^@?#]*)?(\\?(?<query>[^@#]*))?(#(?<master>[^@#]*))?");
 
-  private final RedisURI uri;
-  private final List<String> secrets;
+  private static final Pattern HOST = Pattern.compile("(?<host>[\\w.-]+|\\[.*])(:(?<port>\\d+))?");
+  private static final String SENTINEL_USER = "sentinelUsername";
+  private static final String SENTINEL_PASSWORD = "sentinelPassword";
+
+  /** Has all that the servers with data have in common, and a placeholder for a host. */
+  private final RedisURI common;
+
+  private final List<RedisURI> hosts = new ArrayList<>();
+  private final @Nullable String master;
+  private final List<String> secrets = new ArrayList<>();
 
   public RedisAddress(Setting setting) {
+    Matcher parts = ADDRESS.matcher(setting.value());
+    if (!parts.matches()) {
+      throw setting.invalid(CURE);
+    }
     try {
-      URI parsed = new URI(setting.value());
-      String authority = Objects.toString(parsed.getRawAuthority(), "");
-      Matcher parts = AUTHORITY.matcher(authority);
-      // An '@' after the authority means that a '/' or '#' has cut the password in two.
-      if (!List.of("redis", "rediss").contains(Objects.toString(parsed.getScheme(), ""))
-          || setting.value().split("@", -1).length != authority.split("@", -1).length
-          || !parts.matches()) {
+      String user = part(parts, "user");
+      String query = part(parts, "query");
+      String placeheld =
+          "%s://%shost%s?%s".formatted(parts.group("scheme"), user, part(parts, "path"), query);
+      common = RedisURI.create(new URI(placeheld).parseServerAuthority());
+      addSecret(user.isEmpty() ? "" : user.substring(user.indexOf(':') + 1, user.length() - 1));
+      addSecret(parameter(query, SENTINEL_PASSWORD));
+
+      boolean ofSentinels = parts.group("sentinel") != null;
+      String named = part(parts, "master");
+      master =
+          ofSentinels
+              ? decode(named.isEmpty() ? parameter(query, "sentinelMasterId") : named)
+              : null;
+      if (ofSentinels ? "".equals(master) : query.contains("sentinel")) {
         throw setting.invalid(CURE);
       }
-      uri = locate(parsed, parts);
-      secrets =
-          Stream.of(authority, parsed.getAuthority())
-              .map(RedisAddress::passwordIn)
-              .filter(secret -> !secret.isEmpty())
-              .toList();
+      for (String each : parts.group("hosts").split(",", -1)) {
+        Matcher host = HOST.matcher(each);
+        if (!host.matches()) {
+          throw setting.invalid(CURE);
+        }
+        hosts.add(
+            ofSentinels
+                ? sentinel(host, query)
+                : node(host.group("host"), portOf(host, RedisURI.DEFAULT_REDIS_PORT)));
+      }
     } catch (URISyntaxException | IllegalArgumentException | IllegalStateException e) {
       throw setting.invalid(CURE);
     }
   }
 
-  /**
-   * {@link URI} finds no host in a name such as {@code shop_redis}, and the client then takes the
-   * port for part of the host. So the client parses a placeholder, and gets the real host
-   * afterwards.
-   */
-  private static RedisURI locate(URI parsed, Matcher authority) throws URISyntaxException {
-    if (parsed.getHost() != null) {
-      return RedisURI.create(parsed);
+  private static String part(Matcher parts, String name) {
+    return Objects.toString(parts.group(name), "");
+  }
+
+  private static int portOf(Matcher host, int otherwise) {
+    return host.group("port") == null ? otherwise : Integer.parseInt(host.group("port"));
+  }
+
+  private static String parameter(String query, String name) {
+    Matcher value = Pattern.compile("(?i)(?:^|&)" + name + "=([^&]*)").matcher(query);
+    return value.find() ? value.group(1) : "";
+  }
+
+  private static String decode(String text) {
+    return URLDecoder.decode(text.replace("+", "%2B"), UTF_8);
+  }
+
+  private void addSecret(String encoded) {
+    if (!encoded.isEmpty()) {
+      secrets.addAll(List.of(encoded, decode(encoded)));
     }
-    String text = parsed.toString();
-    int start = text.indexOf("//") + 2;
-    String before = text.substring(0, start + authority.start("host"));
-    String after = text.substring(start + authority.end("host"));
-    RedisURI located = RedisURI.create(new URI(before + "host" + after).parseServerAuthority());
-    located.setHost(authority.group("host"));
-    return located;
   }
 
-  private static String passwordIn(String authority) {
-    String credentials = authority.substring(0, Math.max(0, authority.lastIndexOf('@')));
-    return credentials.substring(credentials.indexOf(':') + 1);
+  /** A sentinel has a user of its own, and no databases. */
+  private RedisURI sentinel(Matcher host, String query) {
+    RedisURI.Builder uri =
+        RedisURI.Builder.redis(host.group("host"), portOf(host, RedisURI.DEFAULT_SENTINEL_PORT))
+            .withSsl(common);
+    String user = decode(parameter(query, SENTINEL_USER));
+    String password = decode(parameter(query, SENTINEL_PASSWORD));
+    return password.isEmpty()
+        ? uri.build()
+        : uri.withAuthentication(user.isEmpty() ? "default" : user, password).build();
   }
 
-  RedisURI seed(Duration timeout) {
-    return node(uri.getHost(), uri.getPort(), timeout);
+  /** Returns the name under which the {@link #hosts} know the master, if they are sentinels. */
+  @Nullable String master() {
+    return master;
   }
 
-  /** Returns another node of the same cluster. */
-  RedisURI node(String host, int port, Duration timeout) {
-    return RedisURI.builder(uri).withHost(host).withPort(port).withTimeout(timeout).build();
+  /** Returns a server, some nodes of a cluster, or the sentinels. */
+  List<RedisURI> hosts() {
+    return hosts;
+  }
+
+  /** Returns a server that the cluster or a sentinel has named. */
+  RedisURI node(String host, int port) {
+    return RedisURI.builder(common).withHost(host).withPort(port).build();
+  }
+
+  /** Returns the number of the database, which tells two addresses of one server apart. */
+  public int database() {
+    return common.getDatabase();
   }
 
   /** Returns the root of a failure on one line, fit for a message or a log. */
@@ -98,6 +156,12 @@ public final class RedisAddress {
 
   @Override
   public String toString() {
-    return "Redis at " + uri.getHost() + ":" + uri.getPort();
+    String all =
+        hosts.stream()
+            .map(host -> host.getHost() + ":" + host.getPort())
+            .collect(Collectors.joining(","));
+    return master == null
+        ? "Redis at " + all
+        : "Redis " + Names.quote(master) + " of the sentinels at " + all;
   }
 }

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cistern.internal.settings.Setting;
 import io.lettuce.core.RedisURI;
-import java.time.Duration;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -16,7 +15,7 @@ class RedisAddressTest {
     String uri = "rediss://shop:p%40hunter@" + host + ":7000/3";
     var address = new RedisAddress(new Setting("cistern.redis.uri", uri, "a test"));
 
-    RedisURI seed = address.seed(Duration.ofSeconds(1));
+    RedisURI seed = address.hosts().get(0);
 
     assertThat(address).hasToString("Redis at " + host + ":7000");
     assertThat(seed.getHost()).isEqualTo(host);

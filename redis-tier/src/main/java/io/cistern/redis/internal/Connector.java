@@ -1,0 +1,86 @@
+package io.cistern.redis.internal;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.SocketOptions;
+import io.lettuce.core.TimeoutOptions;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.cluster.ClusterClientOptions;
+import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
+import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.protocol.ProtocolVersion;
+import io.lettuce.core.resource.ClientResources;
+import io.netty.resolver.DefaultAddressResolverGroup;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Lettuce, as a {@link ReconnectingClient} needs it. Its own reconnecting is off: that would send
+ * writes a second time, and would not restore tracking. Its exceptions may hold a password, and
+ * must go through {@link RedisAddress#explain}.
+ */
+final class Connector implements AutoCloseable {
+  /** No caller waits for a reconnect, and the first handshake in a cold JVM is slow. */
+  private static final Duration MIN_TIMEOUT = Duration.ofSeconds(5);
+
+  /** How long connecting may take. */
+  final Duration timeout;
+
+  private final RedisClient lettuce;
+
+  Connector(Duration commandTimeout) {
+    timeout = commandTimeout.compareTo(MIN_TIMEOUT) > 0 ? commandTimeout : MIN_TIMEOUT;
+    lettuce =
+        RedisClient.create(
+            ClientResources.builder()
+                .ioThreadPoolSize(2)
+                .computationThreadPoolSize(2)
+                .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
+                .build());
+    lettuce.setOptions(
+        ClientOptions.builder()
+            .protocolVersion(ProtocolVersion.RESP3)
+            .autoReconnect(false)
+            .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
+            .timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
+            .socketOptions(SocketOptions.builder().connectTimeout(timeout).build())
+            .build());
+  }
+
+  StatefulRedisConnection<byte[], byte[]> connect(RedisURI server) {
+    return lettuce.connect(ByteArrayCodec.INSTANCE, withTimeout(server));
+  }
+
+  CompletableFuture<StatefulRedisConnection<byte[], byte[]>> connectAsync(RedisURI server) {
+    return lettuce.connectAsync(ByteArrayCodec.INSTANCE, withTimeout(server)).toCompletableFuture();
+  }
+
+  /**
+   * Returns a client that learns of the cluster from this node alone, and so waits for no other.
+   */
+  RedisClusterClient clusterAt(RedisURI seed) {
+    RedisClusterClient cluster =
+        RedisClusterClient.create(lettuce.getResources(), withTimeout(seed));
+    cluster.setOptions(
+        ClusterClientOptions.builder(lettuce.getOptions())
+            .validateClusterNodeMembership(false)
+            .topologyRefreshOptions(
+                ClusterTopologyRefreshOptions.builder().dynamicRefreshSources(false).build())
+            .build());
+    return cluster;
+  }
+
+  private RedisURI withTimeout(RedisURI server) {
+    return RedisURI.builder(server).withTimeout(timeout).build();
+  }
+
+  @Override
+  public void close() {
+    lettuce.shutdown(Duration.ZERO, timeout);
+    lettuce.getResources().shutdown(0, timeout.toMillis(), MILLISECONDS).awaitUninterruptibly();
+  }
+}
