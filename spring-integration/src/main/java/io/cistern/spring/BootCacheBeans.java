@@ -3,7 +3,6 @@ package io.cistern.spring;
 import io.cistern.spring.internal.BootCacheSupport;
 import io.cistern.spring.internal.SpringCache;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import java.lang.reflect.Proxy;
 import java.util.Optional;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.beans.factory.support.RootBeanDefinition;
@@ -42,21 +41,10 @@ final class BootCacheBeans implements ImportBeanDefinitionRegistrar {
   private static final class AlreadyBound {
     static RootBeanDefinition definition(Class<?> provider) {
       MeterBinder nothingMore = registry -> {};
-      Object identity = new Object();
-      var definition = new RootBeanDefinition(provider);
-      definition.setInstanceSupplier(
-          () ->
-              Proxy.newProxyInstance(
-                  provider.getClassLoader(),
-                  new Class<?>[] {provider},
-                  (proxy, method, arguments) ->
-                      switch (method.getName()) {
-                        case "getMeterBinder" ->
-                            arguments[0] instanceof SpringCache ? nothingMore : null;
-                        case "equals" -> proxy == arguments[0];
-                        default -> method.invoke(identity, arguments);
-                      }));
-      return definition;
+      return InterfaceBean.of(
+          provider,
+          "getMeterBinder",
+          arguments -> arguments[0] instanceof SpringCache ? nothingMore : null);
     }
   }
 }

@@ -50,6 +50,7 @@ import org.springframework.util.ClassUtils;
     })
 @Conditional(CisternAutoConfiguration.NoOtherProvider.class)
 @ConditionalOnMissingBean(javax.cache.CacheManager.class)
+@Import(RedisHealth.class)
 public final class CisternAutoConfiguration {
   CisternAutoConfiguration() {}
 
@@ -158,8 +159,10 @@ public final class CisternAutoConfiguration {
 
     @Bean
     static HibernateWiring cisternHibernateWiring(
-        ContextPool pool, ObjectProvider<DeclaredCaches> declared) {
-      return new HibernateWiring(pool, declared::getObject);
+        ContextPool pool,
+        ObjectProvider<DeclaredCaches> declared,
+        ConfigurableListableBeanFactory beans) {
+      return new HibernateWiring(pool, declared::getObject, beans);
     }
 
     /** Actuator's {@code caches} endpoint finds this bean, but it is not injected anywhere. */

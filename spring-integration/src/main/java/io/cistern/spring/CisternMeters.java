@@ -2,6 +2,7 @@ package io.cistern.spring;
 
 import io.cistern.Pool;
 import io.cistern.Stats;
+import io.cistern.internal.jcache.store.RemoteLink;
 import io.cistern.spring.internal.CacheRegistry;
 import io.cistern.spring.internal.LabeledCache;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -37,6 +38,11 @@ final class CisternMeters implements MeterBinder {
           @Override
           public void added(LabeledCache cache) {
             new CacheMeters(cache).bindTo(registry);
+          }
+
+          @Override
+          public void linked(String label, RemoteLink link) {
+            new RedisMeters(label, link::status).bindTo(registry);
           }
 
           @Override

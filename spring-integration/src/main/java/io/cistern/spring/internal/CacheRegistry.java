@@ -3,6 +3,7 @@ package io.cistern.spring.internal;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.cistern.Pool;
 import io.cistern.internal.jcache.host.HostedCache;
+import io.cistern.internal.jcache.store.RemoteLink;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -18,6 +19,9 @@ public final class CacheRegistry {
 
     default void added(LabeledCache cache) {}
 
+    /** Called when a manager has its first shared cache. */
+    default void linked(String label, RemoteLink link) {}
+
     void removed(LabeledCache cache);
   }
 
@@ -30,6 +34,9 @@ public final class CacheRegistry {
   @GuardedBy("this")
   private @Nullable Pool pool;
 
+  @GuardedBy("this")
+  private final Map<String, RemoteLink> links = new LinkedHashMap<>();
+
   /** Returns nothing until the first manager has opened the pool. */
   public synchronized Optional<Pool> pool() {
     return Optional.ofNullable(pool);
@@ -37,6 +44,11 @@ public final class CacheRegistry {
 
   public synchronized List<LabeledCache> caches() {
     return byNameAndLabel.values().stream().flatMap(named -> named.values().stream()).toList();
+  }
+
+  /** Returns the link to Redis of each manager that has had a shared cache, by its label. */
+  public synchronized Map<String, RemoteLink> links() {
+    return new LinkedHashMap<>(links);
   }
 
   private synchronized List<LabeledCache> named(String name) {
@@ -56,6 +68,7 @@ public final class CacheRegistry {
     observers.add(observer);
     pool().ifPresent(observer::opened);
     caches().forEach(observer::added);
+    links.forEach(observer::linked);
   }
 
   synchronized void opened(Pool opened) {
@@ -78,6 +91,11 @@ public final class CacheRegistry {
       observers.forEach(observer -> observer.removed(predecessor)); // It is still closing.
     }
     observers.forEach(observer -> observer.added(added));
+    RemoteLink link = cache.link();
+    if (link != null && !links.containsValue(link)) {
+      links.put(label, link);
+      observers.forEach(observer -> observer.linked(label, link));
+    }
   }
 
   synchronized void remove(HostedCache<?, ?> cache) {

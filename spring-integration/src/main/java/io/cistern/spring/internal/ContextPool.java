@@ -74,20 +74,24 @@ public final class ContextPool implements BeanFactoryPostProcessor, DisposableBe
     ContextSettings given = settings();
     synchronized (this) {
       if (application == null) {
-        application = open(LabeledCache.APPLICATION, given);
+        application = open(LabeledCache.APPLICATION, null, given);
       }
       return application;
     }
   }
 
-  /** Opens a manager for the persistence unit whose bean has this name. */
-  public HostedManager openUnitManager(String unit) {
-    return open(unit, settings());
+  /**
+   * Opens a manager for the persistence unit whose bean has this name.
+   *
+   * @param separate whether that name goes into the unit's keys in Redis
+   */
+  public HostedManager openUnitManager(String unit, boolean separate) {
+    return open(unit, separate ? unit : null, settings());
   }
 
-  private HostedManager open(String label, ContextSettings given) {
+  private HostedManager open(String label, @Nullable String separateUnit, ContextSettings given) {
     var properties = (Properties) given.properties().clone();
-    properties.put(Host.class, new LabelingHost(label, given.settings(), registry));
+    properties.put(Host.class, new LabelingHost(label, separateUnit, given.settings(), registry));
     HostedManager manager;
     try {
       manager =
@@ -132,7 +136,8 @@ public final class ContextPool implements BeanFactoryPostProcessor, DisposableBe
   }
 
   /** Adds one manager's caches to the registry, under that manager's label. */
-  private record LabelingHost(String label, Settings settings, CacheRegistry registry)
+  private record LabelingHost(
+      String label, @Nullable String separateUnit, Settings settings, CacheRegistry registry)
       implements Host {
     @Override
     public String lastingName() {

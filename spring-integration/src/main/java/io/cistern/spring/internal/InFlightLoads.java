@@ -129,6 +129,11 @@ final class InFlightLoads {
       loadingThread = null;
     }
 
+    /** Notes that the current thread is the one that calls the method. */
+    void continueHere() {
+      loadingThread = Thread.currentThread();
+    }
+
     /** Blocks until the load has ended or has been detached. The caller then starts again. */
     void await(String cache) {
       if (Thread.currentThread().equals(loadingThread)) {

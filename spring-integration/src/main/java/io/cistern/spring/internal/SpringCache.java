@@ -1,11 +1,13 @@
 package io.cistern.spring.internal;
 
 import io.cistern.internal.jcache.host.HostedCache;
+import io.cistern.internal.jcache.store.RemoteStoreException;
 import io.cistern.internal.support.Warnings;
 import io.cistern.spring.internal.InFlightLoads.Load;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -38,6 +40,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
   private final Runnable onClear;
   private final Warnings warnings;
   private final InFlightLoads loads;
+  private final boolean isShared;
 
   /** Creates a view that also runs {@code onClear} whenever it is emptied. */
   public SpringCache(
@@ -51,6 +54,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     this.errorHandler = errorHandler;
     warnings = new Warnings(cache.getName());
     loads = new InFlightLoads(cache.getName());
+    isShared = cache.link() != null;
   }
 
   boolean isOpen() {
@@ -118,22 +122,77 @@ public final class SpringCache extends AbstractValueAdaptingCache {
 
   @Override
   public @Nullable CompletableFuture<?> retrieve(Object key) {
-    ValueWrapper found = get(key);
-    return found == null ? null : CompletableFuture.completedFuture(found);
+    Object stored = isShared ? cache.getLocalCopy(key) : cache.get(key);
+    if (stored != null) {
+      return CompletableFuture.completedFuture(toValueWrapper(stored));
+    }
+    return isShared
+        ? cache
+            .getAsync(key, Continuations.ofCaller())
+            .<@Nullable ValueWrapper>thenApply(this::toValueWrapper)
+        : null;
   }
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> method) {
-    Object stored = cache.get(key);
+    Object stored = isShared ? cache.getLocalCopy(key) : cache.get(key);
     if (stored != null) {
       return CompletableFuture.completedFuture(valueOf(stored));
     }
     Load load = loads.of(key);
-    if (!load.tryStart()) {
-      return load.shareOutcome(shared -> ownCopyOr(key, shared));
+    if (isShared) {
+      return retrieveFromRedis(load, key, method);
     }
+    return load.tryStart()
+        ? runAsyncLoad(load, key, () -> recheck(key), method, Runnable::run)
+        : load.shareOutcome(shared -> ownCopyOr(key, shared));
+  }
+
+  /** The look-up is part of the load, so no other load can end between it and the method. */
+  private <T> CompletableFuture<T> retrieveFromRedis(
+      Load load, Object key, Supplier<CompletableFuture<T>> method) {
+    Executor later = Continuations.ofCaller();
+    if (!load.tryStart()) {
+      return load.<@Nullable Object>shareOutcome(shared -> shared)
+          .thenCompose(
+              shared ->
+                  lookUp(key, later).handle((stored, failure) -> this.<T>valueOr(stored, shared)));
+    }
+    load.continueAsync();
+    CompletableFuture<@Nullable Object> lookUp = lookUp(key, later);
+    // Return a copy: if the caller cancelled these stages, the load would never complete.
+    return lookUp
+        .exceptionally(failure -> null) // The join below throws it.
+        .thenComposeAsync(
+            stored -> {
+              try {
+                return runAsyncLoad(load, key, lookUp::join, method, later);
+              } catch (RuntimeException e) {
+                return CompletableFuture.<T>failedFuture(originalOf(e));
+              }
+            },
+            later)
+        .copy();
+  }
+
+  private CompletableFuture<@Nullable Object> lookUp(Object key, Executor later) {
     try {
-      stored = recheck(key);
+      return cache.getAsync(key, later);
+    } catch (RuntimeException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+  }
+
+  /** Calls the method unless the last look finds a value, and has the executor store its result. */
+  private <T> CompletableFuture<T> runAsyncLoad(
+      Load load,
+      Object key,
+      Supplier<@Nullable Object> lastLook,
+      Supplier<CompletableFuture<T>> method,
+      Executor storing) {
+    try {
+      load.continueHere();
+      Object stored = lastLook.get();
       if (stored != null) {
         load.complete(valueOf(stored));
         return CompletableFuture.completedFuture(valueOf(stored));
@@ -141,7 +200,9 @@ public final class SpringCache extends AbstractValueAdaptingCache {
       CompletableFuture<T> result = method.get();
       load.continueAsync();
       // Return a copy: if the caller cancelled this stage, the load would never complete.
-      return result.whenComplete((value, failure) -> finish(load, key, value, failure)).copy();
+      return result
+          .whenCompleteAsync((value, failure) -> finish(load, key, value, failure), storing)
+          .copy();
     } catch (Throwable e) {
       load.fail(originalOf(e));
       throw e;
@@ -165,7 +226,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
 
   private void storeAndComplete(Load load, Object key, @Nullable Object value) {
     try {
-      load.storeUnlessStale(() -> cache.putWithFallback(key, toStoreValue(value)));
+      load.storeUnlessStale(() -> cache.putLoaded(key, toStoreValue(value)));
     } finally {
       load.complete(value);
     }
@@ -177,14 +238,18 @@ public final class SpringCache extends AbstractValueAdaptingCache {
   }
 
   /** Returns a copy from the cache or, if the value did not get or stay there, the shared value. */
-  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // As in valueOf.
+  @SuppressWarnings("TypeParameterUnusedInFormals") // As in valueOf.
   private <T> @Nullable T ownCopyOr(Object key, @Nullable Object shared) {
     try {
-      Object stored = recheck(key);
-      return stored == null ? (T) shared : valueOf(stored);
+      return valueOr(recheck(key), shared);
     } catch (RuntimeException e) {
-      return (T) shared;
+      return valueOr(null, shared);
     }
+  }
+
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // As in valueOf.
+  private <T> @Nullable T valueOr(@Nullable Object stored, @Nullable Object otherwise) {
+    return stored == null ? (T) otherwise : valueOf(stored);
   }
 
   @Override
@@ -246,7 +311,12 @@ public final class SpringCache extends AbstractValueAdaptingCache {
 
   @Override
   public boolean invalidate() {
-    boolean hadEntries = cache.iterator().hasNext();
+    boolean hadEntries;
+    try {
+      hadEntries = cache.iterator().hasNext();
+    } catch (RemoteStoreException e) {
+      hadEntries = false; // Emptying the cache throws too, unless it may bypass Redis.
+    }
     empty(cache::removeAll);
     return hadEntries;
   }

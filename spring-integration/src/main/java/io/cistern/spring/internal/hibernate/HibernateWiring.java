@@ -1,5 +1,6 @@
 package io.cistern.spring.internal.hibernate;
 
+import io.cistern.internal.settings.Option;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternCachingProvider;
 import io.cistern.spring.internal.ContextPool;
@@ -14,8 +15,12 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Properties;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.core.io.DefaultResourceLoader;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
@@ -41,8 +46,12 @@ public final class HibernateWiring implements BeanPostProcessor {
 
   private final ContextPool pool;
   private final Supplier<DeclaredCaches> declared;
+  private final ListableBeanFactory beans;
+  private final Set<String> unitNames = ConcurrentHashMap.newKeySet();
 
-  public HibernateWiring(ContextPool pool, Supplier<DeclaredCaches> declared) {
+  public HibernateWiring(
+      ContextPool pool, Supplier<DeclaredCaches> declared, ListableBeanFactory beans) {
+    this.beans = beans;
     this.pool = pool;
     this.declared = declared;
   }
@@ -51,6 +60,7 @@ public final class HibernateWiring implements BeanPostProcessor {
   public Object postProcessBeforeInitialization(Object bean, String name) {
     if (bean instanceof AbstractEntityManagerFactoryBean unit) {
       // Beans are created here and not later, since Hibernate may start on another thread.
+      noteUnits(name);
       DeclaredCaches caches = declared.get();
       if (choosesNoOtherCache(merged(unit, new Properties()))) {
         caches.createIfCustomized();
@@ -101,7 +111,7 @@ public final class HibernateWiring implements BeanPostProcessor {
     Map<String, Object> own = unit.getJpaPropertyMap();
     if (choosesNoOtherCache(all)) {
       // Hibernate picks the JCache region factory by itself if it finds no other.
-      own.put(MANAGER, new JpaUnitCacheManager(name, pool, caches));
+      own.put(MANAGER, new JpaUnitCacheManager(name, separatesUnits(), pool, caches));
       own.putIfAbsent(MISSING_CACHES, all.getOrDefault(MISSING_CACHES, "create"));
     } else if (own.get(MANAGER) instanceof CisternCacheManager given
         && pool.managers().stream().anyMatch(given::equals)) {
@@ -113,6 +123,23 @@ public final class HibernateWiring implements BeanPostProcessor {
             public void close() {}
           });
     }
+  }
+
+  /**
+   * Notes this unit and all that are defined, so that the order of their creation plays no part.
+   */
+  private void noteUnits(String name) {
+    unitNames.add(name);
+    for (String each :
+        beans.getBeanNamesForType(
+            AbstractEntityManagerFactoryBean.class, true, /* allowEagerInit= */ false)) {
+      unitNames.add(BeanFactoryUtils.transformedBeanName(each));
+    }
+  }
+
+  /** An only unit has no name in its keys, so that it agrees with the nodes of earlier releases. */
+  private boolean separatesUnits() {
+    return pool.settings().settings().get(Option.SEPARATE_UNITS).orElse(unitNames.size() > 1);
   }
 
   private static boolean choosesNoOtherCache(Map<Object, Object> settings) {

@@ -15,15 +15,19 @@ import org.jspecify.annotations.Nullable;
  * manager that it is given, and two units may have regions of one name over different databases.
  *
  * <p>A cache that a customizer has created under a region's name becomes that region for the first
- * unit that asks. Each later unit gets a new cache with the same configuration.
+ * unit that asks. Each later unit gets a new cache with the same configuration, and so does every
+ * unit that needs keys of its own in Redis.
  */
 final class JpaUnitCacheManager extends ForwardingCacheManager {
   private final String unit;
+  private final boolean separate;
   private final CacheRegistry registry;
   private final DeclaredCaches declared;
 
-  JpaUnitCacheManager(String unit, ContextPool pool, DeclaredCaches declared) {
-    super(pool.openUnitManager(unit));
+  /** Creates a manager that, if {@code separate}, has keys of its own in Redis. */
+  JpaUnitCacheManager(String unit, boolean separate, ContextPool pool, DeclaredCaches declared) {
+    super(pool.openUnitManager(unit, separate));
+    this.separate = separate;
     this.unit = unit;
     this.registry = pool.registry();
     this.declared = declared;
@@ -36,7 +40,9 @@ final class JpaUnitCacheManager extends ForwardingCacheManager {
     CisternCache<K, V> customized = own == null ? declared.customized(name) : null;
     if (customized == null) {
       return own;
-    } else if (registry.assignToUnit(unit, customized.unwrap(HostedCache.class))) {
+    }
+    HostedCache<?, ?> hosted = customized.unwrap(HostedCache.class);
+    if (!(separate && hosted.link() != null) && registry.assignToUnit(unit, hosted)) {
       return customized;
     }
     Configuration<K, V> configuration = customized.getConfiguration(CisternConfiguration.class);
