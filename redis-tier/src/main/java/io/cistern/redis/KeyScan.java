@@ -89,7 +89,8 @@ final class KeyScan {
         if (passes == MAX_PASSES) {
           throw new RemoteStoreException(
               "The cluster kept moving hash slots while a cache was scanned, so entries may have been"
-                  + " missed. Try again when it has settled.");
+                  + " missed. Try again when it has settled.",
+              /* outage= */ false);
         }
         Backoff.nap(passes * PAUSE_NANOS);
         beginPass();

@@ -167,7 +167,7 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   private Found readRemote(Read how) {
     NearCache nearCache = store.nearCache;
     if (how == Read.USE) {
-      nearCache.keyspace.countMiss();
+      nearCache.keyspace.countMiss(hash());
     }
     Reply reply;
     try {
@@ -299,8 +299,8 @@ sealed class RedisSlot<K, V> implements RemoteSlot<K, V> permits TimestampSlot {
   }
 
   @Override
-  public boolean bypass(RemoteStoreException failure) {
-    bypassed = store.mayBypass(failure);
+  public boolean bypass(RemoteStoreException failure, boolean forRead) {
+    bypassed = store.mayBypass(failure, forRead);
     return bypassed;
   }
 

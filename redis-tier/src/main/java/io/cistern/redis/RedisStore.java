@@ -238,7 +238,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
 
   @Override
   public boolean bypassClear(RemoteStoreException failure) {
-    if (!mayBypass(failure)) {
+    if (!mayBypass(failure, /* forRead= */ false)) {
       return false;
     }
     tier.pendingDeletes.addAll(prefix);
@@ -247,8 +247,8 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   }
 
   /** A timestamp never bypasses, or other nodes would serve results that predate the change. */
-  boolean mayBypass(RemoteStoreException failure) {
-    boolean may = tier.bypasses && failure.isOutage() && !rules.holdsTimestamps();
+  boolean mayBypass(RemoteStoreException failure, boolean forRead) {
+    boolean may = (tier.bypasses || forRead) && failure.isOutage() && !rules.holdsTimestamps();
     if (may) {
       noteFailure(failure);
     }
@@ -258,6 +258,11 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   @Override
   public RemoteLink link() {
     return tier;
+  }
+
+  @Override
+  public void setSizes(long minSize, long maxSize) {
+    nearCache.keyspace.setSizes(minSize, maxSize);
   }
 
   @Override
@@ -346,7 +351,7 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   @Override
   public void noteFailure(RemoteStoreException failure) {
     if (client.isUp()) {
-      failures.warn("went on without Redis. " + failure.getMessage(), null);
+      failures.warn("had a command fail. " + failure.getMessage(), null);
     }
   }
 }

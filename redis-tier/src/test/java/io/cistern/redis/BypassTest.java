@@ -4,6 +4,7 @@ import static io.cistern.redis.Waiting.eventually;
 import static java.time.Duration.ofHours;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternConfiguration;
@@ -124,6 +125,7 @@ class BypassTest {
 
   @Test
   void theNodeNeverReadsWhatItHasReplacedEvenWhileTheDeleteIsRefused() {
+    assumeTrue(site.redis().majorVersion() >= 7, "Redis 6 lets a script write without replicas");
     CisternCache<String, Long> cache = site.cache("cistern.redis.when-down=bypass");
     cache.put("k", 1L);
     Site.awaitCopy(cache, "k", 1L);

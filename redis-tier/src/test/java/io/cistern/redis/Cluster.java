@@ -72,7 +72,7 @@ final class Cluster {
     return server;
   }
 
-  private static int freePortWithBus() {
+  static int freePortWithBus() {
     while (true) {
       int bus = RedisServer.freePort();
       try (var socket = new ServerSocket(bus - BUS, 1, InetAddress.getLoopbackAddress())) {

@@ -98,26 +98,28 @@ class ClusterTest {
   @Test
   void aReplicaTakesOverUnderLoadInAClusterOfHostNames() {
     assumeTrue(site.redis().majorVersion() >= 7, "host names came with Redis 7");
-    form(
-        3,
-        "--cluster-announce-hostname",
-        "localhost",
-        "--cluster-preferred-endpoint-type",
-        "hostname",
-        "--cluster-node-timeout",
-        "1000");
+    form(3, "--cluster-announce-hostname", "localhost", "--cluster-node-timeout", "1000");
+
     RedisServer replica = cluster.addReplicaOf(masters.get(0));
     var load = new Load(site, seed);
     load.awaitWrites();
-    // A slot that moves makes Lettuce close the connections that it does not know by their names.
-    CisternCache<Integer, Long> bystander = site.cache(seed);
+    // Redirects name addresses, while the connections go by host name.
+    CisternCache<Integer, Long> bystander = site.cache(seed, "cistern.redis.namespace=bystander");
+    bystander.putAll(entries);
     long connections = masters.get(0).connectionsReceived();
-    cluster.move(Cluster.usedSlots(masters.get(1)).get(0), masters.get(1), masters.get(2));
+    for (int slot : Cluster.usedSlots(masters.get(1)).subList(0, 4)) {
+      cluster.beginMove(slot, masters.get(1), masters.get(2));
+      cluster.moveKeys(slot, masters.get(1), masters.get(2));
+      entries.forEach(bystander::put);
+      cluster.endMove(slot, masters.get(1), masters.get(2));
+    }
 
     eventually(
         () ->
             assertThat(masters.get(0).connectionsReceived())
-                .isGreaterThanOrEqualTo(connections + 3));
+                .as("a refresh of the routes")
+                .isGreaterThan(connections));
+    entries.forEach(bystander::put);
     load.awaitWrites();
     assertThat(site.log).doesNotContain("cannot be reached");
     assertThat(Site.linkOf(bystander).keepsCopies()).isTrue();
@@ -180,6 +182,26 @@ class ClusterTest {
       moves.join();
       assertThat(cluster.entries()).as("round %d", round).isZero();
     }
+  }
+
+  @Test
+  void aHostThatHasLeftTheClusterIsPassedOver() {
+    form(1);
+    site.cache(seed).putAll(entries);
+    var left =
+        site.own(
+            new RedisServer(
+                site.newDirectory(),
+                Cluster.freePortWithBus(),
+                List.of("--cluster-enabled", "yes")));
+
+    site.cache(
+            "cistern.redis.uri=" + left.uri() + "," + RedisServer.HOST + ":" + masters.get(0).port)
+        .clear();
+
+    assertThat(cluster.entries()).isZero();
+    assertThatThrownBy(site.cache("cistern.redis.uri=" + left.uri())::clear)
+        .hasMessageContaining("no hash slots");
   }
 
   @Test

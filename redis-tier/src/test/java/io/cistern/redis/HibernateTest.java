@@ -7,8 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.redis.Library.Book;
 import io.cistern.redis.Library.Stock;
+import jakarta.persistence.LockModeType;
 import java.time.DayOfWeek;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -233,6 +235,24 @@ class HibernateTest {
         .as("a timestamp never bypasses")
         .hasStackTraceContaining("Redis at");
     assertThat(factory.fromSession(HibernateTest::title)).isEqualTo("old");
+  }
+
+  @Test
+  void anOutageStopsNoFindWithALockAndNoRefresh() {
+    SessionFactory factory = library.start();
+    factory.inTransaction(session -> List.of(new Book(), new Stock()).forEach(session::persist));
+    site.redis().close();
+
+    Map.of(Book.class, 1L, Stock.class, new Stock().place)
+        .forEach(
+            (type, id) ->
+                factory.inTransaction(
+                    session -> {
+                      Object row = session.find(type, id, LockModeType.PESSIMISTIC_READ);
+                      session.refresh(row);
+                      assertThat(session.find(type, id, LockModeType.PESSIMISTIC_WRITE))
+                          .isSameAs(row);
+                    }));
   }
 
   @Test

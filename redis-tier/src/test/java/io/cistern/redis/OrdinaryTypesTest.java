@@ -156,6 +156,6 @@ class OrdinaryTypesTest {
     }
     assertThatThrownBy(() -> one.put("k", JpaSort.unsafe("length(name)")))
         .as("it would bring SQL out of Redis")
-        .hasMessageContaining("not allowed");
+        .hasMessageContainingAll("not allowed", "can carry SQL");
   }
 }

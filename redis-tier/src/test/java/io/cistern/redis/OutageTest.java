@@ -120,6 +120,7 @@ class OutageTest {
     site.redis().admin().configSet("maxmemory", "1");
 
     assertThatThrownBy(() -> cache.put("k", 2)).hasMessageContainingAll("refused", "OOM");
+    assertThat(Site.linkOf(cache).problem()).startsWith("OOM");
     assertThat(cache.get("k")).isEqualTo(1);
     assertThat(cache.remove("k")).isTrue();
   }
@@ -192,7 +193,7 @@ class OutageTest {
     assertThat(Site.linkOf(cache).disconnects()).isZero();
     assertThat(Site.linkOf(cache).problem()).contains("MISCONF");
     admin.configSet("save", "");
-    eventually(() -> assertThat(Site.linkOf(cache).problem()).isNull());
+    eventually(() -> cache.put("k", 2));
     assertThat(site.log).containsOnlyOnce("answers pings");
   }
 }

@@ -106,6 +106,9 @@ class SecurityTest {
     assertThat(failure).hasMessageContaining(reason).hasMessageNotContaining("hunter").hasNoCause();
     assertThat(site.log).contains(reason).doesNotContain("hunter");
     assertThat(mbeans()).contains("CacheStatistics").doesNotContain("hunter");
+    var page = new StringBuilder();
+    cache.getCacheManager().pool().writeReport(page);
+    assertThat(page).contains("cistern.redis.uri").doesNotContain("hunter");
   }
 
   private static String mbeans() throws Exception {

@@ -80,6 +80,20 @@ class SentinelTest {
   }
 
   @Test
+  void aSentinelThatNamesADeadMasterIsPassedOver() throws IOException {
+    RedisServer dead = site.newServer();
+    String hosts =
+        "%1$s:%2$d,%1$s:%3$d"
+            .formatted(RedisServer.HOST, newSentinel(dead).port, newSentinel(site.redis()).port);
+    dead.close();
+
+    CisternCache<String, Integer> cache = site.cache(setting(hosts, "p%40ss", "shop"));
+
+    eventually(() -> cache.put("k", 1));
+    assertThat(site.redis().scriptsRun()).isPositive();
+  }
+
+  @Test
   void aWrongNameOrPasswordIsExplainedAndALostSentinelIsNoOutage() throws IOException {
     RedisServer sentinel = newSentinel(site.redis());
     String host = RedisServer.HOST + ":" + sentinel.port;

@@ -28,6 +28,10 @@ final class ClusterRouter implements AutoCloseable {
     client = connector.clusterAt(seed);
     try {
       routes = client.connect(ByteArrayCodec.INSTANCE);
+      if (routes.getPartitions().stream().allMatch(node -> node.getSlots().isEmpty())) {
+        throw new IllegalStateException(
+            "the node knows of no hash slots, so it has left its cluster or not yet joined one");
+      }
     } catch (RuntimeException e) {
       close();
       throw e;

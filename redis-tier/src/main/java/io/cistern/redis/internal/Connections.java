@@ -44,6 +44,7 @@ public final class Connections implements AutoCloseable {
   private final List<RedisClusterAsyncCommands<byte[], byte[]>> masters = new ArrayList<>();
   private @Nullable RedisClusterAsyncCommands<byte[], byte[]> seed;
   private @Nullable ClusterRouter cluster;
+  private @Nullable CompletableFuture<String> clusterNodes;
   private @Nullable Throwable clusterRefusal;
   private @Nullable Throwable trackingRefusal;
   private CompletableFuture<Optional<Throwable>> commandPing =
@@ -209,12 +210,23 @@ public final class Connections implements AutoCloseable {
       commandPing = ping(masters).orTimeout(connector.timeout.toMillis(), TimeUnit.MILLISECONDS);
     }
     if (cluster != null) {
-      cluster.follow(
-          await(
-              ReconnectingClient.sendOn(requireNonNull(seed), redis -> redis.clusterNodes()),
-              connector.timeout));
+      followCluster(cluster);
     }
     return complaint;
+  }
+
+  /** Takes the last answer and asks again, so that a slow node does not hold up the pings. */
+  private void followCluster(ClusterRouter router) {
+    if (clusterNodes != null && clusterNodes.isDone()) {
+      router.follow(await(clusterNodes, connector.timeout));
+      clusterNodes = null;
+    }
+    if (clusterNodes == null) {
+      clusterNodes =
+          ReconnectingClient.sendOn(requireNonNull(seed), redis -> redis.clusterNodes())
+              .copy()
+              .orTimeout(connector.timeout.toMillis(), TimeUnit.MILLISECONDS);
+    }
   }
 
   /** Waits until the commands that have been sent have reached Redis. */

@@ -33,7 +33,7 @@ final class Connector implements AutoCloseable {
   private final RedisClient lettuce;
 
   Connector(Duration commandTimeout) {
-    timeout = commandTimeout.compareTo(MIN_TIMEOUT) > 0 ? commandTimeout : MIN_TIMEOUT;
+    timeout = timeoutFor(commandTimeout);
     lettuce =
         RedisClient.create(
             ClientResources.builder()
@@ -49,6 +49,10 @@ final class Connector implements AutoCloseable {
             .timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
             .socketOptions(SocketOptions.builder().connectTimeout(timeout).build())
             .build());
+  }
+
+  static Duration timeoutFor(Duration commandTimeout) {
+    return commandTimeout.compareTo(MIN_TIMEOUT) > 0 ? commandTimeout : MIN_TIMEOUT;
   }
 
   StatefulRedisConnection<byte[], byte[]> connect(RedisURI server) {
@@ -68,8 +72,15 @@ final class Connector implements AutoCloseable {
     cluster.setOptions(
         ClusterClientOptions.builder(lettuce.getOptions())
             .validateClusterNodeMembership(false)
+            // A redirect may name an address where the routes have a host name. Its command must
+            // wait for the new connection, and that connection must outlast a refresh. Nothing is
+            // sent twice, since no connection is ever opened again.
+            .disconnectedBehavior(ClientOptions.DisconnectedBehavior.ACCEPT_COMMANDS)
             .topologyRefreshOptions(
-                ClusterTopologyRefreshOptions.builder().dynamicRefreshSources(false).build())
+                ClusterTopologyRefreshOptions.builder()
+                    .dynamicRefreshSources(false)
+                    .closeStaleConnections(false)
+                    .build())
             .build());
     return cluster;
   }

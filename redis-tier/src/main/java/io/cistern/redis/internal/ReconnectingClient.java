@@ -106,10 +106,12 @@ public final class ReconnectingClient {
   public RemoteLink.Status status(long invalidations, long pendingDeletes) {
     boolean up = isUp();
     boolean stalled = up && replies.isStalled();
+    String whileUp = complaint == null ? replies.recentRefusal() : complaint;
+    String quoted = stalled ? "'a command has timed out'" : up ? whileUp : whyDown();
     return new RemoteLink.Status(
         address.toString(),
         up && !stalled,
-        stalled ? "'a command has timed out'" : up ? complaint : whyDown(),
+        quoted == null ? null : quoted.substring(1, quoted.length() - 1),
         isTracking(),
         bypasses,
         replies.ended(),
@@ -264,7 +266,10 @@ public final class ReconnectingClient {
     lastFailure = address.explain(failure);
     wasEverDown = true;
     if (!closed && (wasUp || !lastFailure.equals(before))) {
-      String writes = bypasses ? "puts and removals bypass it" : "refuse writes";
+      String writes =
+          bypasses
+              ? "puts and removals bypass it"
+              : "refuse writes, unless cistern.redis.when-down=bypass";
       LOGGER.log(
           Level.WARNING,
           "%s cannot be reached: %s. Until it is back, shared caches miss and %s."
@@ -282,6 +287,7 @@ public final class ReconnectingClient {
       finder.checkMaster();
       sleep(Math.min(timeout.toMillis(), HEARTBEAT_MILLIS));
       replies.checkNotDemoted();
+      replies.checkNotStalledFor(Connector.timeoutFor(timeout));
       noteComplaint(current.check(timeout).map(address::explain).orElse(null));
     }
     current.flush(timeout);

@@ -66,7 +66,10 @@ public final class RedisAddress {
           ofSentinels
               ? decode(named.isEmpty() ? parameter(query, "sentinelMasterId") : named)
               : null;
-      if (ofSentinels ? "".equals(master) : query.contains("sentinel")) {
+      if ("".equals(master)) {
+        throw setting.invalid(
+            "end it with the master's name, as in #mymaster, and percent-encoded if need be; YAML drops a # that follows a space");
+      } else if (!ofSentinels && query.contains("sentinel")) {
         throw setting.invalid(CURE);
       }
       for (String each : parts.group("hosts").split(",", -1)) {

@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +20,10 @@ import org.jspecify.annotations.Nullable;
  * it is answered the link is <i>stalled</i>, and commands fail without waiting.
  */
 public final class Replies {
+  private static final long RECENT_NANOS = TimeUnit.SECONDS.toNanos(15);
+
+  private record Refusal(String reason, long nanos) {}
+
   private final RedisAddress address;
   private final Duration timeout;
   private final Runnable onLoss;
@@ -26,6 +31,8 @@ public final class Replies {
   private final LongAdder nanos = new LongAdder();
   private final LongAdder failures = new LongAdder();
   private volatile @Nullable CompletableFuture<?> overdue;
+  private volatile long stalledAt;
+  private volatile @Nullable Refusal lastRefusal;
 
   /** What the server said if it has become a replica. Its name may lead to the master by now. */
   private volatile @Nullable Throwable demotion;
@@ -44,6 +51,7 @@ public final class Replies {
     this.clusterRefusal = clusterRefusal;
     overdue = null;
     demotion = null;
+    lastRefusal = null;
   }
 
   /** Counts a command that has been sent since this reading of {@link System#nanoTime}. */
@@ -74,6 +82,12 @@ public final class Replies {
     return new RemoteStoreException(message, outage);
   }
 
+  /** Returns the reason for which the server has lately refused a command, if it has. */
+  @Nullable String recentRefusal() {
+    Refusal last = lastRefusal;
+    return last != null && System.nanoTime() - last.nanos() < RECENT_NANOS ? last.reason() : null;
+  }
+
   boolean isStalled() {
     CompletableFuture<?> reply = overdue;
     return reply != null && !reply.isDone();
@@ -82,6 +96,14 @@ public final class Replies {
   void checkNotStalled() {
     if (isStalled()) {
       throw late();
+    }
+  }
+
+  /** Throws if a stall has lasted this long, as on a connection that no ping goes over. */
+  void checkNotStalledFor(Duration limit) {
+    if (isStalled() && System.nanoTime() - stalledAt > limit.toNanos()) {
+      throw new IllegalStateException(
+          "a command has had no answer for " + limit.toMillis() + " ms");
     }
   }
 
@@ -137,7 +159,10 @@ public final class Replies {
   }
 
   private RemoteStoreException stall(CompletableFuture<?> reply) {
-    overdue = reply;
+    if (!isStalled()) {
+      stalledAt = System.nanoTime();
+      overdue = reply;
+    }
     return late();
   }
 
@@ -163,7 +188,13 @@ public final class Replies {
     } else if (reason.contains("READONLY") || reason.contains("MASTERDOWN")) {
       demotion = refusal;
     }
-    return failure("%s refused a command: %s.".formatted(address, reason), !isDenial(reason));
+    lastRefusal = new Refusal(reason, System.nanoTime());
+    String cure =
+        reason.contains("unknown command")
+            ? " If that is a sentinel, write redis-sentinel://host:port#master."
+            : "";
+    return failure(
+        "%s refused a command: %s.%s".formatted(address, reason, cure), !isDenial(reason));
   }
 
   /** Returns whether the reason is the user's ACL, in the words for a command or for a script. */

@@ -16,8 +16,9 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks the sentinels which server is the master. It stays with one sentinel until that fails, since
- * during a failover two may disagree for some seconds. Only the client's thread uses it.
+ * Asks the sentinels which server is the master. It stays with one sentinel until that or its
+ * master fails, since during a failover two may disagree for some seconds. Only the client's thread
+ * uses it.
  */
 final class Sentinels {
   private final Connector connector;
@@ -36,7 +37,12 @@ final class Sentinels {
 
   /** Returns the master according to the first sentinel that knows one, or throws. */
   RedisURI findMaster() {
+    // What this sentinel last said has not lasted, and it may be cut off from the others.
+    if (master != null) {
+      turnToNext();
+    }
     answer = null;
+    master = null;
     // The first sentinel gets a second turn, as the connection to it may have been an old one.
     for (int turnsLeft = address.hosts().size(); ; turnsLeft--) {
       try {
@@ -61,6 +67,7 @@ final class Sentinels {
     } else if (answer != null && answer.isCompletedExceptionally()) {
       turnToNext();
     } else if (answer != null && !answer.join().equals(master)) {
+      master = null; // This sentinel knows of the failover, so it is the one to ask.
       throw new IllegalStateException("the sentinels name another master now");
     }
     answer = ask();

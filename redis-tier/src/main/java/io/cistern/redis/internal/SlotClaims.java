@@ -78,6 +78,9 @@ public final class SlotClaims {
    */
   public BitSet changedSince(SlotClaims earlier) {
     Set<String> ids = claims.stream().map(Claim::id).collect(Collectors.toSet());
+    if (claims.stream().allMatch(claim -> claim.slots().isEmpty())) {
+      return allSlots(); // These nodes have left the cluster that has the keys.
+    }
     var changed = new BitSet();
     for (int i = 0; i < claims.size(); i++) {
       Claim now = claims.get(i);
