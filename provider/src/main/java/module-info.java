@@ -45,6 +45,8 @@ module io.cistern {
       io.cistern.spring;
 
   // What the Spring Boot starter needs of a manager.
+  exports io.cistern.internal.report to
+      io.cistern.spring;
   exports io.cistern.internal.lock to
       io.cistern.spring;
   exports io.cistern.internal.jcache.host to

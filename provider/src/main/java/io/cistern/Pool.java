@@ -1,7 +1,9 @@
 package io.cistern;
 
 import io.cistern.internal.engine.PoolBuilder;
+import java.io.IOException;
 import java.nio.file.Path;
+import java.util.OptionalDouble;
 
 /**
  * Memory outside the Java heap that many caches share. One size covers them all, with their keys,
@@ -37,6 +39,27 @@ public interface Pool extends AutoCloseable {
   Stats stats();
 
   /**
+   * Estimates the hit ratio, from 0 to 1, that the reads of the last ten to fifteen minutes would
+   * have had in a pool of another size. It takes it that the application puts what it misses.
+   *
+   * @param bytes from a quarter to four times the present {@link #size}
+   * @return nothing for a size outside that range, until there have been enough reads to go by, or
+   *     if the {@linkplain Builder#forecast forecast} is off
+   */
+  OptionalDouble hitRatioAt(long bytes);
+
+  /**
+   * Writes one self-contained HTML page, with the forecast, how the caches share the pool, and each
+   * cache's figures and settings. It shows no key, value or password. The text is ASCII.
+   */
+  void writeReport(Appendable out) throws IOException;
+
+  /**
+   * Writes the {@linkplain #writeReport(Appendable) page} to a file, which it creates or replaces.
+   */
+  void writeReport(Path file) throws IOException;
+
+  /**
    * Closes every cache and returns the memory to the system at once. A persistent pool is written
    * out. Operations under way finish or throw {@link IllegalStateException}. Closing again does
    * nothing, nor does closing the pool of a cache manager.
@@ -69,6 +92,11 @@ public interface Pool extends AutoCloseable {
      * 2<sup>32</sup> units, and the default is the smallest that allows; 4,096 suits a disk.
      */
     Builder extentSize(int bytes);
+
+    /**
+     * Sets whether the pool samples its requests for {@link Pool#hitRatioAt}. By default it does.
+     */
+    Builder forecast(boolean on);
 
     /** Sets how room is made. The default is {@link Eviction#ADAPTIVE}. */
     Builder eviction(Eviction eviction);

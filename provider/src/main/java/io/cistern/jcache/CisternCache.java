@@ -6,6 +6,7 @@ import java.util.OptionalLong;
 import javax.cache.Cache;
 import javax.cache.integration.CacheWriterException;
 import javax.cache.management.CacheStatisticsMXBean;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a cache offers beyond the standard. Get it from a {@link CisternCacheManager}, or from
@@ -13,6 +14,7 @@ import javax.cache.management.CacheStatisticsMXBean;
  *
  * <p>Only Cistern implements it, and a later release may add methods.
  */
+@SuppressWarnings("exports") // Users need not have JSpecify.
 public interface CisternCache<K, V> extends Cache<K, V> {
   /**
    * Puts an entry that expires this long from now, in place of the lifetime that the expiry policy
@@ -45,6 +47,41 @@ public interface CisternCache<K, V> extends Cache<K, V> {
    * @throws ArithmeticException on overflow
    */
   long increment(K key, long delta, Duration timeToLive);
+
+  /**
+   * Gives the running cache a time to live, or with null none, in place of its time to live or to
+   * idle. An entry keeps the deadline that it has, or its lack of one, until it is next written;
+   * call {@link #clear} if that will not do. The change lasts until the cache closes.
+   *
+   * @throws IllegalArgumentException if that is less than a millisecond, or the cache has an expiry
+   *     policy of the application's own or holds Hibernate's update timestamps
+   */
+  void setTimeToLive(@Nullable Duration duration);
+
+  /**
+   * Like {@link #setTimeToLive}, for a time to idle. An entry that has a deadline also gets the new
+   * one when it is next read.
+   */
+  void setTimeToIdle(@Nullable Duration duration);
+
+  /**
+   * Changes the bytes of the pool that the running cache keeps against its neighbours. No entry
+   * moves.
+   *
+   * @throws IllegalArgumentException if the pool cannot promise that, it is above the cache's
+   *     maximum, or the cache stores by reference
+   */
+  void setMinSize(long bytes);
+
+  /**
+   * Changes the most of the pool that the running cache may take, and evicts what no longer fits
+   * before it returns.
+   *
+   * @param bytes may be {@link CisternConfiguration#UNLIMITED}
+   * @throws IllegalArgumentException if that is below the cache's minimum or below what it cannot
+   *     evict, or the cache stores by reference
+   */
+  void setMaxSize(long bytes);
 
   /**
    * Returns a view of the same entries that never calls the loader or the writer. It shares the

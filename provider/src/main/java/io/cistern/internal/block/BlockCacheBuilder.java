@@ -7,7 +7,11 @@ import io.cistern.block.BlockCache;
 import io.cistern.block.BlockStore;
 import io.cistern.block.Score;
 import io.cistern.internal.engine.Engine;
+import io.cistern.internal.engine.Keyspace;
 import io.cistern.internal.engine.Quota;
+import io.cistern.internal.report.EffectiveSetting;
+import io.cistern.internal.report.Units;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 
@@ -66,7 +70,17 @@ public final class BlockCacheBuilder implements BlockCache.Builder {
 
   @Override
   public BlockCache create() {
-    var blocks = new PooledBlocks(engine.newKeyspace(name, new Quota(0, maxSize, true)));
+    var quota = new Quota(0, maxSize, true);
+    Keyspace keyspace = engine.newKeyspace(name, quota);
+    engine
+        .reports()
+        .list(
+            keyspace,
+            name,
+            "the block API",
+            () ->
+                List.of(EffectiveSetting.inCode("max-size", Units.limit(quota.maxSize()), "none")));
+    var blocks = new PooledBlocks(keyspace);
     return new PoolBlockCache(blocks, store, writer, hash, maxBlockSize);
   }
 }

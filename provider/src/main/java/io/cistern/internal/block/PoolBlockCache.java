@@ -125,7 +125,7 @@ final class PoolBlockCache implements BlockCache {
     if (lease != null) {
       return lease;
     }
-    blocks.countMiss();
+    blocks.countMiss(score);
     try {
       byte[] contents = store.read(score, type);
       if (contents == null) {

@@ -88,8 +88,8 @@ final class PooledBlocks {
     return lease;
   }
 
-  void countMiss() {
-    keyspace.countMiss();
+  void countMiss(Score score) {
+    keyspace.countMiss(keyspace.probe(score.toBytes()).hash());
   }
 
   /** Leases a global block, and adds it if it is absent. The caller holds the score's lock. */

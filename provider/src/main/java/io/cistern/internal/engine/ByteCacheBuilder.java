@@ -3,11 +3,15 @@ package io.cistern.internal.engine;
 import io.cistern.ByteCache;
 import io.cistern.internal.engine.persist.CacheIdentity;
 import io.cistern.internal.engine.state.OfferedEntry;
+import io.cistern.internal.report.EffectiveSetting;
+import io.cistern.internal.report.Units;
 import io.cistern.internal.support.Names;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the settings of a {@link PoolByteCache}. */
@@ -101,6 +105,20 @@ final class ByteCacheBuilder implements ByteCache.Builder {
     return engine.newKeyspace(name, quota);
   }
 
+  private static Supplier<List<EffectiveSetting>> settingsOf(
+      Quota quota, long lifeMillis, boolean readsProlong, boolean persistent) {
+    return () ->
+        List.of(
+            EffectiveSetting.inCode(
+                readsProlong ? "tti" : "ttl",
+                lifeMillis == 0 ? "none" : Units.time((double) lifeMillis),
+                "none"),
+            EffectiveSetting.inCode("min-size", Units.limit(quota.minSize()), "none"),
+            EffectiveSetting.inCode("max-size", Units.limit(quota.maxSize()), "none"),
+            EffectiveSetting.inCode("evictable", String.valueOf(quota.evictable()), "true"),
+            EffectiveSetting.inCode("persistent", String.valueOf(persistent), "true"));
+  }
+
   @Override
   public ByteCache create() {
     var quota = new Quota(minSize, maxSize, evictable);
@@ -116,6 +134,9 @@ final class ByteCacheBuilder implements ByteCache.Builder {
       engine.names.remove(name);
       throw e;
     }
+    engine
+        .reports()
+        .list(keyspace, name, OWNER, settingsOf(quota, lifeMillis, readsProlong, persistent));
     ByteCache cache =
         new PoolByteCache(
             engine, keyspace, name, lifeMillis, readsProlong ? lifeMillis : 0, onMiss);

@@ -21,9 +21,13 @@ import io.cistern.internal.engine.state.Counters;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.state.StatsSnapshot;
+import io.cistern.internal.report.ReportPage;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongConsumer;
@@ -46,6 +50,7 @@ public final class Engine implements Pool {
   private final @Nullable KeptCaches kept;
   private final Keyspaces keyspaces;
   private final Resizer resizer;
+  private final Reports reports;
   private final Housekeeper housekeeper;
   private final @Nullable AutoResizer autoResizer;
   private volatile boolean lent;
@@ -84,7 +89,8 @@ public final class Engine implements Pool {
             state, this::maintain, () -> settings.isElastic() || resizer.hasUnfinishedWork());
     leases = new Leases(space, housekeeper);
     kept = persistence == null ? null : new KeptCaches(persistence, space, housekeeper);
-    keyspaces = new Keyspaces(space, leases, housekeeper, hotBudget, kept);
+    reports = new Reports(this, settings, state);
+    keyspaces = new Keyspaces(space, leases, housekeeper, hotBudget, reports.forecaster, kept);
     LongConsumer follow = size -> resizer.resize(settings.round(size), false);
     autoResizer =
         settings.isElastic()
@@ -223,6 +229,7 @@ public final class Engine implements Pool {
 
   @Override
   public Stats stats() {
+    long forecastBytes = reports.forecaster.heapBytes();
     state.lock.lock();
     try {
       Stats total = keyspaces.retired();
@@ -230,7 +237,10 @@ public final class Engine implements Pool {
       long unused = 0;
       long hotBytes = 0;
       long heapBytes =
-          FIXED_HEAP_BYTES + hotBudget.overheadBytes() + state.order.ghosts().pages().heapBytes();
+          FIXED_HEAP_BYTES
+              + forecastBytes
+              + hotBudget.overheadBytes()
+              + state.order.ghosts().pages().heapBytes();
       for (CacheState cache : state.caches.all()) {
         total = StatsSnapshot.sum(total, cache.counters.toStats());
         long inUse = state.isClosed() ? 0 : space.packer.bytesInUse(cache);
@@ -248,6 +258,25 @@ public final class Engine implements Pool {
     } finally {
       state.lock.unlock();
     }
+  }
+
+  @Override
+  public OptionalDouble hitRatioAt(long bytes) {
+    return reports.hitRatioAt(bytes);
+  }
+
+  @Override
+  public void writeReport(Appendable out) throws IOException {
+    out.append(ReportPage.of(reports.report()));
+  }
+
+  @Override
+  public void writeReport(Path file) throws IOException {
+    Files.writeString(file, ReportPage.of(reports.report()));
+  }
+
+  public Reports reports() {
+    return reports;
   }
 
   public boolean isClosed() {

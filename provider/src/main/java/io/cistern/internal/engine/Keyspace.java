@@ -15,9 +15,7 @@ import io.cistern.internal.engine.read.FastReader;
 import io.cistern.internal.engine.read.HitRecorder;
 import io.cistern.internal.engine.read.HotReader;
 import io.cistern.internal.engine.read.KeyCursor;
-import io.cistern.internal.engine.space.OfferStep;
 import io.cistern.internal.engine.space.Space;
-import io.cistern.internal.engine.space.Step;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.Counters;
 import io.cistern.internal.engine.state.Housekeeper;
@@ -27,6 +25,7 @@ import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.write.Condition;
 import io.cistern.internal.engine.write.EntryChanges;
 import io.cistern.internal.engine.write.Puts;
+import io.cistern.internal.report.Inventory;
 import io.cistern.internal.support.Iterators;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -50,6 +49,9 @@ public final class Keyspace implements AutoCloseable {
   /** What a persistent pool has stored of it, or null if it is not kept. */
   final @Nullable StoredCache record;
 
+  /** Its place in the pool's report, unless a cache manager reports on it. */
+  volatile Inventory.@Nullable Listing listing;
+
   private final PoolState pool;
   private final Space space;
   private final Leases leases;
@@ -59,6 +61,8 @@ public final class Keyspace implements AutoCloseable {
   private final EntryReader reader;
   private final HotReader hotReader;
   private final Puts puts;
+  private final RequestedEvictions evictions;
+  private final Sampling sampling;
   private final EntryChanges changes;
   private final Consumer<Keyspace> onClear;
   private final Consumer<Keyspace> onClose;
@@ -79,6 +83,8 @@ public final class Keyspace implements AutoCloseable {
     this.onClose = onClose;
     pool = space.pool;
     counters = cache.counters;
+    evictions = new RequestedEvictions(space, cache);
+    sampling = new Sampling(pool, cache);
     hits = new HitRecorder(pool, cache);
     reader = new EntryReader(pool, cache, hits);
     fastReader = new FastReader(pool, cache, hits, reader);
@@ -132,6 +138,8 @@ public final class Keyspace implements AutoCloseable {
 
     if (value != null) {
       counters.hits.increment();
+      sampling.hit(
+          hash, (long) keyLength + (out == null ? value.length : out.valueLength()), idleMillis);
     }
     return value;
   }
@@ -143,10 +151,11 @@ public final class Keyspace implements AutoCloseable {
 
   /** Copies what fits of a value from an offset on, as a use. Returns its length, or -1. */
   long read(byte[] key, long idleMillis, long offset, ByteBuffer into) {
-    long length =
-        reader.range(hash(key, key.length), key, key.length, null, idleMillis, offset, into);
+    int hash = hash(key, key.length);
+    long length = reader.range(hash, key, key.length, null, idleMillis, offset, into);
     if (length != EntryReader.ABSENT) {
       counters.hits.increment();
+      sampling.hit(hash, key.length + length, idleMillis);
     }
     return length;
   }
@@ -156,8 +165,9 @@ public final class Keyspace implements AutoCloseable {
     return reader.range(hash(key, key.length), key, key.length, null, EntryReader.PEEK, 0, null);
   }
 
-  public void countMiss() {
+  public void countMiss(int hash) {
     counters.misses.increment();
+    sampling.miss(hash);
   }
 
   /** Like {@link #get}, but leaves no trace, and returns the value of an expired entry too. */
@@ -220,7 +230,9 @@ public final class Keyspace implements AutoCloseable {
   /** Like {@link #put}, and leases the new entry. */
   public Lease putAndRetain(Probe key, Payload value) {
     checkLength(key);
-    return puts.putAndRetain(key, value);
+    Lease lease = puts.putAndRetain(key, value);
+    sampling.put(key, value);
+    return lease;
   }
 
   /** Like {@link #get}, but leases the value instead of copying it. */
@@ -232,6 +244,7 @@ public final class Keyspace implements AutoCloseable {
     Lease lease = leases.retain(cache, key, hits, idleMillis);
     if (lease != null) {
       counters.hits.increment();
+      sampling.hit(key.hash(), key.keyLength() + lease.size(), idleMillis);
     }
     return lease;
   }
@@ -263,12 +276,27 @@ public final class Keyspace implements AutoCloseable {
 
   private Outcome put(Probe key, Payload value, Condition condition) {
     checkLength(key);
-    return puts.put(key, value, condition);
+    Outcome outcome = puts.put(key, value, condition);
+    if (outcome == Outcome.CREATED || outcome == Outcome.UPDATED) {
+      sampling.put(key, value);
+    }
+    return outcome;
   }
 
   /** Removes a live entry. One that has expired is left to expire. */
   public boolean remove(Probe key) {
+    noteRemoval(key);
     return changes.remove(key, false);
+  }
+
+  /** Tells the forecast that the caller removes a key, which a larger pool might still have had. */
+  public void noteRemoval(Probe key) {
+    sampling.remove(key.hash());
+  }
+
+  /** Likewise for every key. */
+  public void noteRemovalOfAll() {
+    cache.sample.clear();
   }
 
   /** Removes and counts an entry that has expired, with no offer. */
@@ -283,12 +311,14 @@ public final class Keyspace implements AutoCloseable {
    * replaced.
    */
   public boolean setDeadline(Probe key, long deadline) {
+    sampling.retime(key.hash(), deadline);
     return changes.setDeadline(key, deadline);
   }
 
   /** Removes every entry, with no offers. Entries put meanwhile may stay. */
   public void clear() {
     cache.checkOpen();
+    noteRemovalOfAll();
     onClear.accept(this);
   }
 
@@ -297,27 +327,21 @@ public final class Keyspace implements AutoCloseable {
    * Returns whether it is gone.
    */
   public boolean evict(Probe key) {
-    return evictEntry(key);
+    return evictions.evict(key);
   }
 
   /** Evicts the cache's next victim. Returns whether there was one and it is gone. */
   public boolean evictOne() {
-    return evictEntry(null);
+    return evictions.evict(null);
   }
 
-  private boolean evictEntry(@Nullable Probe key) {
-    Step step;
-    pool.lock.lock();
-    try {
-      cache.checkOpen();
-      if (OfferStep.isTooDeep()) {
-        return false;
-      }
-      step = key == null ? space.evictor.evictOne(cache) : space.evictor.evictKey(cache, key);
-    } finally {
-      pool.lock.unlock();
-    }
-    return step.finish(pool.lock);
+  /**
+   * Changes the cache's minimum and maximum, and evicts what no longer fits.
+   *
+   * @throws IllegalArgumentException if either cannot be granted; nothing has then changed
+   */
+  public void setSizes(long minSize, long maxSize) {
+    evictions.setSizes(new Quota(minSize, maxSize, cache.share.maxEntries(), isEvictable()));
   }
 
   /** Sets or, with null, removes the observer to which entries are offered before they go. */
@@ -327,21 +351,7 @@ public final class Keyspace implements AutoCloseable {
 
   /** Returns the counts, which stay readable after closing. */
   public Stats stats() {
-    pool.lock.lock();
-    try {
-      if (pool.isClosed()) {
-        return counters.toStats();
-      }
-      long bytes = space.packer.bytesInUse(cache);
-      return counters.toStats(
-          cache.index.size(),
-          bytes,
-          cache.heapBytes(),
-          pool.allocator.freeRuns(),
-          cache.hot.bytes());
-    } finally {
-      pool.lock.unlock();
-    }
+    return space.statsOf(cache);
   }
 
   public boolean isClosed() {
@@ -359,6 +369,7 @@ public final class Keyspace implements AutoCloseable {
     } finally {
       pool.lock.unlock();
     }
+    noteRemovalOfAll();
     onClose.accept(this);
   }
 

@@ -2,6 +2,8 @@ package io.cistern.internal.engine;
 
 import io.cistern.Eviction;
 import io.cistern.Stats;
+import io.cistern.internal.engine.forecast.Forecaster;
+import io.cistern.internal.engine.forecast.SampledCache;
 import io.cistern.internal.engine.hot.HotBudget;
 import io.cistern.internal.engine.lease.Leases;
 import io.cistern.internal.engine.persist.CacheIdentity;
@@ -14,6 +16,7 @@ import io.cistern.internal.engine.state.Counters;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.PoolState;
 import io.cistern.internal.engine.state.StatsSnapshot;
+import io.cistern.internal.report.Inventory;
 import io.cistern.internal.support.Backoff;
 import io.cistern.internal.support.Names;
 import java.util.Queue;
@@ -27,6 +30,7 @@ final class Keyspaces {
   private final Leases leases;
   private final Housekeeper housekeeper;
   private final HotBudget hotBudget;
+  private final Forecaster forecaster;
 
   /** Null in a volatile pool. */
   private final @Nullable KeptCaches kept;
@@ -40,7 +44,9 @@ final class Keyspaces {
       Leases leases,
       Housekeeper housekeeper,
       HotBudget hotBudget,
+      Forecaster forecaster,
       @Nullable KeptCaches kept) {
+    this.forecaster = forecaster;
     this.space = space;
     this.leases = leases;
     this.housekeeper = housekeeper;
@@ -75,21 +81,19 @@ final class Keyspaces {
   }
 
   Keyspace add(String name, Quota quota, @Nullable StoredCache record) {
+    boolean evictable = quota.evictable() && state.eviction != Eviction.NONE;
+    SampledCache sample =
+        forecaster.newCache(
+            new Quota(quota.minSize(), quota.maxSize(), quota.maxEntries(), evictable).bounds());
     state.lock.lock();
     try {
       state.checkOpen();
       if (quota.minSize() > 0) {
         space.packer.sealAll(null); // The room in open extents would pass for promised.
       }
-      long unpromised = Math.max(0, state.capacity() - state.shares.promised());
-      if (quota.minSize() > unpromised) {
-        throw new IllegalArgumentException(
-            ("Cache %s asks for a min-size of %d bytes, but only %d of the pool's %d are not yet"
-                    + " promised. Lower a min-size, or raise cistern.pool.size.")
-                .formatted(Names.quote(name), quota.minSize(), unpromised, state.memory.size()));
-      }
+      quota.checkMinimum(Names.quote(name), state, 0);
       int id = record == null ? state.caches.freeId() : record.id;
-      boolean evictable = quota.evictable() && state.eviction != Eviction.NONE;
+
       Share share =
           state.shares.open(
               quota.minSize(),
@@ -97,7 +101,7 @@ final class Keyspaces {
               quota.maxEntries(),
               evictable,
               hotBudget.newTable());
-      var cache = new CacheState(state, name, id, share, record == null ? 0 : record.salt);
+      var cache = new CacheState(state, name, id, share, record == null ? 0 : record.salt, sample);
       var keyspace =
           new Keyspace(space, leases, housekeeper, cache, record, this::clear, this::dispose);
       state.caches.add(cache);
@@ -121,6 +125,10 @@ final class Keyspaces {
   }
 
   private void dispose(Keyspace keyspace) {
+    Inventory.Listing listing = keyspace.listing;
+    if (listing != null) {
+      listing.remove();
+    }
     if (postponing) {
       unemptied.add(keyspace);
       emptyClosed();

@@ -17,6 +17,7 @@ public final class PoolBuilder implements Pool.Builder {
   private @Nullable String version;
   private boolean keepsAfterCrash;
   private int extentSize;
+  private boolean forecasts = true;
   private Eviction eviction = Eviction.ADAPTIVE;
 
   @Override
@@ -68,6 +69,12 @@ public final class PoolBuilder implements Pool.Builder {
   }
 
   @Override
+  public Pool.Builder forecast(boolean on) {
+    forecasts = on;
+    return this;
+  }
+
+  @Override
   public Pool open() {
     if (!persistent && (version != null || keepsAfterCrash)) {
       Warnings.ofSettings(
@@ -85,6 +92,7 @@ public final class PoolBuilder implements Pool.Builder {
             /* hotSize= */ 0,
             persistent
                 ? new PersistenceSettings(version, keepsAfterCrash, System::currentTimeMillis)
-                : null));
+                : null,
+            forecasts));
   }
 }

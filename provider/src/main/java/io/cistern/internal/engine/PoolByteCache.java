@@ -198,7 +198,7 @@ final class PoolByteCache implements ByteCache {
   }
 
   private byte @Nullable [] miss(byte[] key) {
-    keyspace.countMiss();
+    keyspace.countMiss(hash(key));
     if (onMiss == null || OnMissCall.of(this, key) != null) {
       return null;
     }

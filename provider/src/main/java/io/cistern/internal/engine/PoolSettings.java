@@ -4,6 +4,7 @@ import io.cistern.Eviction;
 import io.cistern.internal.engine.memory.MemoryLimit;
 import io.cistern.internal.engine.persist.PersistenceSettings;
 import java.nio.file.Path;
+import java.util.Objects;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,8 @@ public record PoolSettings(
     LongSupplier nanoClock,
     long minSize,
     long hotSize,
-    @Nullable PersistenceSettings persistence) {
+    @Nullable PersistenceSettings persistence,
+    boolean forecasts) {
 
   public static final long MIN_SIZE = 1L << 20;
   public static final long MAX_SIZE = 1L << 40;
@@ -66,10 +68,28 @@ public record PoolSettings(
     }
   }
 
+  /** Creates the settings of a pool that forecasts its hit ratio. */
+  public PoolSettings(
+      long size,
+      @Nullable Path path,
+      int extentSize,
+      Eviction eviction,
+      LongSupplier nanoClock,
+      long minSize,
+      long hotSize,
+      @Nullable PersistenceSettings persistence) {
+    this(size, path, extentSize, eviction, nanoClock, minSize, hotSize, persistence, true);
+  }
+
   /** Creates the settings of a pool that is volatile, not elastic, and keeps no hot values. */
   public PoolSettings(
       long size, @Nullable Path path, int extentSize, Eviction eviction, LongSupplier nanoClock) {
     this(size, path, extentSize, eviction, nanoClock, 0, 0, null);
+  }
+
+  /** Returns "RAM", or the path. */
+  public String backing() {
+    return Objects.toString(path, "RAM");
   }
 
   boolean isElastic() {

@@ -1,5 +1,8 @@
 package io.cistern.internal.engine;
 
+import io.cistern.internal.engine.forecast.Bounds;
+import io.cistern.internal.engine.state.PoolState;
+
 /**
  * What one cache may hold of the pool.
  *
@@ -24,5 +27,20 @@ public record Quota(long minSize, long maxSize, long maxEntries, boolean evictab
   /** Creates a quota for any number of entries. */
   public Quota(long minSize, long maxSize, boolean evictable) {
     this(minSize, maxSize, Long.MAX_VALUE, evictable);
+  }
+
+  Bounds bounds() {
+    return new Bounds(minSize, maxSize, maxEntries, evictable);
+  }
+
+  /** Throws unless the pool can promise the minimum to a cache that has so many bytes promised. */
+  void checkMinimum(String cache, PoolState pool, long own) {
+    long unpromised = Math.max(0, pool.capacity() - pool.shares.promised() + own);
+    if (minSize > unpromised) {
+      throw new IllegalArgumentException(
+          ("Cache %s asks for a min-size of %d bytes, but only %d of the pool's %d are not yet"
+                  + " promised. Lower a min-size, or raise cistern.pool.size.")
+              .formatted(cache, minSize, unpromised, pool.memory.size()));
+    }
   }
 }

@@ -107,6 +107,10 @@ public final class HibernateClasses {
     return type.getName().contains("$HibernateProxy");
   }
 
+  public static boolean isPartOfProxy(Class<?> type) {
+    return type.getName().startsWith("org.hibernate.proxy.") || isGeneratedProxy(type);
+  }
+
   public static boolean isProxyType(Class<?> supertype) {
     return PROXY_TYPES.contains(supertype.getName());
   }

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
@@ -47,6 +48,11 @@ final class HibernateRules implements RegionRules {
 
   /** How far ahead Hibernate dates a table while a transaction changes it. */
   private static final long TRANSACTION_MILLIS = 60_000;
+
+  /** The classes that lock or evict a row for a find with a lock mode, or for a refresh. */
+  private static final Pattern LOCKING_READERS =
+      Pattern.compile(
+          ".*\\.(Default(Load|Refresh)EventListener|LoaderHelper|FindByKeyOperation)(\\$.*)?");
 
   /** Covers the cache's own frames and those of a few wrappers, and bounds the time of a look. */
   private static final int MAX_FRAMES = 48;
@@ -129,6 +135,22 @@ final class HibernateRules implements RegionRules {
         frame ->
             frame.getMethodName().equals("putFromLoad")
                 || frame.getClassName().equals(QUERY_RESULTS));
+  }
+
+  @Override
+  public boolean isLockingForARead() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames
+                    .limit(MAX_FRAMES)
+                    .map(StackWalker.StackFrame::getClassName)
+                    .filter(
+                        name ->
+                            name.startsWith("org.hibernate.")
+                                && !name.startsWith("org.hibernate.cache."))
+                    .limit(1)
+                    .anyMatch(LOCKING_READERS.asMatchPredicate()));
   }
 
   /** Looks only at the frames of Hibernate's cache support that lie nearest to the cache. */

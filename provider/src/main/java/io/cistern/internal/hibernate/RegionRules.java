@@ -55,6 +55,12 @@ public interface RegionRules {
   /** Returns whether Hibernate is only caching what it has just read. It too looks at the stack. */
   boolean isCachingALoad();
 
+  /**
+   * Returns whether Hibernate locks or evicts a row only to read it afresh. It too looks at the
+   * stack.
+   */
+  boolean isLockingForARead();
+
   /** Throws or warns if sharing a value with other processes is unsafe. */
   void checkShared(Object value, BooleanSupplier timestampsAreShared);
 

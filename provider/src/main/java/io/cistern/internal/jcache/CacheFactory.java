@@ -104,11 +104,12 @@ final class CacheFactory {
           isShared
               ? shared.open(name, merged, hotRules(merged), resources, engine)
               : localStore(name, merged, policy, resources, isKept);
+      CacheParts<K, V> parts = parts(name, merged, store, policy, resources);
       cache =
           new ManagedCache<>(
               manager,
-              merged,
-              parts(name, merged, store, policy, resources),
+              new LiveSettings<>(parts, Configurations.copy(given), merged, matching),
+              parts,
               integration,
               resources);
     } catch (Throwable e) {
@@ -120,6 +121,7 @@ final class CacheFactory {
       merged.getCacheEntryListenerConfigurations().forEach(cache::registerCacheEntryListener);
       cache.enableStatistics(merged.isStatisticsEnabled());
       cache.enableManagement(merged.isManagementEnabled());
+      manager.inventory().add(cache.listing());
       return cache;
     } catch (Throwable e) {
       cache.close();

@@ -13,11 +13,8 @@ import io.cistern.internal.settings.SettingsAudit;
 import io.cistern.internal.support.Warnings;
 import io.cistern.jcache.CisternConfiguration;
 import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import javax.cache.expiry.CreatedExpiryPolicy;
 import javax.cache.expiry.EternalExpiryPolicy;
 import javax.cache.expiry.ExpiryPolicy;
@@ -31,10 +28,6 @@ import org.jspecify.annotations.Nullable;
 final class ConfigurationCheck {
   private static final String IN_CODE = " (in code)";
   private static final CisternConfiguration<?, ?> DEFAULTS = new CisternConfiguration<>();
-
-  /** Each option's value in a configuration, as its setting would parse. */
-  private static final Map<Option<?>, Function<CisternConfiguration<?, ?>, Object>> VALUES =
-      values();
 
   private final String name;
   private final CisternConfiguration<?, ?> code;
@@ -55,29 +48,6 @@ final class ConfigurationCheck {
     this.audit = audit;
   }
 
-  private static Map<Option<?>, Function<CisternConfiguration<?, ?>, Object>> values() {
-    var values = new LinkedHashMap<Option<?>, Function<CisternConfiguration<?, ?>, Object>>();
-    values.put(Option.MIN_SIZE, each -> unless(0, each.getMinSize()));
-    values.put(Option.MAX_SIZE, each -> unless(UNLIMITED, each.getMaxSize()));
-    values.put(Option.MAX_ENTRIES, each -> unless(UNLIMITED, each.getMaxEntries()));
-    values.put(Option.REFRESH_AFTER, each -> Optional.ofNullable(each.getRefreshAfter()));
-    values.put(Option.WRITE_BEHIND_DELAY, each -> Optional.ofNullable(each.getWriteBehindDelay()));
-    values.put(Option.WRITE_BEHIND_BATCH, CisternConfiguration::getWriteBehindBatch);
-    values.put(Option.WRITE_BEHIND_BACKLOG, CisternConfiguration::getWriteBehindBacklog);
-    values.put(Option.EVICTIONS_AS, each -> Optional.ofNullable(each.getEvictionsAs()));
-    values.put(Option.EVICTABLE, CisternConfiguration::isEvictable);
-    values.put(Option.STORE_BY_VALUE, CisternConfiguration::isStoreByValue);
-    values.put(Option.SHARE_VALUES, CisternConfiguration::isShareValues);
-    values.put(Option.PERSISTENT, CisternConfiguration::isPersistent);
-    values.put(Option.STATISTICS, CisternConfiguration::isStatisticsEnabled);
-    values.put(Option.MANAGEMENT, CisternConfiguration::isManagementEnabled);
-    return values;
-  }
-
-  private static Optional<Long> unless(long unset, long value) {
-    return value == unset ? Optional.empty() : Optional.of(value);
-  }
-
   void run(ExpiryPolicy policy, PoolSettings pool, boolean shared) {
     checkOverridden();
     if (merged.isStoreByValue()) {
@@ -96,7 +66,7 @@ final class ConfigurationCheck {
    * cache's exact name was meant to apply.
    */
   private void checkOverridden() {
-    VALUES.forEach(
+    OptionValues.PARSED.forEach(
         (option, value) ->
             settings
                 .exact(option)
@@ -347,7 +317,7 @@ final class ConfigurationCheck {
   }
 
   private Object valueIn(CisternConfiguration<?, ?> configuration, Option<?> option) {
-    return Optional.ofNullable(VALUES.get(option)).orElseThrow().apply(configuration);
+    return Optional.ofNullable(OptionValues.PARSED.get(option)).orElseThrow().apply(configuration);
   }
 
   private boolean isInCode(Option<?> option) {

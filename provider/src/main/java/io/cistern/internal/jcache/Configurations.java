@@ -94,6 +94,11 @@ final class Configurations {
     }
   }
 
+  /** Returns the serializer's class if a setting has named it. */
+  static String serializerNameOf(Factory<?> factory) {
+    return factory instanceof ByClass named ? named.type().getName() : "the application's own";
+  }
+
   static <K, V> CisternConfiguration<K, V> copy(Configuration<K, V> given) {
     return given instanceof CompleteConfiguration<K, V> complete
         ? new CisternConfiguration<>(complete)

@@ -12,9 +12,13 @@ import io.cistern.internal.jcache.store.RemoteLink;
 import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.store.pool.FallbackStore;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.report.EffectiveSetting;
+import io.cistern.internal.report.Inventory;
+import io.cistern.internal.settings.Option;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.jcache.CisternConfiguration;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
@@ -36,24 +40,25 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
 
   private volatile @Nullable ManagedCache<K, V> cacheOnly;
 
-  /** As at creation. Listeners, statistics and management may have changed since. */
-  private final CisternConfiguration<K, V> initial;
+  final LiveSettings<K, V> live;
+  private final Inventory.Listing listing;
 
   ManagedCache(
       Manager manager,
-      CisternConfiguration<K, V> initial,
+      LiveSettings<K, V> live,
       CacheParts<K, V> parts,
       Integration<K, V> integration,
       UserResources resources) {
     super(parts, integration);
     this.manager = manager;
-    this.initial = initial;
+    this.live = live;
     this.resources = resources;
     configurationBean =
         registrationOf(new ConfigurationBean(this::configuration), "CacheConfiguration");
     statisticsBean = registrationOf(parts.statistics(), "CacheStatistics");
     closed = new AtomicBoolean();
     underlying = this;
+    listing = manager.inventory().listingOf(new CacheListing(this, manager.label()));
   }
 
   /** Creates a view that shares everything but the loader and the writer. */
@@ -61,7 +66,8 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
     super(underlying.parts, new Integration<>(null, false, 0, null, null, Runnable::run));
     this.underlying = underlying;
     manager = underlying.manager;
-    initial = underlying.initial;
+    live = underlying.live;
+    listing = underlying.listing;
     resources = underlying.resources;
     configurationBean = underlying.configurationBean;
     statisticsBean = underlying.statisticsBean;
@@ -117,8 +123,9 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
   }
 
   CisternConfiguration<K, V> configuration() {
-    var copy = new CisternConfiguration<>(initial);
-    initial
+    CisternConfiguration<K, V> current = live.current();
+    var copy = new CisternConfiguration<>(current);
+    current
         .getCacheEntryListenerConfigurations()
         .forEach(copy::removeCacheEntryListenerConfiguration);
     parts.listeners().configurations().forEach(copy::addCacheEntryListenerConfiguration);
@@ -127,7 +134,46 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
   }
 
   boolean hasTypes(Class<?> keyType, Class<?> valueType) {
-    return initial.getKeyType().equals(keyType) && initial.getValueType().equals(valueType);
+    return live.current().getKeyType().equals(keyType)
+        && live.current().getValueType().equals(valueType);
+  }
+
+  List<EffectiveSetting> settings() {
+    return live.list(configuration());
+  }
+
+  @Override
+  public Inventory.Listing listing() {
+    return listing;
+  }
+
+  @Override
+  public void countLoad(long start, boolean succeeded) {
+    parts.statistics().loads.count(start, succeeded);
+  }
+
+  @Override
+  public void setTimeToLive(@Nullable Duration duration) {
+    checkOpen();
+    live.setLifetime(Option.TTL, duration);
+  }
+
+  @Override
+  public void setTimeToIdle(@Nullable Duration duration) {
+    checkOpen();
+    live.setLifetime(Option.TTI, duration);
+  }
+
+  @Override
+  public void setMinSize(long bytes) {
+    checkOpen();
+    live.setSize(Option.MIN_SIZE, bytes);
+  }
+
+  @Override
+  public void setMaxSize(long bytes) {
+    checkOpen();
+    live.setSize(Option.MAX_SIZE, bytes);
   }
 
   void enableStatistics(boolean enabled) {
@@ -242,6 +288,7 @@ final class ManagedCache<K, V> extends CacheOperations<K, V> {
    * repeated.
    */
   void releaseName() {
+    listing.remove();
     try {
       configurationBean.close();
       statisticsBean.close();

@@ -12,6 +12,8 @@ import io.cistern.internal.jcache.store.CacheEntry;
 import io.cistern.internal.jcache.store.RemoteStore;
 import io.cistern.internal.jcache.writebehind.Drain;
 import io.cistern.internal.jcache.writebehind.WriteBehind;
+import io.cistern.internal.report.EffectiveSetting;
+import io.cistern.internal.report.Inventory;
 import io.cistern.internal.settings.Option;
 import io.cistern.internal.settings.Settings;
 import io.cistern.internal.support.Names;
@@ -299,6 +301,15 @@ final class Manager implements HostedManager {
   @Override
   public <T> T unwrap(Class<T> type) {
     return CacheEntry.unwrap(this, type);
+  }
+
+  Inventory inventory() {
+    return pool.engine().reports().inventory;
+  }
+
+  /** Returns what the manager is called in a report. */
+  String label() {
+    return host == null ? EffectiveSetting.withoutCredentials(uri.toString()) : host.lastingName();
   }
 
   /** Returns a drain of the given caches under this manager's timeout. */

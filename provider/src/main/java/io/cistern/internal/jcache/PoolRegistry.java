@@ -81,7 +81,8 @@ final class PoolRegistry {
                   nanoClock,
                   settings.get(Option.POOL_MIN_SIZE).flatMap(size -> size).orElse(0L),
                   settings.get(Option.HOT_SIZE).orElseGet(PoolSettings::defaultHotSize),
-                  persistenceOf(settings)));
+                  persistenceOf(settings),
+                  settings.get(Option.FORECAST).orElse(true)));
     } catch (RuntimeException e) {
       String given =
           Stream.<Option<?>>of(
@@ -97,7 +98,7 @@ final class PoolRegistry {
           "Pool " + Names.quote(name) + " cannot be opened. " + e.getMessage() + given, e);
     }
     try {
-      return new SharedPool(name, engine);
+      return new SharedPool(name, engine, settings);
     } catch (RuntimeException e) {
       engine.shutDown();
       throw e;
@@ -142,6 +143,7 @@ final class PoolRegistry {
             contradiction(settings, Option.EXTENT_SIZE, extent -> extent == live.extentSize()),
             contradiction(settings, Option.EVICTION, eviction -> eviction == live.eviction()),
             contradiction(settings, Option.HOT_SIZE, hot -> hot == live.hotSize()),
+            contradiction(settings, Option.FORECAST, on -> on == live.forecasts()),
             contradiction(
                 settings, Option.POOL_PERSISTENT, persistent -> persistent == (kept != null)),
             contradiction(
@@ -158,7 +160,7 @@ final class PoolRegistry {
             .get()
             .invalid(
                 ("pool %s is already open with size %d, min-size %s, path %s, extent-size %d,"
-                        + " eviction %s and hot-size %s, and is %s; leave the setting out to join it, or give another"
+                        + " eviction %s, forecast %s and hot-size %s, and is %s; leave the setting out to join it, or give another"
                         + " cistern.pool.name")
                     .formatted(
                         Names.quote(name),
@@ -167,6 +169,7 @@ final class PoolRegistry {
                         Objects.toString(live.path(), "none"),
                         live.extentSize(),
                         live.eviction(),
+                        live.forecasts(),
                         live.hotSize() == 0 ? "none" : live.hotSize(),
                         Objects.toString(kept, "not persistent")));
       }
@@ -192,17 +195,12 @@ final class PoolRegistry {
     /** Belongs to the lock of the enclosing registry. */
     private int managers;
 
-    private SharedPool(String name, Engine engine) {
+    private SharedPool(String name, Engine engine, Settings settings) {
       this.name = name;
       this.engine = engine;
       engine.keepOpenUntilShutDown();
-      PoolSettings settings = engine.settings();
-      String backing = Objects.toString(settings.path(), "RAM");
-      bean =
-          MBeanRegistration.ofPool(
-              new PoolBean(
-                  engine, settings.size(), settings.hotSize(), backing, settings.eviction().name()),
-              name);
+      engine.reports().inventory.setOrigin(new PoolOrigin(name, settings, audit));
+      bean = MBeanRegistration.ofPool(new PoolBean(engine), name);
       bean.setPublished(true);
     }
 

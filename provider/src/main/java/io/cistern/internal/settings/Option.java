@@ -20,6 +20,7 @@ public final class Option<T> {
   public static final Option<Integer> EXTENT_SIZE = new Option<>("extent-size", Option::extentSize);
   public static final Option<Eviction> EVICTION = new Option<>("eviction", Option::eviction);
   public static final Option<Long> HOT_SIZE = new Option<>("hot-size", Option::hotSize);
+  public static final Option<Boolean> FORECAST = new Option<>("forecast", ValueParsers::flag);
   public static final Option<Boolean> POOL_PERSISTENT =
       new Option<>("persistent", ValueParsers::flag);
   public static final Option<Optional<String>> VERSION = orNone("version", Setting::value);
@@ -88,7 +89,7 @@ public final class Option<T> {
       List.of(TRANSACTION_AWARE, FALLBACK, FALLBACK_MAX_ENTRIES, SEPARATE_UNITS);
   public static final List<Option<?>> OF_REDIS =
       List.of(REDIS_URI, NAMESPACE, TIMEOUT, ALLOWED_PACKAGES, KEY_CLASSES, WHEN_DOWN);
-  static final List<Option<?>> OF_POOL =
+  public static final List<Option<?>> OF_POOL =
       List.of(
           POOL_SIZE,
           POOL_MIN_SIZE,
@@ -96,12 +97,13 @@ public final class Option<T> {
           EXTENT_SIZE,
           EVICTION,
           HOT_SIZE,
+          FORECAST,
           POOL_PERSISTENT,
           VERSION,
           AFTER_CRASH,
           POOL_NAME,
           CLOSE_TIMEOUT);
-  static final List<Option<?>> OF_CACHE =
+  public static final List<Option<?>> OF_CACHE =
       List.of(
           TTL,
           TTI,

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 
 /**
  * The settings of one cache manager. The sources are merged first, each later one winning key by
@@ -16,6 +17,11 @@ import java.util.TreeMap;
  * merge is checked at once, whether or not a cache will ever use it.
  */
 public final class Settings {
+  /** A line of a file or the name of a variable, as Cistern and Spring give them in an origin. */
+  private static final Pattern PLACE =
+      Pattern.compile(
+          ",? line \\d+$|^line \\d+ of | - \\d+:\\d+$|(?<=^environment variable) .*|^.* from property source ");
+
   private final Map<SettingKey, Setting> merged = new LinkedHashMap<>();
 
   /** For each key, the index of the source that it came from. A higher index wins. */
@@ -118,6 +124,14 @@ public final class Settings {
     return merged.entrySet().stream()
         .filter(entry -> entry.getKey().option() == option)
         .map(Map.Entry::getValue)
+        .toList();
+  }
+
+  /** Returns where the settings in force came from, without their places in those sources. */
+  public List<String> sources() {
+    return merged.values().stream()
+        .map(setting -> PLACE.matcher(setting.origin()).replaceAll(""))
+        .distinct()
         .toList();
   }
 

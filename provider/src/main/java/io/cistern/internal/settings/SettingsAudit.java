@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,6 +54,10 @@ public final class SettingsAudit {
 
   private final Set<Target> known = new HashSet<>();
   private final Map<Target, Unmatched> unmatched = new LinkedHashMap<>();
+
+  /** Those that have been warned of as likely typos. They too have yet to be matched. */
+  private final Map<Target, Unmatched> suspects = new LinkedHashMap<>();
+
   private final Set<Setting> used = new HashSet<>();
   private final Map<Setting, String> skipped = new LinkedHashMap<>();
   private final Set<String> warned = new HashSet<>();
@@ -88,6 +93,11 @@ public final class SettingsAudit {
     String loosened = SettingKey.loosen(normalized);
     List<String> warnings = new ArrayList<>();
     synchronized (this) {
+      suspects
+          .keySet()
+          .removeIf(
+              target ->
+                  SettingKey.matches(target.pattern(), target.loose() ? loosened : normalized));
       for (var each = unmatched.values().iterator(); each.hasNext(); ) {
         Unmatched candidate = each.next();
         boolean loose = candidate.target.loose();
@@ -98,6 +108,7 @@ public final class SettingsAudit {
           // If the settings name this cache too, the other name is likely a cache yet to come.
           if (!settings.hasExact()) {
             warnings.add(candidate.describe("so far matches"));
+            suspects.put(candidate.target, candidate);
             each.remove();
           }
         }
@@ -117,6 +128,18 @@ public final class SettingsAudit {
     if (!used.contains(setting)) {
       skipped.put(setting, reason);
     }
+  }
+
+  /**
+   * Returns the settings that no cache has matched so far, and those that have skipped every cache.
+   */
+  public synchronized List<Setting> unmatched() {
+    return Stream.concat(
+            Stream.concat(unmatched.values().stream(), suspects.values().stream())
+                .flatMap(each -> each.settings.stream()),
+            skipped.keySet().stream())
+        .distinct()
+        .toList();
   }
 
   /** Returns whether a warning on this subject is the first, and so should be logged. */

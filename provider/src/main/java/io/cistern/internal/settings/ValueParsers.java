@@ -79,6 +79,9 @@ final class ValueParsers {
   }
 
   static Duration timeout(Setting setting) {
+    if (DECIMAL.matcher(setting.value()).matches()) {
+      throw setting.invalid("it has no unit; write a duration such as 500ms");
+    }
     return duration(setting)
         .filter(time -> time.compareTo(Duration.ofHours(1)) <= 0)
         .orElseThrow(() -> setting.invalid("it must be at most an hour; write one such as 500ms"));

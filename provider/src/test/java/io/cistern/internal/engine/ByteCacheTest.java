@@ -115,12 +115,12 @@ class ByteCacheTest {
 
     Stats stats = cache.stats();
     assertThat(stats)
-        .isEqualTo(new StatsSnapshot(4, 2, 1, 1, 0, 0, 2, 288, stats.heapBytes(), 2, 0, 0));
+        .isEqualTo(new StatsSnapshot(4, 2, 1, 1, 0, 0, 2, 288, stats.heapBytes(), 2, 0, 0, 0));
     assertThat(stats.gets()).isEqualTo(3);
     assertThat(stats.hitRatio()).isEqualTo(2.0 / 3);
     cache.close();
     assertThat(pool.stats())
-        .isEqualTo(new StatsSnapshot(4, 2, 1, 1, 0, 0, 0, 0, pool.stats().heapBytes(), 2, 0, 0));
+        .isEqualTo(new StatsSnapshot(4, 2, 1, 1, 0, 0, 0, 0, pool.stats().heapBytes(), 2, 0, 0, 0));
   }
 
   @Test

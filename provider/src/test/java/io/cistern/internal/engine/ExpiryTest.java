@@ -122,14 +122,14 @@ class ExpiryTest {
   }
 
   @Test
-  void anEternalCacheNeverReadsTheClock() {
+  void anEternalCacheReadsTheClockOnlyNowAndThenForItsReport() {
     ByteCache cache = pool.newCache("cache").create();
     long before = pools.clockReads();
     fill(cache, 0, 10_000, 1000);
     fill(cache, 9000, 10_000, 1000);
     cache.get(key(9999));
     cache.remove(key(9999));
-    assertThat(pools.clockReads()).isEqualTo(before);
+    assertThat(pools.clockReads() - before).isLessThan(11_000 / 6);
   }
 
   @Test

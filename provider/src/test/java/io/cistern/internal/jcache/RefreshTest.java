@@ -38,7 +38,7 @@ class RefreshTest {
     var cache =
         new ManagedCache<>(
             rig.manager(),
-            configuration,
+            real.live,
             real.parts,
             new Integration<>(
                 backend, true, 60_000, plan == null ? null : backend, plan, reloads::add),

@@ -68,15 +68,25 @@ final class AllowList {
     if (Proxy.isProxyClass(element)) {
       throw noProxies(element);
     } else if (!isAllowed(element)) {
-      String cure =
-          SerialReflection.isJdk(element)
-              ? "Cache plain data in its place, or give the cache a Serializer."
-              : "Add its package, %s, to cistern.redis.allowed-packages on every node."
-                  .formatted(element.getPackageName());
+
       throw new CodecException(
           element,
-          "The class %s is not allowed in a shared cache. %s".formatted(element.getName(), cure));
+          "The class %s is not allowed in a shared cache. %s"
+              .formatted(element.getName(), cureFor(element)));
     }
+  }
+
+  /** Allowing a framework's package would let bytes from Redis make any of its classes. */
+  private static String cureFor(Class<?> type) {
+    if (HibernateClasses.isPartOfProxy(type)) {
+      return "It stands for a lazy association. Load that with a fetch join, or cache a record of the data.";
+    } else if (type.getName().contains(".JpaSort")) {
+      return "It can carry SQL. Sort with Sort.by, or cache the page's content.";
+    } else if (SerialReflection.isJdk(type) || type.getName().startsWith("org.springframework.")) {
+      return "Cache plain data in its place, or give the cache a Serializer.";
+    }
+    return "Add its package, %s, to cistern.redis.allowed-packages on every node."
+        .formatted(type.getPackageName());
   }
 
   private boolean isAllowed(Class<?> type) {

@@ -9,6 +9,7 @@ import io.cistern.internal.engine.entry.PackedExtents;
 import io.cistern.internal.engine.extent.Extents;
 import io.cistern.internal.engine.memory.Memory;
 import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,8 +43,6 @@ import org.jspecify.annotations.Nullable;
  * <p>It needs the pool's lock, except where a method says otherwise.
  */
 public final class EvictionOrder {
-  private static final double CLEARLY_SOONER = 1.5;
-  private static final double MAX_IGNORED_PART = 0.02;
 
   /** Bounds the work of one put when nearly every entry has been hit. */
   private static final int MAX_SECOND_CHANCES = 128;
@@ -59,6 +58,7 @@ public final class EvictionOrder {
   private final QueueHeap smallQueues = new QueueHeap();
   private final QueueHeap mainQueues = new QueueHeap();
   private final GhostTable ghosts;
+  private final InsertionTimes times;
   private final GhostClock ghostClock = new GhostClock();
   private final QueueBorder border = new QueueBorder();
   private int shares;
@@ -68,8 +68,10 @@ public final class EvictionOrder {
   /** For how many insertions after its own an entry's hits do not count. */
   private int ignoreHitsFor;
 
-  public EvictionOrder(Eviction eviction, Memory memory, Extents extents, Entries entries) {
+  public EvictionOrder(
+      Eviction eviction, Memory memory, Extents extents, Entries entries, LongSupplier clock) {
     this.extents = extents;
+    times = new InsertionTimes(clock);
     this.entries = entries;
     headers = new ExtentHeaders(memory);
     packed = new PackedExtents(memory, extents);
@@ -92,7 +94,7 @@ public final class EvictionOrder {
     boolean main = !adaptive || border.isFilling(share, room);
     int ghost = adaptive ? ghosts.take(GhostTable.keyOf(share, hash)) : GhostTable.ABSENT;
     if (ghost != GhostTable.ABSENT) {
-      border.shift(border.shiftFor(ghost, extents.length(single), ghostClock));
+      border.shift(shiftFor(ghost, extents.length(single)));
       main = main || unusedAge(share, ageToBeat(ghost)) > ageToBeat(ghost);
     }
     add(share, single, main);
@@ -108,7 +110,7 @@ public final class EvictionOrder {
   public void note(UnreportedInserts insertions, int ghost, int length) {
     insertions.added++;
     if (ghost != GhostTable.ABSENT) {
-      insertions.borderShift += border.shiftFor(ghost, length, ghostClock);
+      insertions.borderShift += shiftFor(ghost, length);
       insertions.askedAge = Math.max(insertions.askedAge, ageToBeat(ghost));
     }
   }
@@ -131,16 +133,18 @@ public final class EvictionOrder {
   private void followSize() {
     if (adaptive) {
       ghosts.grow(size);
-      ignoreHitsFor = (int) (size * Math.min(border.smallPart / 2, MAX_IGNORED_PART));
+      ignoreHitsFor = border.insertionsWithoutHits(size);
     }
   }
 
-  /** Returns how long a victim must have lain unused for a returning key to take its place. */
+  private int shiftFor(int ghost, int length) {
+    return border.shiftFor(
+        GhostTable.epochOf(ghost), GhostTable.isFromMain(ghost), length, ghostClock);
+  }
+
   private long ageToBeat(int ghost) {
-    double inSmall = GhostTable.isFromMain(ghost) ? 0 : size * border.smallPart;
-    return (long)
-        ((insertionCount - ghostClock.startOf(GhostTable.epochOf(ghost)) + inSmall)
-            * CLEARLY_SOONER);
+    long sinceEviction = insertionCount - ghostClock.startOf(GhostTable.epochOf(ghost));
+    return border.ageToBeat(sinceEviction, GhostTable.isFromMain(ghost), size);
   }
 
   /**
@@ -170,7 +174,10 @@ public final class EvictionOrder {
    */
   public long victim(@Nullable Share scope) {
     for (int chances = 0; ; chances++) {
-      boolean main = !border.isSmallFull(scope);
+      boolean main =
+          !(scope == null
+              ? border.isSmallFull()
+              : border.isSmallFull(scope.small.bytes, scope.main.bytes));
       ExtentQueue queue = first(scope, main);
       queue = queue == null ? first(scope, !main) : queue;
       if (queue == null) {
@@ -264,6 +271,7 @@ public final class EvictionOrder {
     ExtentQueue queue = main || !adaptive ? share.main : share.small;
     entries.set(extent, Entries.MAIN, queue.isMain);
     headers.setStamp(extent, (int) insertionCount);
+    times.advance(insertionCount, size);
     queue.append(headers, extent);
     count(queue, extent, 1);
     if (queue.oldest == extent) {
@@ -316,13 +324,19 @@ public final class EvictionOrder {
     } else {
       costs.count(level, sign);
     }
-    border.count(queue, bytes);
+    queue.bytes += bytes;
+    border.count(queue.isMain, bytes);
     size += number;
   }
 
   /** Returns the insertions since an extent joined its queue. The count wraps at 2^32. */
   public long ageOf(long extent) {
     return Integer.toUnsignedLong((int) insertionCount - headers.stamp(extent));
+  }
+
+  /** Returns about how many milliseconds ago an extent joined its queue. */
+  public long millisInQueue(long extent) {
+    return times.millisSince(insertionCount - ageOf(extent));
   }
 
   private void reorder(ExtentQueue queue) {

@@ -4,7 +4,7 @@ package io.cistern.internal.engine.policy;
  * A coarse clock for ghosts. It notes how things stood as each of the last few epochs began, so
  * that five bits tell how long ago a ghost was evicted and how much has been evicted since.
  */
-final class GhostClock {
+public final class GhostClock {
   private static final int PER_TURNOVER = 8;
 
   private final long[] startTime = new long[GhostTable.EPOCHS];
@@ -16,7 +16,7 @@ final class GhostClock {
   private long evictedMain;
 
   /** Counts evicted bytes and returns their epoch. */
-  int evict(boolean fromMain, int bytes, long now, long entries) {
+  public int evict(boolean fromMain, int bytes, long now, long entries) {
     if (now - currentStart > entries / PER_TURNOVER) {
       current = (current + 1) % GhostTable.EPOCHS;
       currentStart = now;
@@ -32,7 +32,7 @@ final class GhostClock {
     return current;
   }
 
-  long startOf(int epoch) {
+  public long startOf(int epoch) {
     return startTime[epoch];
   }
 

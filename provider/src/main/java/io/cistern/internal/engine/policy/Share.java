@@ -6,13 +6,14 @@ import org.jspecify.annotations.Nullable;
 /** One cache's part of the pool: what it may hold, what it holds, and in which order. */
 public final class Share {
   final int salt;
-  final long max;
+
   final long maxEntries;
   final boolean evictable;
   public final HotTable hot;
   final ExtentQueue small = new ExtentQueue(this, false);
   final ExtentQueue main = new ExtentQueue(this, true);
   long min;
+  long max;
   long bytes;
 
   /** Those of its bytes that dead entries take. Appenders report theirs late. */
@@ -67,6 +68,11 @@ public final class Share {
     return min == 0 ? Long.MAX_VALUE : liveBytes() - busy - min;
   }
 
+  /** Returns what it keeps against its neighbours. */
+  public long min() {
+    return min;
+  }
+
   /** Returns the most it may take. */
   public long max() {
     return max;
@@ -100,7 +106,7 @@ public final class Share {
   }
 
   /** Returns the bytes that it keeps or could claim back. */
-  long promised() {
+  public long promised() {
     return Math.max(min, unevictable());
   }
 

@@ -32,6 +32,14 @@ public final class Shares {
     order.release();
   }
 
+  public void setSizes(Share share, long min, long max) {
+    tally(share, -1);
+    share.min = min;
+    share.max = max;
+    tally(share, 1);
+    order.refresh(share);
+  }
+
   /** Records that a cache has taken or returned bytes. */
   public void charge(Share share, long taken) {
     charge(share, taken, 0, 0);

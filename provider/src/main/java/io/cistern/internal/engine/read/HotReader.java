@@ -3,6 +3,7 @@ package io.cistern.internal.engine.read;
 import io.cistern.internal.engine.entry.Deadlines;
 import io.cistern.internal.engine.entry.Entries;
 import io.cistern.internal.engine.entry.Probe;
+import io.cistern.internal.engine.forecast.SampledCache;
 import io.cistern.internal.engine.hot.HotCopy;
 import io.cistern.internal.engine.hot.HotTable;
 import io.cistern.internal.engine.state.CacheState;
@@ -20,6 +21,7 @@ public final class HotReader {
   private final PoolState pool;
   private final CacheState cache;
   private final HotTable table;
+  private final SampledCache sample;
   private final Entries entries;
   private final HitRecorder hits;
 
@@ -28,6 +30,7 @@ public final class HotReader {
     this.cache = cache;
     this.hits = hits;
     table = cache.hot;
+    sample = cache.sample;
     entries = pool.entries;
   }
 
@@ -46,6 +49,9 @@ public final class HotReader {
     }
     table.touch(copy);
     cache.counters.hotHits.increment();
+    if (sample.samples(copy.hash()) && !sample.isSettled(copy.hash(), idleMillis)) {
+      sample.hit(copy.hash(), SampledCache.UNKNOWN_SIZE, idleMillis);
+    }
     return value;
   }
 

@@ -46,10 +46,12 @@ final class ReclaimStep implements Step {
     /** Evicts about so many bytes at most: the entries that have no hits or, if forced, any. */
     ReclaimStep evict(CacheState cache, long extent, boolean forced, long bytes) {
       evictions++;
+      long age = pool.order.millisInQueue(extent);
       ReclaimStep reclaim = begin(cache, extent, cache.packing.survivors(true), nowIfTimed(extent));
       reclaim.evicts = true;
       reclaim.forced = forced;
       reclaim.budget = bytes;
+      reclaim.millisInQueue = age;
       return reclaim;
     }
 
@@ -89,6 +91,7 @@ final class ReclaimStep implements Step {
   private boolean evicts;
   private boolean forced;
   private long budget;
+  private long millisInQueue;
   private long now;
   private int liveBytes;
   private int expired;
@@ -223,6 +226,9 @@ final class ReclaimStep implements Step {
     returnExtents();
     for (int i = 0; i < evicted; i++) {
       pool.order.remember(cache.share, hashes[i], evictedBytes / evicted, fromMain);
+    }
+    if (evicted > 0) {
+      cache.counters.noteEvictedAfter(millisInQueue);
     }
     cache.counters.countDepartures(Cause.EVICTED, evicted);
     cache.counters.countDepartures(Cause.EXPIRED, expired);

@@ -55,6 +55,9 @@ public final class Remover {
       return false;
     }
     if (cause == Cause.EVICTED && cache.share.isEvictable()) {
+      if (cache.counters.wantsAge()) {
+        cache.counters.noteEvictedAfter(pool.order.millisInQueue(entries.extentOf(entry)));
+      }
       pool.order.remember(
           cache.share, hash, entries.length(entry), entries.has(entry, Entries.MAIN));
     }

@@ -1,5 +1,7 @@
 package io.cistern.internal.engine.space;
 
+import io.cistern.Stats;
+import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.PoolState;
 
 /** The parts of a pool that hand out room and win it back, each built from those before it. */
@@ -34,5 +36,24 @@ public final class Space {
   /** Returns how many have been compacted, for tests. */
   public long extentsCompacted() {
     return reclaims.compactions;
+  }
+
+  /** Returns a cache's counts, with what it holds. It takes the pool's lock. */
+  public Stats statsOf(CacheState cache) {
+    pool.lock.lock();
+    try {
+      if (pool.isClosed()) {
+        return cache.counters.toStats();
+      }
+      long bytes = packer.bytesInUse(cache);
+      return cache.counters.toStats(
+          cache.index.size(),
+          bytes,
+          cache.heapBytes(),
+          pool.allocator.freeRuns(),
+          cache.hot.bytes());
+    } finally {
+      pool.lock.unlock();
+    }
   }
 }

@@ -2,6 +2,7 @@ package io.cistern.internal.engine.state;
 
 import io.cistern.internal.engine.entry.Checksums;
 import io.cistern.internal.engine.expiry.TimerWheel;
+import io.cistern.internal.engine.forecast.SampledCache;
 import io.cistern.internal.engine.hot.HotTable;
 import io.cistern.internal.engine.index.Index;
 import io.cistern.internal.engine.index.Stripes;
@@ -23,6 +24,7 @@ public final class CacheState {
   public final Index index;
   public final Stripes stripes;
   public final HotTable hot;
+  public final SampledCache sample;
   public final Checksums checksums;
   public final Packing packing = new Packing();
   public final Counters counters = new Counters();
@@ -41,7 +43,9 @@ public final class CacheState {
   private volatile @Nullable Consumer<OfferedEntry> expiryObserver;
   private volatile boolean closed;
 
-  public CacheState(PoolState pool, String name, int id, Share share, int salt) {
+  public CacheState(
+      PoolState pool, String name, int id, Share share, int salt, SampledCache sample) {
+    this.sample = sample;
     this.pool = pool;
     this.name = name;
     this.id = id;

@@ -6,6 +6,8 @@ import io.cistern.internal.support.FastCounter;
 
 /** What a cache has done. The plain fields are guarded by the pool's lock. */
 public final class Counters {
+  private static final int AGES_AVERAGED = 16;
+
   /** The hits that were read from the pool. */
   public final FastCounter hits = new FastCounter();
 
@@ -16,6 +18,23 @@ public final class Counters {
   public long refusals;
   private long evictions;
   private long expirations;
+
+  /** A moving average of the milliseconds that evicted entries had lain in their queue, or -1. */
+  private long evictedAfter = -1;
+
+  /**
+   * Returns whether the age of the next single victim is wanted. Each costs a reading of the clock.
+   */
+  public boolean wantsAge() {
+    return evictions < AGES_AVERAGED || evictions % AGES_AVERAGED == 0;
+  }
+
+  public void noteEvictedAfter(long millis) {
+    evictedAfter =
+        evictedAfter < 0
+            ? millis
+            : Math.round(evictedAfter + (millis - evictedAfter) / (double) AGES_AVERAGED);
+  }
 
   public void countDepartures(Cause cause, long number) {
     if (cause == Cause.EVICTED) {
@@ -48,6 +67,7 @@ public final class Counters {
         heapBytes,
         freeRuns,
         hot,
-        hotBytes);
+        hotBytes,
+        evictedAfter);
   }
 }

@@ -93,7 +93,7 @@ public final class PoolState {
     packed = new PackedExtents(memory, extents);
     allocator = new ExtentAllocator(memory, extents);
     parked = new ParkedCaches(memory, extents, entries, allocator);
-    order = new EvictionOrder(eviction, memory, extents, entries);
+    order = new EvictionOrder(eviction, memory, extents, entries, this::now);
     shares = new Shares(order);
     wheel = new TimerWheel(headers);
     headroom = new Headroom(memory.size(), pageCost());

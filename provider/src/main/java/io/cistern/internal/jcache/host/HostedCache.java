@@ -1,6 +1,7 @@
 package io.cistern.internal.jcache.host;
 
 import io.cistern.internal.jcache.store.RemoteLink;
+import io.cistern.internal.report.Inventory;
 import io.cistern.jcache.CisternCache;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -25,6 +26,12 @@ public interface HostedCache<K, V> extends CisternCache<K, V> {
    * changes nothing, so it is left out if Redis fails.
    */
   void putLoaded(K key, V value);
+
+  /** Returns the cache's place in its pool's report, which has its figures and settings. */
+  Inventory.Listing listing();
+
+  /** Counts a load of the host's that began at this reading of {@link System#nanoTime}. */
+  void countLoad(long start, boolean succeeded);
 
   /** Returns the link to Redis, or null if the cache is not shared. */
   @Nullable RemoteLink link();

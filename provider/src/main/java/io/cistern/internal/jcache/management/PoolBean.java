@@ -1,9 +1,13 @@
 package io.cistern.internal.jcache.management;
 
-import io.cistern.Pool;
 import io.cistern.Stats;
+import io.cistern.internal.engine.Engine;
+import io.cistern.internal.engine.PoolSettings;
+import io.cistern.internal.engine.Reports;
+import io.cistern.internal.report.PoolReport;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import javax.management.Attribute;
@@ -15,11 +19,12 @@ import javax.management.MBeanInfo;
 import javax.management.MBeanOperationInfo;
 import javax.management.MBeanParameterInfo;
 import javax.management.ReflectionException;
+import javax.management.openmbean.CompositeData;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A pool's settings and statistics, and {@code resize}. It is dynamic because a management
- * interface would have to be exported, and so be one more public type.
+ * A pool's settings, statistics and report, and the changes that an operator can make. It is
+ * dynamic because a management interface would have to be exported, and so be one more public type.
  */
 public final class PoolBean implements DynamicMBean {
   private record Reading(Class<?> type, String meaning, Supplier<Object> value) {}
@@ -32,17 +37,44 @@ public final class PoolBean implements DynamicMBean {
           "void",
           MBeanOperationInfo.ACTION);
 
-  private final Map<String, Reading> readings = new LinkedHashMap<>();
-  private final Pool pool;
+  private static final MBeanOperationInfo HIT_RATIO_AT =
+      new MBeanOperationInfo(
+          "hitRatioAt",
+          "Forecasts the hit ratio at another size, 0 to 1, or gives NaN",
+          new MBeanParameterInfo[] {
+            new MBeanParameterInfo("bytes", "long", "A quarter to four times Size")
+          },
+          "double",
+          MBeanOperationInfo.INFO);
 
-  public PoolBean(Pool pool, long maxSize, long hotSize, String backing, String eviction) {
+  private static final MBeanOperationInfo CHANGE_SETTING =
+      new MBeanOperationInfo(
+          "changeSetting",
+          "Changes a setting of every JCache cache of this name, until it closes",
+          new MBeanParameterInfo[] {
+            new MBeanParameterInfo("cache", String.class.getName(), "The cache's exact name"),
+            new MBeanParameterInfo(
+                "setting", String.class.getName(), "ttl, tti, min-size or max-size"),
+            new MBeanParameterInfo("value", String.class.getName(), "Such as 10m, 64MiB or none")
+          },
+          "void",
+          MBeanOperationInfo.ACTION);
+
+  private final Map<String, Reading> readings = new LinkedHashMap<>();
+  private final Engine pool;
+
+  public PoolBean(Engine pool) {
     this.pool = pool;
+    PoolSettings settings = pool.settings();
+    Reports reports = pool.reports();
     readings.put("Size", new Reading(long.class, "Bytes that the pool may hold now", pool::size));
-    readings.put("MaxSize", new Reading(long.class, "Bytes that it may grow to", () -> maxSize));
+    readings.put("MaxSize", new Reading(long.class, "Bytes that it may grow to", settings::size));
     readings.put(
-        "HotSize", new Reading(long.class, "Heap that hot values may take", () -> hotSize));
-    readings.put("Backing", new Reading(String.class, "RAM, or the pool's path", () -> backing));
-    readings.put("Eviction", new Reading(String.class, "The eviction order", () -> eviction));
+        "HotSize", new Reading(long.class, "Heap that hot values may take", settings::hotSize));
+    readings.put(
+        "Backing", new Reading(String.class, "RAM, or the pool's path", settings::backing));
+    readings.put(
+        "Eviction", new Reading(String.class, "The eviction order", settings.eviction()::name));
     readings.put(
         "HitRatio",
         new Reading(
@@ -60,6 +92,36 @@ public final class PoolBean implements DynamicMBean {
     add("Evictions", "Entries dropped to make room", Stats::evictions);
     add("Expirations", "Entries dropped because their time was up", Stats::expirations);
     add("Refusals", "Puts that could not be stored", Stats::refusals);
+    readings.put(
+        "RecentHitRatio",
+        new Reading(
+            double.class,
+            "HitRatio over the last ten to fifteen minutes, or NaN",
+            () -> reports.recentHitRatio().orElse(Double.NaN)));
+    readings.put(
+        "Advice",
+        new Reading(
+            String.class, "What the forecast says of Size", () -> reports.report().advice()));
+    addTable("Forecast", "The hit ratio at other sizes", ReportTables::forecastOf);
+    addTable("Caches", "Each cache's figures and settings", ReportTables::cachesOf);
+    readings.put(
+        "Settings",
+        new Reading(
+            String[].class,
+            "The pool's settings, and where each came from",
+            () -> ReportTables.linesOf(reports.report().settings())));
+    readings.put(
+        "UnmatchedSettings",
+        new Reading(
+            String[].class,
+            "The settings that have matched no cache",
+            () -> ReportTables.linesOf(reports.report().unmatched())));
+  }
+
+  private void addTable(String name, String meaning, Function<PoolReport, CompositeData[]> rows) {
+    readings.put(
+        name,
+        new Reading(CompositeData[].class, meaning, () -> rows.apply(pool.reports().report())));
   }
 
   private void add(String name, String meaning, ToLongFunction<Stats> count) {
@@ -101,15 +163,25 @@ public final class PoolBean implements DynamicMBean {
   public @Nullable Object invoke(
       String action, Object @Nullable [] arguments, String @Nullable [] signature)
       throws ReflectionException {
-    if (!RESIZE.getName().equals(action)
-        || arguments == null
-        || arguments.length != 1
-        || !(arguments[0] instanceof Long bytes)) {
-      throw new ReflectionException(
-          new NoSuchMethodException(action), "A pool's only operation is resize(long)");
+    Object[] given = arguments == null ? new Object[0] : arguments;
+    if (given.length == 1 && given[0] instanceof Long bytes && RESIZE.getName().equals(action)) {
+      pool.resize(bytes);
+      return null;
+    } else if (given.length == 1
+        && given[0] instanceof Long bytes
+        && HIT_RATIO_AT.getName().equals(action)) {
+      return pool.hitRatioAt(bytes).orElse(Double.NaN);
+    } else if (given.length == 3
+        && given[0] instanceof String cache
+        && given[1] instanceof String setting
+        && given[2] instanceof String value
+        && CHANGE_SETTING.getName().equals(action)) {
+      pool.reports().inventory.change(cache, setting, value);
+      return null;
     }
-    pool.resize(bytes);
-    return null;
+    throw new ReflectionException(
+        new NoSuchMethodException(action),
+        "A pool's operations are resize(long), hitRatioAt(long) and changeSetting(String, String, String)");
   }
 
   @Override
@@ -123,7 +195,7 @@ public final class PoolBean implements DynamicMBean {
         "A Cistern pool",
         attributes,
         null,
-        new MBeanOperationInfo[] {RESIZE},
+        new MBeanOperationInfo[] {RESIZE, HIT_RATIO_AT, CHANGE_SETTING},
         null);
   }
 

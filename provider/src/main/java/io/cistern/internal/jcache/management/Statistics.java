@@ -15,6 +15,7 @@ public final class Statistics implements CacheStatisticsMXBean {
   public final Timer getTimer = new Timer();
   public final Timer putTimer = new Timer();
   public final Timer removeTimer = new Timer();
+  public final LoadTimes loads = new LoadTimes();
 
   private final FastCounter hits = new FastCounter();
   private final FastCounter misses = new FastCounter();

@@ -75,6 +75,7 @@ final class BulkWrites<K, V> {
 
   void removeAll() {
     parts.clears().countRemoveAll();
+    parts.store().removeAllAbsent();
     try {
       remove(
           parts.store().slots(),

@@ -142,7 +142,7 @@ public final class Change<K, V> {
     return remote != null
         && (need == Need.PRESENCE || need == Need.PREVIOUS_VALUE)
         && !rules.isCachingALoad()
-        && remote.bypass(failure);
+        && remote.bypass(failure, /* forRead= */ rules.isLockingForARead());
   }
 
   /** Gives up what the change has claimed in a remote store. */

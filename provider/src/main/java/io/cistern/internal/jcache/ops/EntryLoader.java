@@ -151,7 +151,7 @@ final class EntryLoader<K, V> {
 
   private <T> @Nullable T call(Supplier<@Nullable T> load) {
     try {
-      return load.get();
+      return parts.statistics().loads.<@Nullable T>time(load);
     } catch (CacheLoaderException e) {
       throw e;
     } catch (Exception e) {

@@ -97,7 +97,7 @@ final class RefreshAhead<K, V> {
     if (!path.apply(slot, Need.VALUE, change -> isCurrent(change, stamp))) {
       return;
     }
-    V value = loader.load(slot.key());
+    V value = parts.statistics().loads.<@Nullable V>time(() -> loader.load(slot.key()));
     path.apply(
         slot,
         Need.VALUE,

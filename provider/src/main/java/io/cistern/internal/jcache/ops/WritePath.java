@@ -203,6 +203,8 @@ public final class WritePath<K, V> {
     } else if (change.live && change.intent == Intent.REMOVE) {
       statistics.countRemoval();
       events.dispatchRemoval(change);
+    } else if (change.intent == Intent.REMOVE) {
+      change.slot.removeAbsent();
     }
     return true;
   }
@@ -265,6 +267,7 @@ public final class WritePath<K, V> {
       if (!change.bypasses(e, rules)) {
         throw e;
       }
+      change.live = false; // Nothing was removed, so nothing is counted or announced.
       return true;
     }
     return !change.lostRace();
@@ -297,7 +300,7 @@ public final class WritePath<K, V> {
       String why = change.remote == null ? "did not fit" : "cannot be shared";
       drops.warn("dropped an entry that " + why + ". " + full.getMessage(), null);
     }
-    if (change.live && (!fails || change.written) && remove(change)) {
+    if (change.live && (!fails || change.written) && remove(change) && change.live) {
       events.dispatchRemoval(change);
     }
     if (fails) {

@@ -37,9 +37,23 @@ public final class Expiry {
   private final RegionRules rules;
   private final Warnings failures;
   private final boolean constant;
-  private final long onCreation;
-  private final long onUpdate;
-  private final long onAccess;
+  private volatile Lifetimes fixed;
+
+  /** What a standard policy answers. For any other policy, all are {@link Slot#KEEP}. */
+  private record Lifetimes(long onCreation, long onUpdate, long onAccess) {
+    static Lifetimes of(ExpiryPolicy policy) {
+      if (!isStandard(policy)) {
+        return new Lifetimes(Slot.KEEP, Slot.KEEP, Slot.KEEP);
+      }
+      long onCreation = lifetime(policy.getExpiryForCreation(), Store.NEVER);
+      // An eternal cache has no deadline to keep, and saying so spares the store a look.
+      long unchanged = onCreation == Store.NEVER ? Store.NEVER : Slot.KEEP;
+      return new Lifetimes(
+          onCreation,
+          lifetime(policy.getExpiryForUpdate(), unchanged),
+          lifetime(policy.getExpiryForAccess(), Slot.KEEP));
+    }
+  }
 
   public Expiry(ExpiryPolicy policy, Store<?, ?> store, RegionRules rules, String cache) {
     this.rules = rules;
@@ -47,11 +61,17 @@ public final class Expiry {
     this.store = store;
     failures = new Warnings(cache);
     constant = isStandard(policy);
-    onCreation = constant ? lifetime(policy.getExpiryForCreation(), Store.NEVER) : Slot.KEEP;
-    // No entry of an eternal cache has a deadline to keep, and saying so spares the store a look.
-    long unchanged = onCreation == Store.NEVER ? Store.NEVER : Slot.KEEP;
-    onUpdate = constant ? lifetime(policy.getExpiryForUpdate(), unchanged) : Slot.KEEP;
-    onAccess = constant ? lifetime(policy.getExpiryForAccess(), Slot.KEEP) : Slot.KEEP;
+    fixed = Lifetimes.of(policy);
+  }
+
+  /** Returns whether the cache has one of the standard's policies, which can be exchanged. */
+  public boolean isStandard() {
+    return constant;
+  }
+
+  /** Exchanges one of the standard's policies for another. Entries keep their deadlines. */
+  public void change(ExpiryPolicy standard) {
+    fixed = Lifetimes.of(standard);
   }
 
   public static boolean isStandard(ExpiryPolicy policy) {
@@ -66,11 +86,13 @@ public final class Expiry {
 
   /** Stores the staged value without its key's lock, if the policy need not be asked. */
   public boolean tryStore(Slot<?, ?> slot, Object value, IntPredicate isLocked) {
-    if (!constant || onCreation == 0 || rules.isSoftLock(value) || rules.isRow(value)) {
+    Lifetimes now = fixed;
+    if (!constant || now.onCreation == 0 || rules.isSoftLock(value) || rules.isRow(value)) {
       return false;
     }
-    long ifNew = deadline(onCreation);
-    return slot.tryStore(ifNew, onUpdate == onCreation ? ifNew : deadline(onUpdate), isLocked);
+    long ifNew = deadline(now.onCreation);
+    return slot.tryStore(
+        ifNew, now.onUpdate == now.onCreation ? ifNew : deadline(now.onUpdate), isLocked);
   }
 
   /** Returns the lifetime of a value that is being stored, over a live entry or not. */
@@ -83,25 +105,27 @@ public final class Expiry {
 
   /** Returns whether {@link #idleMillis} says all that a hit does to its entry's deadline. */
   public boolean hasFixedIdleTime() {
-    return constant && onAccess != 0 && onAccess != Store.NEVER;
+    return constant && fixed.onAccess != 0 && fixed.onAccess != Store.NEVER;
   }
 
   /** Returns the life that every hit gives an entry, or zero if hits leave deadlines alone. */
   public long idleMillis() {
+    long onAccess = fixed.onAccess;
     return onAccess == Slot.KEEP ? 0 : onAccess;
   }
 
   private long onCreation() {
-    return constant ? onCreation : ask(policy::getExpiryForCreation, Store.NEVER, FALLBACK);
+    return constant ? fixed.onCreation : ask(policy::getExpiryForCreation, Store.NEVER, FALLBACK);
   }
 
   private long onUpdate() {
-    return constant ? onUpdate : ask(policy::getExpiryForUpdate, Slot.KEEP, Slot.KEEP);
+    return constant ? fixed.onUpdate : ask(policy::getExpiryForUpdate, Slot.KEEP, Slot.KEEP);
   }
 
   /** Moves the deadline of the live entry that the slot has just read, if the policy says so. */
   public void access(Slot<?, ?> slot, @Nullable Object value) {
-    long lifetime = constant ? onAccess : ask(policy::getExpiryForAccess, Slot.KEEP, Slot.KEEP);
+    long lifetime =
+        constant ? fixed.onAccess : ask(policy::getExpiryForAccess, Slot.KEEP, Slot.KEEP);
     if (lifetime != Slot.KEEP && !rules.isSoftLock(value)) {
       long deadline = deadline(lifetime);
       if (deadline != slot.deadline()) {

@@ -22,8 +22,10 @@ public interface RemoteSlot<K, V> extends Slot<K, V> {
   /**
    * Returns whether the change may go on without the store, which has just failed. If so, the key's
    * entry is deleted once the change has ended and the store answers again.
+   *
+   * @param forRead whether the change only guards a read, and so goes on whatever the settings say
    */
-  boolean bypass(RemoteStoreException failure);
+  boolean bypass(RemoteStoreException failure, boolean forRead);
 
   /**
    * Starts on the {@link #readForGet} that is to follow. The result completes once that need not

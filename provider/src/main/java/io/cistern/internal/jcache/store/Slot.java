@@ -128,6 +128,11 @@ public interface Slot<K, V> extends AutoCloseable {
   /** Removes the entry, if there is one. */
   void remove();
 
+  /**
+   * Takes note of the removal of a key that has no entry. In a larger store it might have had one.
+   */
+  default void removeAbsent() {}
+
   /** Removes the expired entry that the last read found; returns false if it had already gone. */
   boolean expire();
 

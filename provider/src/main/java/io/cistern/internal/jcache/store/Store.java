@@ -68,6 +68,20 @@ public interface Store<K, V> {
   /** Removes every entry, without key locks. */
   void clear();
 
+  /**
+   * Takes note that every entry is being removed, one by one. A larger store would have had more.
+   */
+  default void removeAllAbsent() {}
+
+  /**
+   * Changes the bytes of the pool that the store keeps and may take.
+   *
+   * @throws IllegalArgumentException if they cannot be granted, or the store is not in the pool
+   */
+  default void setSizes(long minSize, long maxSize) {
+    throw new IllegalArgumentException("Only a by-value cache has a min-size and a max-size.");
+  }
+
   Stats stats();
 
   /** Returns the number of entries that were dropped because they could not be decoded. */

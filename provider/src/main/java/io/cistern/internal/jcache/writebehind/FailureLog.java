@@ -9,6 +9,7 @@ import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import javax.cache.integration.CacheWriterException;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,7 @@ final class FailureLog {
   private final String cache;
   private final System.Logger logger;
   private volatile @Nullable Throwable lastFailure;
+  final AtomicLong failedCalls = new AtomicLong();
 
   // These belong to the sending thread.
   private final Set<PendingKey<?, ?>> rejected = new LinkedHashSet<>();
@@ -49,6 +51,7 @@ final class FailureLog {
   /** Notes a failure for the next warning. Call it before the failure is settled. */
   void note(Failure<?, ?> failure, long now) {
     lastFailure = failure.cause();
+    failedCalls.incrementAndGet();
     unreportedSince = unreported ? unreportedSince : now;
     unreported = true;
     if (failure.changes().size() == 1) {

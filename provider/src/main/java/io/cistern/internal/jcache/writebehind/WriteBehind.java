@@ -148,6 +148,16 @@ public final class WriteBehind<K, V> {
     }
   }
 
+  /** Returns the number of keys whose latest change the writer has yet to take. */
+  public long backlog() {
+    return lock.call(() -> (long) pending.size());
+  }
+
+  /** Returns the number of calls of the writer that have failed. */
+  public long failedCalls() {
+    return log.failedCalls.get();
+  }
+
   private K keyOf(Slot<K, V> slot) {
     return slot.isUsable() ? slot.copyOfKey() : slot.key();
   }

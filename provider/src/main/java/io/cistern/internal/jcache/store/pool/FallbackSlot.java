@@ -240,6 +240,11 @@ final class FallbackSlot<K, V> implements Slot<K, V> {
   }
 
   @Override
+  public void removeAbsent() {
+    current().removeAbsent();
+  }
+
+  @Override
   public boolean expire() {
     return current().expire();
   }

@@ -144,6 +144,16 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   }
 
   @Override
+  public void removeAllAbsent() {
+    pool.removeAllAbsent();
+  }
+
+  @Override
+  public void setSizes(long minSize, long maxSize) {
+    pool.setSizes(minSize, maxSize);
+  }
+
+  @Override
   public Stats stats() {
     Store<K, V> known = heap;
     return known == null ? pool.stats() : StatsSnapshot.sum(pool.stats(), known.stats());

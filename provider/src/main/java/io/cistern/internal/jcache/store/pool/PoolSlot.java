@@ -147,7 +147,7 @@ final class PoolSlot<K, V> implements Slot<K, V> {
       found = readBytes(how);
     }
     if (found != Found.LIVE && how == Read.USE) {
-      keyspace().countMiss();
+      keyspace().countMiss(hash());
     }
     return found;
   }
@@ -312,6 +312,11 @@ final class PoolSlot<K, V> implements Slot<K, V> {
     if (!keyspace().remove(probe)) {
       keyspace().removeExpired(probe);
     }
+  }
+
+  @Override
+  public void removeAbsent() {
+    keyspace().noteRemoval(probe);
   }
 
   @Override

@@ -161,6 +161,16 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   @Override
+  public void removeAllAbsent() {
+    keyspace.noteRemovalOfAll();
+  }
+
+  @Override
+  public void setSizes(long minSize, long maxSize) {
+    keyspace.setSizes(minSize, maxSize);
+  }
+
+  @Override
   public Stats stats() {
     return keyspace.stats();
   }

@@ -1,0 +1,106 @@
+package io.cistern.internal.engine.forecast;
+
+import static java.util.Objects.requireNonNull;
+
+import io.cistern.internal.engine.entry.Deadlines;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One cache's side of the {@link Forecaster}. Callers ask {@link #samples} first, which costs a
+ * multiplication, and only then work out what the other methods need.
+ */
+public final class SampledCache {
+  /** For a hit that does not show the size of its entry. A key that has no row then gets none. */
+  public static final int UNKNOWN_SIZE = -1;
+
+  /** A settled key takes the slow path once in so many hits, so that time is seen to pass. */
+  private static final int SETTLED_HITS_PER_LOOK = 256;
+
+  /** A time to idle is renewed in the miniatures once this part of it has gone. */
+  private static final int IDLE_STEPS = 16;
+
+  private final Forecaster forecaster;
+  private final @Nullable Simulation simulation;
+
+  // These are written under the forecaster's lock.
+  int serial;
+  int group = CacheGroups.UNASSIGNED;
+  Bounds bounds;
+
+  /** The time to idle of the last hit, for a miniature that hits where the real pool missed. */
+  long idleMillis;
+
+  SampledCache(Forecaster forecaster, @Nullable Simulation simulation, int serial, Bounds bounds) {
+    this.forecaster = forecaster;
+    this.simulation = simulation;
+    this.serial = serial;
+    this.bounds = bounds;
+  }
+
+  public boolean samples(int hash) {
+    return simulation != null && Simulation.rankOf(hash) < simulation.threshold;
+  }
+
+  long keyOf(int hash) {
+    return (long) serial << Integer.SIZE | Integer.toUnsignedLong(hash);
+  }
+
+  /** Returns whether a hit on a sampled key would change nothing. Hot keys thus take no lock. */
+  public boolean isSettled(int hash, long idleMillis) {
+    SampledKeys keys = requireNonNull(simulation).keys;
+    int row = keys.find(keyOf(hash));
+    long until = row == SampledKeys.NONE ? 0 : keys.get(row, SampledKeys.SETTLED_UNTIL);
+    return until != 0
+        && (until >= Deadlines.NOT_YET
+            || until - forecaster.now() > idleMillis - idleMillis / IDLE_STEPS)
+        && ThreadLocalRandom.current().nextInt(SETTLED_HITS_PER_LOOK) != 0;
+  }
+
+  /** Notes a hit on an entry that takes so many bytes of the pool. */
+  public void hit(int hash, int size, long idleMillis) {
+    forecaster.replay(
+        false,
+        (simulation, now) -> {
+          this.idleMillis = idleMillis;
+          simulation.hit(this, hash, size, idleMillis, now);
+        });
+  }
+
+  public void miss(int hash) {
+    forecaster.replay(false, (simulation, now) -> simulation.miss(this, hash, now));
+  }
+
+  public void put(int hash, int size, long deadline, boolean keepsDeadline) {
+    forecaster.replay(
+        deadline < Deadlines.NOT_YET,
+        (simulation, now) -> simulation.put(this, hash, size, deadline, keepsDeadline, now));
+  }
+
+  public void retime(int hash, long deadline) {
+    forecaster.replay(
+        deadline < Deadlines.NOT_YET,
+        (simulation, now) -> simulation.retime(this, hash, deadline, now));
+  }
+
+  /** Notes a removal, also of a key that the real pool lacks: a larger one may have it. */
+  public void remove(int hash) {
+    forecaster.replay(false, (simulation, now) -> simulation.remove(this, hash));
+  }
+
+  /** Notes that every entry has gone. */
+  public void clear() {
+    setBounds(bounds);
+  }
+
+  /** Starts again with other bounds. Its keys then miss once at every size, which cancels out. */
+  public void setBounds(Bounds changed) {
+    forecaster.replay(
+        false,
+        (simulation, now) -> {
+          simulation.groups.retire(this);
+          simulation.sweepIfDue(now);
+          bounds = changed;
+        });
+  }
+}
