@@ -15,6 +15,7 @@ import java.util.function.Supplier;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
+import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -192,6 +193,14 @@ public final class CisternAutoConfiguration {
     @ConditionalOnAvailableEndpoint
     CisternEndpoint cisternEndpoint(ContextPool pool) {
       return new CisternEndpoint(pool.registry());
+    }
+
+    @Bean
+    @ConditionalOnAvailableEndpoint(
+        endpoint = CisternEndpoint.class,
+        exposure = EndpointExposure.WEB)
+    CisternPage cisternPage(ContextPool pool) {
+      return new CisternPage(pool.registry());
     }
   }
 

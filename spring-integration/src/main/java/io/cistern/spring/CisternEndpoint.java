@@ -2,18 +2,24 @@ package io.cistern.spring;
 
 import io.cistern.Pool;
 import io.cistern.Stats;
+import io.cistern.internal.engine.Engine;
+import io.cistern.internal.report.CacheFigures;
+import io.cistern.internal.report.EffectiveSetting;
+import io.cistern.internal.report.PoolReport.Point;
 import io.cistern.spring.internal.CacheRegistry;
 import io.cistern.spring.internal.LabeledCache;
 import java.util.Comparator;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 
-/** Shows how the caches share the pool. It reports counts only, never a key or a value. */
+/** Shows how the caches share the pool. It is read-only, and never shows a key or a value. */
 @Endpoint(id = "cistern")
 final class CisternEndpoint {
-  record Report(PoolReport pool, List<CacheReport> caches) implements OperationResponseBody {}
+  record Report(PoolReport pool, List<CacheReport> caches, List<EffectiveSetting> unmatchedSettings)
+      implements OperationResponseBody {}
 
   record PoolReport(
       long sizeBytes,
@@ -22,7 +28,11 @@ final class CisternEndpoint {
       double hitRatio,
       long evictions,
       long hotHits,
-      long hotBytes) {}
+      long hotBytes,
+      @Nullable Double recentHitRatio,
+      List<Point> forecast,
+      String advice,
+      List<EffectiveSetting> settings) {}
 
   /**
    * One cache.
@@ -44,7 +54,18 @@ final class CisternEndpoint {
       long expirations,
       long refusals,
       long hotHits,
-      long hotBytes) {}
+      long hotBytes,
+      @Nullable Double recentHitRatio,
+      @Nullable Long evictedAfterMillis,
+      long loads,
+      long loadFailures,
+      @Nullable Double meanLoadMillis,
+      long byReference,
+      long writeBacklog,
+      long writeFailures,
+      List<EffectiveSetting> settings) {}
+
+  static final String UNOPENED = "The pool is not open, since nothing has used a cache.";
 
   private final CacheRegistry registry;
 
@@ -57,10 +78,14 @@ final class CisternEndpoint {
   public Report report() {
     Pool pool = registry.pool().orElse(null);
     if (pool == null) {
-      return new Report(new PoolReport(0, 0, 0, 0, 0, 0, 0), List.of());
+      return new Report(
+          new PoolReport(0, 0, 0, 0, 0, 0, 0, null, List.of(), UNOPENED, List.of()),
+          List.of(),
+          List.of());
     }
-    long size = pool.size();
-    Stats all = pool.stats();
+    var report = ((Engine) pool).reports().report();
+    long size = report.size();
+    Stats all = report.stats();
     return new Report(
         new PoolReport(
             size,
@@ -69,14 +94,22 @@ final class CisternEndpoint {
             all.hitRatio(),
             all.evictions(),
             all.hotHits(),
-            all.hotBytes()),
+            all.hotBytes(),
+            report.recentHitRatio(),
+            report.forecast(),
+            report.advice(),
+            report.settings()),
         registry.caches().stream()
-            .flatMap(cache -> cache.stats().map(stats -> describe(cache, stats, size)).stream())
+            .map(cache -> describe(cache, size))
             .sorted(Comparator.comparingLong(CacheReport::usedBytes).reversed())
-            .toList());
+            .toList(),
+        report.unmatched());
   }
 
-  private static CacheReport describe(LabeledCache cache, Stats stats, long poolSize) {
+  private static CacheReport describe(LabeledCache cache, long poolSize) {
+    CacheFigures figures = cache.figures();
+    Stats stats = figures.stats();
+    CacheFigures.Activity activity = figures.activity();
     return new CacheReport(
         cache.name(),
         cache.managerLabel(),
@@ -91,6 +124,15 @@ final class CisternEndpoint {
         stats.expirations(),
         stats.refusals(),
         stats.hotHits(),
-        stats.hotBytes());
+        stats.hotBytes(),
+        figures.recentHitRatio(),
+        figures.evictedAfterMillis(),
+        activity.loads(),
+        activity.loadFailures(),
+        activity.meanLoadMillis(),
+        activity.byReference(),
+        activity.writeBacklog(),
+        activity.writeFailures(),
+        cache.cache().listing().cache().settings());
   }
 }

@@ -3,16 +3,22 @@ package io.cistern.spring;
 import io.cistern.Pool;
 import io.cistern.Stats;
 import io.cistern.internal.jcache.store.RemoteLink;
+import io.cistern.internal.report.CacheColumn;
+import io.cistern.internal.report.PoolReport;
 import io.cistern.spring.internal.CacheRegistry;
 import io.cistern.spring.internal.LabeledCache;
 import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.BaseUnits;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.util.concurrent.TimeUnit;
+import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 
 /**
@@ -71,6 +77,16 @@ final class CisternMeters implements MeterBinder {
     Gauge.builder("cistern.pool.entries", pool, open -> count(open, Stats::entries))
         .description("The number of entries in the pool")
         .register(registry);
+    for (double multiple : PoolReport.MULTIPLES) {
+      Gauge.builder(
+              "cistern.pool.hit.ratio.forecast",
+              pool,
+              open -> open.hitRatioAt((long) (multiple * open.size())).orElse(Double.NaN))
+          .tag("times.size", String.valueOf(multiple))
+          .description(
+              "The hit ratio that recent reads would have had at this multiple of the pool's size")
+          .register(registry);
+    }
   }
 
   private static double count(Pool pool, ToLongFunction<Stats> which) {
@@ -140,6 +156,55 @@ final class CisternMeters implements MeterBinder {
           .tags(getTagsWithCacheName())
           .description("The number of entries for which no room could be made")
           .register(registry);
+      bindReport(registry);
+    }
+
+    /** Binds the figures that the page has beyond those above. */
+    private void bindReport(MeterRegistry registry) {
+      gauge(registry, "hit.ratio.recent", CacheColumn.RECENT_HIT_RATIO);
+      gauge(registry, "by.reference", CacheColumn.BY_REFERENCE);
+      gauge(registry, "write.backlog", CacheColumn.WRITE_BACKLOG);
+      counter(registry, "write.failures", CacheColumn.WRITE_FAILURES);
+      counter(registry, "expirations", CacheColumn.EXPIRATIONS);
+      counter(registry, "load.failures", CacheColumn.LOAD_FAILURES);
+      TimeGauge.builder(
+              "cistern.cache.evicted.after",
+              cache,
+              TimeUnit.MILLISECONDS,
+              figure(CacheColumn.EVICTED_AFTER_MILLIS))
+          .tags(getTagsWithCacheName())
+          .description(CacheColumn.EVICTED_AFTER_MILLIS.meaning())
+          .register(registry);
+      FunctionTimer.builder(
+              "cistern.cache.loads",
+              cache,
+              open -> open.figures().activity().loads(),
+              open -> (double) open.figures().activity().loadNanos(),
+              TimeUnit.NANOSECONDS)
+          .tags(getTagsWithCacheName())
+          .description("The calls of its loader, or of a method with sync = true, and their time")
+          .register(registry);
+    }
+
+    private void gauge(MeterRegistry registry, String name, CacheColumn column) {
+      Gauge.builder("cistern.cache." + name, cache, figure(column))
+          .tags(getTagsWithCacheName())
+          .description(column.meaning())
+          .register(registry);
+    }
+
+    private void counter(MeterRegistry registry, String name, CacheColumn column) {
+      FunctionCounter.builder("cistern.cache." + name, cache, figure(column))
+          .tags(getTagsWithCacheName())
+          .description(column.meaning())
+          .register(registry);
+    }
+
+    private static ToDoubleFunction<LabeledCache> figure(CacheColumn column) {
+      return open -> {
+        Number value = column.of(open.figures());
+        return value == null ? Double.NaN : value.doubleValue();
+      };
     }
 
     private long count(ToLongFunction<Stats> which) {

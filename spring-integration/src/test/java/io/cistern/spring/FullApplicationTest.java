@@ -2,6 +2,10 @@ package io.cistern.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import io.cistern.jcache.CisternCacheManager;
 import io.cistern.spring.internal.ContextPool;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -10,26 +14,33 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.Id;
+import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.json.JsonParserFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
+import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** An application with JPA, Micrometer and the Actuator, and no setting for Hibernate's cache. */
@@ -183,6 +194,78 @@ class FullApplicationTest {
   }
 
   @Test
+  void thePageTheJsonAndTheMetersHaveTheSameFigures() throws Exception {
+    Cache cache = context.getBean(CacheManager.class).getCache("reported");
+    IntStream.range(0, 2000).forEach(i -> cache.get("private-" + i % 4, () -> "private"));
+    cache.put("lambda", (Runnable) () -> {});
+
+    HttpResponse<String> page = call(context, "GET", "/page");
+    Map<String, Object> json =
+        JsonParserFactory.getJsonParser().parseMap(call(context, "GET").body());
+    Map<?, ?> pool = (Map<?, ?>) json.get("pool");
+    Map<?, ?> reported =
+        ((List<?>) json.get("caches"))
+            .stream()
+                .map(each -> (Map<?, ?>) each)
+                .filter(each -> each.get("name").equals("reported"))
+                .findFirst()
+                .orElseThrow();
+
+    assertThat(page.headers().firstValue("Content-Type").orElseThrow()).startsWith("text/html");
+    assertThat(page.body())
+        .contains("data-name='reported'", "99.8%", (String) pool.get("advice"))
+        .doesNotContain("private");
+    assertThat(
+            List.of(
+                reported.get("recentHitRatio"), reported.get("loads"), reported.get("byReference")))
+        .isEqualTo(List.of(0.998, 4, 1));
+    assertThat(reported.get("settings").toString()).contains("name=ttl");
+    assertThat(
+            meters.get("cistern.cache.hit.ratio.recent").tag("cache", "reported").gauge().value())
+        .isEqualTo(0.998);
+    assertThat(meters.get("cistern.cache.loads").tag("cache", "reported").functionTimer().count())
+        .isEqualTo(4);
+    assertThat(meters.get("cistern.cache.by.reference").tag("cache", "reported").gauge().value())
+        .isEqualTo(1);
+    assertThat(meters.get("cistern.pool.hit.ratio.forecast").gauges())
+        .map(gauge -> gauge.value())
+        .filteredOn(ratio -> !ratio.isNaN())
+        .hasSameSizeAs((List<?>) pool.get("forecast"));
+    assertThat(call(context, "GET", "/other").statusCode()).isEqualTo(404);
+    assertThat(call(context, "POST", "/page").statusCode()).isEqualTo(405);
+  }
+
+  @Test
+  void theStartLogsOneLineWithTheSizeTheBackingAndTheSources(@TempDir Path directory)
+      throws IOException {
+    Path settings =
+        Files.writeString(
+            directory.resolve("shop.yml"), "cistern:\n  pool.size: 8MiB\n  defaults.ttl: 1h");
+    var lines = new ListAppender<ILoggingEvent>();
+    var logger = (Logger) LoggerFactory.getLogger("io.cistern");
+    lines.start();
+    // Boot configures the log anew at each start, before it calls initializers.
+    ApplicationContextInitializer<?> listen =
+        unused -> {
+          logger.setLevel(Level.INFO);
+          logger.addAppender(lines);
+        };
+
+    apps.start(
+        withJpa().initializers(listen), "spring.config.additional-location=file:" + settings);
+
+    logger.detachAppender(lines);
+    logger.setLevel(null);
+    assertThat(lines.list)
+        .map(ILoggingEvent::getFormattedMessage)
+        .filteredOn(line -> line.startsWith("Cistern's"))
+        .singleElement()
+        .asString()
+        .startsWith("Cistern's pool has 8 MiB in RAM, with settings from ")
+        .containsOnlyOnce("shop.yml");
+  }
+
+  @Test
   void theEndpointIsReadOnly() throws Exception {
     assertThat(call(context, "POST").statusCode()).isEqualTo(405);
     assertThat(call(context, "DELETE").statusCode()).isEqualTo(405);
@@ -190,7 +273,9 @@ class FullApplicationTest {
 
   @Test
   void theEndpointIsNotExposedByDefault() throws Exception {
-    assertThat(call(apps.start(served(Apps.with())), "GET").statusCode()).isEqualTo(404);
+    var app = apps.start(served(Apps.with()));
+    assertThat(call(app, "GET").statusCode()).isEqualTo(404);
+    assertThat(call(app, "GET", "/page").statusCode()).isEqualTo(404);
   }
 
   private static void saveAndFind(ConfigurableApplicationContext app, long id) {
@@ -215,11 +300,13 @@ class FullApplicationTest {
         .count();
   }
 
-  private static HttpResponse<String> call(ConfigurableApplicationContext app, String method)
-      throws Exception {
+  private static HttpResponse<String> call(
+      ConfigurableApplicationContext app, String method, String... below) throws Exception {
     String port = app.getEnvironment().getProperty("local.server.port");
     var request =
-        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + "/actuator/cistern"))
+        HttpRequest.newBuilder(
+                URI.create(
+                    "http://127.0.0.1:" + port + "/actuator/cistern" + String.join("", below)))
             .method(method, BodyPublishers.noBody());
     return HttpClient.newHttpClient().send(request.build(), BodyHandlers.ofString());
   }

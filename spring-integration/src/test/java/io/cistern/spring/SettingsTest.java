@@ -211,6 +211,7 @@ class SettingsTest {
 
     assertThat(listed)
         .map(property -> (String) ((Map<?, ?>) property).get("name"))
+        .filteredOn(name -> !name.equals("management.health.cistern.enabled"))
         .containsExactlyInAnyOrderElementsOf(providersKeys());
   }
 

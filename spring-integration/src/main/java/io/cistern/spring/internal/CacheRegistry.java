@@ -71,11 +71,14 @@ public final class CacheRegistry {
     links.forEach(observer::linked);
   }
 
-  synchronized void opened(Pool opened) {
-    if (pool == null) {
-      pool = opened;
-      observers.forEach(observer -> observer.opened(opened));
+  /** Returns whether the pool is new. */
+  synchronized boolean opened(Pool opened) {
+    if (pool != null) {
+      return false;
     }
+    pool = opened;
+    observers.forEach(observer -> observer.opened(opened));
+    return true;
   }
 
   synchronized void add(String label, HostedCache<?, ?> cache) {

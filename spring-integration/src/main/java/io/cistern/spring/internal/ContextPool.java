@@ -1,9 +1,12 @@
 package io.cistern.spring.internal;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.cistern.internal.engine.Engine;
 import io.cistern.internal.jcache.host.Host;
 import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.internal.jcache.host.HostedManager;
+import io.cistern.internal.report.EffectiveSetting;
+import io.cistern.internal.report.Units;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCachingProvider;
 import java.util.List;
@@ -102,8 +105,25 @@ public final class ContextPool implements BeanFactoryPostProcessor, DisposableBe
       throw ContextSettings.asSettingException(e);
     }
     managers.add(manager);
-    registry.opened(manager.pool());
+    if (registry.opened(manager.pool())) {
+      announce((Engine) manager.pool(), given.settings());
+    }
     return manager;
+  }
+
+  private static void announce(Engine pool, Settings settings) {
+    List<String> sources = settings.sources();
+    new SpringLogger()
+        .log(
+            System.Logger.Level.INFO,
+            "Cistern's pool has %s in %s, with %s."
+                .formatted(
+                    Units.size(pool.size()),
+                    pool.settings().backing(),
+                    sources.isEmpty()
+                        ? "the default settings"
+                        : "settings from "
+                            + EffectiveSetting.withoutCredentials(String.join(", ", sources))));
   }
 
   @Override

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.cistern.internal.jcache.host.HostedCache;
 import io.cistern.internal.lock.KeyLock;
 import io.cistern.internal.lock.KeyLocks;
 import io.cistern.internal.support.Keys;
@@ -39,9 +40,11 @@ final class InFlightLoads {
   private static final Executor FAILURE_EXECUTOR = newFailureExecutor();
 
   private final KeyLocks locks;
+  private final HostedCache<?, ?> cache;
 
-  InFlightLoads(String cache) {
-    locks = new KeyLocks(cache);
+  InFlightLoads(HostedCache<?, ?> cache) {
+    this.cache = cache;
+    locks = new KeyLocks(cache.getName());
   }
 
   /** Returns the key's load, and creates one if it has none. */
@@ -104,6 +107,7 @@ final class InFlightLoads {
     private final CompletableFuture<@Nullable Object> outcome = new CompletableFuture<>();
     private final Lock lock = new ReentrantLock();
     private volatile @Nullable Thread loadingThread;
+    private volatile @Nullable Long calledAt;
 
     @GuardedBy("lock")
     private boolean stale;
@@ -129,18 +133,27 @@ final class InFlightLoads {
       loadingThread = null;
     }
 
-    /** Notes that the current thread is the one that calls the method. */
-    void continueHere() {
+    /** Notes that the current thread is about to call the method. */
+    void beginCall() {
       loadingThread = Thread.currentThread();
+      calledAt = System.nanoTime();
+    }
+
+    private void endCall(boolean succeeded) {
+      Long start = calledAt;
+      calledAt = null;
+      if (start != null) {
+        cache.countLoad(start, succeeded);
+      }
     }
 
     /** Blocks until the load has ended or has been detached. The caller then starts again. */
-    void await(String cache) {
+    void await() {
       if (Thread.currentThread().equals(loadingThread)) {
         throw new IllegalStateException(
             ("A method with sync=true asked cache %s for the very key that it is computing,"
                     + " and would wait for itself. Give the inner call another key or cache.")
-                .formatted(Names.quote(cache)));
+                .formatted(Names.quote(cache.getName())));
       }
       detached.join();
     }
@@ -167,6 +180,7 @@ final class InFlightLoads {
 
     /** Stores the value, unless it may be stale or the key has been changed in the meantime. */
     void storeUnlessStale(Runnable store) {
+      endCall(true);
       lock.lock();
       try {
         if (!stale && Keys.hash(key) == hash) {
@@ -184,6 +198,7 @@ final class InFlightLoads {
     }
 
     void fail(Throwable failure) {
+      endCall(false);
       detach();
       outcome.completeExceptionally(failure);
     }

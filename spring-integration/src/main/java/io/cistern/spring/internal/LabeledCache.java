@@ -2,6 +2,7 @@ package io.cistern.spring.internal;
 
 import io.cistern.Stats;
 import io.cistern.internal.jcache.host.HostedCache;
+import io.cistern.internal.report.CacheFigures;
 import java.util.Optional;
 
 /**
@@ -18,6 +19,10 @@ public record LabeledCache(String managerLabel, HostedCache<?, ?> cache) {
 
   public boolean isRegion() {
     return !managerLabel.equals(APPLICATION);
+  }
+
+  public CacheFigures figures() {
+    return cache.listing().figures();
   }
 
   /** Returns nothing once the cache has closed. */

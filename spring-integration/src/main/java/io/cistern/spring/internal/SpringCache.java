@@ -53,7 +53,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     this.cache = cache;
     this.errorHandler = errorHandler;
     warnings = new Warnings(cache.getName());
-    loads = new InFlightLoads(cache.getName());
+    loads = new InFlightLoads(cache);
     isShared = cache.link() != null;
   }
 
@@ -87,7 +87,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
       if (load.tryStart()) {
         return runLoad(load, key, method);
       }
-      load.await(getName());
+      load.await();
     }
   }
 
@@ -99,6 +99,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
         load.complete(valueOf(stored));
         return valueOf(stored);
       }
+      load.beginCall();
       value = call(key, method);
     } catch (Throwable e) {
       load.fail(originalOf(e));
@@ -178,7 +179,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
   private CompletableFuture<@Nullable Object> lookUp(Object key, Executor later) {
     try {
       return cache.getAsync(key, later);
-    } catch (RuntimeException e) {
+    } catch (Throwable e) {
       return CompletableFuture.failedFuture(e);
     }
   }
@@ -191,12 +192,13 @@ public final class SpringCache extends AbstractValueAdaptingCache {
       Supplier<CompletableFuture<T>> method,
       Executor storing) {
     try {
-      load.continueHere();
+
       Object stored = lastLook.get();
       if (stored != null) {
         load.complete(valueOf(stored));
         return CompletableFuture.completedFuture(valueOf(stored));
       }
+      load.beginCall();
       CompletableFuture<T> result = method.get();
       load.continueAsync();
       // Return a copy: if the caller cancelled this stage, the load would never complete.

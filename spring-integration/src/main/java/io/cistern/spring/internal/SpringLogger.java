@@ -2,14 +2,14 @@ package io.cistern.spring.internal;
 
 import java.text.MessageFormat;
 import java.util.ResourceBundle;
+import java.util.logging.Level;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Logs warnings and errors as Spring does. The JDK's own logger will not do during a shutdown: Boot
- * disconnects it before beans are destroyed, and the JDK resets it as soon as the JVM begins to
- * exit.
+ * Logs as Spring does. The JDK's own logger will not do during a shutdown: Boot disconnects it
+ * before beans are destroyed, and the JDK resets it as soon as the JVM begins to exit.
  */
 final class SpringLogger implements System.Logger {
   private static final String NAME = "io.cistern.jcache";
@@ -23,16 +23,22 @@ final class SpringLogger implements System.Logger {
 
   @Override
   public boolean isLoggable(Level level) {
-    return level == Level.ERROR ? log.isErrorEnabled() : log.isWarnEnabled();
+    return switch (level) {
+      case ERROR -> log.isErrorEnabled();
+      case WARNING -> log.isWarnEnabled();
+      case INFO -> log.isInfoEnabled();
+      default -> log.isDebugEnabled();
+    };
   }
 
   @Override
   public void log(
       Level level, @Nullable ResourceBundle unused, String message, @Nullable Throwable cause) {
-    if (level == Level.ERROR) {
-      log.error(message, cause);
-    } else {
-      log.warn(message, cause);
+    switch (level) {
+      case ERROR -> log.error(message, cause);
+      case WARNING -> log.warn(message, cause);
+      case INFO -> log.info(message, cause);
+      default -> log.debug(message, cause);
     }
   }
 
