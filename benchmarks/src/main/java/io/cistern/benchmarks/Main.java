@@ -67,7 +67,9 @@ public final class Main {
       section.report(results, report);
       System.out.printf(
           "%n## %s (%.0f s)%n%n%s%n",
-          section.name(), (System.nanoTime() - start) / 1e9, report.markdown(results.notes()));
+          section.name(),
+          (System.nanoTime() - start) / 1e9,
+          report.markdown(results.notes()) + "\n" + report.verdicts());
       if (options.page().isPresent()) {
         new Page(options.page().get()).write(section.name(), report, results.notes());
       }

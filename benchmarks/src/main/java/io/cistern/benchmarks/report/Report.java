@@ -94,12 +94,12 @@ public final class Report {
     }
   }
 
-  /** Returns the text, ending with notes on how it was measured. */
+  /** Returns the text for the page, ending with notes on how it was measured. */
   public String markdown(List<String> notes) {
     List<String> all = new ArrayList<>(blocks);
     if (!targets.isEmpty()) {
-      List<List<String>> lines = new ArrayList<>(targets);
-      lines.add(0, List.of("Target", "Limit", "Measured", "Verdict"));
+      List<List<String>> lines = new ArrayList<>(List.of(List.of("In short", "Measured")));
+      targets.forEach(target -> lines.add(List.of(target.get(0), target.get(2))));
       all.add(Table.grid(lines));
     }
     if (!peersAhead.isEmpty()) {
@@ -109,6 +109,16 @@ public final class Report {
     }
     all.addAll(notes);
     return String.join("\n\n", all) + "\n";
+  }
+
+  /**
+   * Returns how the figures stand to the project's own targets. That is for the console, not the
+   * page.
+   */
+  public String verdicts() {
+    List<List<String>> lines = new ArrayList<>(targets);
+    lines.add(0, List.of("Target", "Limit", "Measured", "Verdict"));
+    return targets.isEmpty() ? "" : Table.grid(lines) + "\n";
   }
 
   /** Returns SVG by path, relative to the page. */

@@ -32,6 +32,7 @@ public interface Section {
         new Serialization(),
         new Density(options),
         new HitRatio(options),
+        new Forecast(options),
         new Cost(options),
         new Sharing(options),
         new Growth(options),

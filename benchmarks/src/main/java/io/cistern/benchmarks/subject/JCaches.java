@@ -5,6 +5,7 @@ import static org.ehcache.config.builders.ResourcePoolsBuilder.newResourcePoolsB
 
 import com.github.benmanes.caffeine.jcache.configuration.CaffeineConfiguration;
 import com.github.benmanes.caffeine.jcache.spi.CaffeineCachingProvider;
+import io.cistern.Pool;
 import io.cistern.Stats;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternCacheManager;
@@ -68,9 +69,29 @@ public final class JCaches {
     return cistern(cisternManager(spec.budget(), settings), NAME, spec);
   }
 
+  /**
+   * Opens caches in a pool that makes no forecast. It has another name, so it can be open beside
+   * one that does.
+   */
+  public static <K, V> List<Store<K, V>> cisternsWithoutForecast(Spec<K, V> spec, int count) {
+    Properties settings = new Properties();
+    settings.setProperty("cistern.pool.name", "unsampled");
+    settings.setProperty("cistern.pool.forecast", "false");
+    return cisterns(cisternManager(spec.budget(), settings), spec, count);
+  }
+
+  /** Returns the pool of a store that was opened as {@link Subject#CISTERN}. */
+  public static Pool cisternPool(Store<?, ?> store) {
+    return ((JCacheStore<?, ?>) store).cache().unwrap(CisternCache.class).getCacheManager().pool();
+  }
+
   /** Opens caches that share one pool. Closing any of them closes all. */
   static <K, V> List<Store<K, V>> cisterns(Spec<K, V> spec, int count) {
-    CisternCacheManager manager = cisternManager(spec.budget());
+    return cisterns(cisternManager(spec.budget()), spec, count);
+  }
+
+  private static <K, V> List<Store<K, V>> cisterns(
+      CacheManager manager, Spec<K, V> spec, int count) {
     return IntStream.range(0, count)
         .<Store<K, V>>mapToObj(number -> cistern(manager, NAME + number, spec))
         .toList();

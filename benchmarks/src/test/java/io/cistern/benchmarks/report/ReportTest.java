@@ -27,7 +27,8 @@ class ReportTest {
     report.target("large", new Figure(50, 0), LOWER, 48);
     report.target("unmeasured", Figure.NONE, LOWER, 48);
 
-    assertThat(report.markdown(List.of()).replaceAll(" +", " "))
+    assertThat(report.markdown(List.of())).contains("2.00 ± 0.10").doesNotContain("met", "missed");
+    assertThat(report.verdicts().replaceAll(" +", " "))
         .contains(
             "| fast | at least 1.5 | 2.00 ± 0.10 | met |",
             "| close | at least 1.5 | 1.40 ± 0.20 | **missed**, within the error |",

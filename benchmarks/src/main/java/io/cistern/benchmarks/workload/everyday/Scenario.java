@@ -2,8 +2,10 @@ package io.cistern.benchmarks.workload.everyday;
 
 import io.cistern.benchmarks.subject.Expiry;
 import io.cistern.benchmarks.subject.Spec;
+import io.cistern.benchmarks.subject.Store;
 import io.cistern.benchmarks.subject.Subject;
 import io.cistern.benchmarks.workload.LogNormalValues;
+import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
 
@@ -78,12 +80,21 @@ public enum Scenario {
 
   /** Opens the subject, stores the keys that are to be resident, and draws the requests. */
   public Traffic<?, ?> start(Subject subject, int scale) {
+    return start(subject::open, scale);
+  }
+
+  /** Opens several caches within one budget. */
+  public interface Opener {
+    <K, V> List<Store<K, V>> open(Spec<K, V> spec, int caches);
+  }
+
+  public Traffic<?, ?> start(Opener subject, int scale) {
     return this == ASIDE_RECORDS
         ? start(subject, Shape.RECORDS, scale)
         : start(subject, Shape.STRINGS, scale);
   }
 
-  private <K, V> Traffic<K, V> start(Subject subject, Shape<K, V> shape, int scale) {
+  private <K, V> Traffic<K, V> start(Opener subject, Shape<K, V> shape, int scale) {
     int keys = (mix.isResident() ? RESIDENT_KEYS : EVICTING_KEYS) / scale;
     long budget =
         this == TIGHT
