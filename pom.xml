@@ -18,8 +18,14 @@
       <url>https://www.apache.org/licenses/LICENSE-2.0.txt</url>
     </license>
   </licenses>
+  <developers>
+    <developer>
+      <name>The Cistern contributors</name>
+    </developer>
+  </developers>
 
   <modules>
+    <module>bom</module>
     <module>provider</module>
     <module>spring-integration</module>
     <module>spring-integration/boot4</module>
@@ -36,6 +42,7 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
+    <attachments.phase>none</attachments.phase>
     <caffeine.version>3.3.1</caffeine.version>
     <spring-boot3.version>3.5.16</spring-boot3.version>
     <spring-boot4.version>4.2.0</spring-boot4.version>
@@ -131,6 +138,42 @@
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
         </plugin>
+        <!-- The published modules turn these two on. -Dquick and the demo leave them out. -->
+        <plugin>
+          <artifactId>maven-source-plugin</artifactId>
+          <version>3.4.0</version>
+          <executions>
+            <execution>
+              <id>sources</id>
+              <phase>${attachments.phase}</phase>
+              <goals>
+                <goal>jar-no-fork</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <artifactId>maven-javadoc-plugin</artifactId>
+          <version>3.12.0</version>
+          <configuration>
+            <excludePackageNames>io.cistern.internal:io.cistern.internal.*:*.internal:*.internal.*</excludePackageNames>
+            <!-- A sentence that names the parameters needs no tags that repeat them. -->
+            <doclint>all,-missing</doclint>
+            <failOnWarnings>true</failOnWarnings>
+            <quiet>true</quiet>
+            <notimestamp>true</notimestamp>
+            <detectOfflineLinks>false</detectOfflineLinks>
+          </configuration>
+          <executions>
+            <execution>
+              <id>javadoc</id>
+              <phase>${attachments.phase}</phase>
+              <goals>
+                <goal>jar</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>
           <version>3.2.0</version>
@@ -165,6 +208,9 @@
           <name>!quick</name>
         </property>
       </activation>
+      <properties>
+        <attachments.phase>verify</attachments.phase>
+      </properties>
       <build>
         <plugins>
           <plugin>

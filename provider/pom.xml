@@ -12,6 +12,7 @@
 
   <artifactId>cistern-provider</artifactId>
   <name>Cistern provider</name>
+  <description>A JCache provider whose caches share one pool of memory outside the Java heap.</description>
 
   <properties>
     <!-- Every other module waits for this one, so its tests use both cores. -->
@@ -35,6 +36,17 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
 
   <profiles>
     <profile>

@@ -12,6 +12,7 @@
 
   <artifactId>cistern-redis</artifactId>
   <name>Cistern for Redis</name>
+  <description>Shares Cistern's caches between processes through Redis, with hits served from the local pool.</description>
 
   <properties>
     <hibernate.version>6.6.53.Final</hibernate.version>
@@ -72,6 +73,12 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <executions>

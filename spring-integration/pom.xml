@@ -12,6 +12,12 @@
 
   <artifactId>cistern-spring-boot-starter</artifactId>
   <name>Cistern Spring Boot starter</name>
+  <description>Makes Cistern the cache of a Spring Boot application and of its Hibernate regions.</description>
+
+  <properties>
+    <!-- Actuator binds the parameters of an operation by their names. -->
+    <maven.compiler.parameters>true</maven.compiler.parameters>
+  </properties>
 
   <!-- Built against the older line. The module in boot4 runs the same jar and tests on the newer. -->
   <dependencyManagement>
@@ -89,6 +95,12 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
