@@ -1,11 +1,15 @@
 package io.cistern.examples;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -40,5 +44,18 @@ public final class Snippets {
     assertThat(snippets)
         .hasSize(blocks)
         .allSatisfy(snippet -> assertThat(sources).containsIgnoringWhitespaces(snippet));
+  }
+
+  /** Returns what an example prints. */
+  public static String outputOf(Consumer<String[]> main) {
+    PrintStream original = System.out;
+    ByteArrayOutputStream captured = new ByteArrayOutputStream();
+    System.setOut(new PrintStream(captured, true, UTF_8));
+    try {
+      main.accept(new String[0]);
+    } finally {
+      System.setOut(original);
+    }
+    return captured.toString(UTF_8).strip();
   }
 }

@@ -33,8 +33,7 @@ final class PageViews {
   }
 
   static boolean admit(CisternCache<String, Long> requests, String client) {
-    boolean allowed = requests.increment(client, 1, Duration.ofMinutes(1)) <= 100;
-    return allowed;
+    return requests.increment(client, 1, Duration.ofMinutes(1)) <= 100;
   }
 
   static void preview(CisternCache<String, Long> views) {

@@ -17,13 +17,14 @@ import java.util.concurrent.Executor;
 
 /** Two versions of a text, each kept for good under its own score. */
 final class Snapshots {
-  static final int TEXT = 1;
-
   private Snapshots() {}
 
-  static List<Score> writeTwoVersions(Pool pool, Path directory) throws IOException {
+  static final int TEXT = 1;
+
+  static List<Score> writeTwoVersions(Path directory) throws IOException {
     BlockStore store = BlockStore.inDirectory(directory);
-    try (BlockCache blocks = BlockCache.builder(pool, "snapshots", store).create()) {
+    try (Pool pool = Pool.builder().size(16L << 20).open();
+        BlockCache blocks = BlockCache.builder(pool, "snapshots", store).create()) {
       Score first;
       try (Block draft = blocks.allocate(TEXT, 5)) {
         draft.put(0, "hello".getBytes(UTF_8));

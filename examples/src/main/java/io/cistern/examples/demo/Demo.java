@@ -9,6 +9,8 @@ import java.io.PrintStream;
 import java.lang.management.ManagementFactory;
 import java.math.BigDecimal;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Properties;
@@ -42,11 +44,13 @@ public final class Demo {
   }
 
   public static void main(String[] arguments) throws IOException {
-    run(Requests.chosen(), "256MiB", System.out);
+    Path page = Files.createDirectories(Path.of("target")).resolve("cistern.html");
+    run(Requests.chosen(), "256MiB", page, System.out);
     Restarts.run(System.out);
   }
 
-  static List<Summary> run(Requests requests, String poolSize, PrintStream out) throws IOException {
+  static List<Summary> run(Requests requests, String poolSize, Path page, PrintStream out)
+      throws IOException {
     Properties settings = new Properties();
     settings.setProperty("cistern.pool.size", poolSize);
     try (CacheManager manager =
@@ -56,6 +60,8 @@ public final class Demo {
       List<Summary> summaries = demo.tenants.stream().map(Tenant::summary).toList();
       demo.printTable(summaries);
       demo.printHeap();
+      demo.pool.writeReport(page);
+      demo.print("%nHow big should the pool be? Open %s%n", page.toAbsolutePath());
       return summaries;
     }
   }

@@ -1,26 +1,43 @@
 package io.cistern.examples.readme;
 
-import java.util.List;
-import java.util.Properties;
+import io.cistern.jcache.CisternConfiguration;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
 import javax.cache.Cache;
 import javax.cache.CacheManager;
 import javax.cache.Caching;
-import javax.cache.configuration.MutableConfiguration;
+import javax.cache.integration.CacheLoader;
 
-/** Cistern through nothing but the standard API. */
+/** The README's example: a cache with a lifetime and a loader. */
 public final class FirstCache {
   private FirstCache() {}
 
-  public static void main(String[] arguments) {
-    record User(String name, List<String> roles) {}
+  record User(long id, String name) {}
 
-    Properties settings = new Properties();
-    settings.setProperty("cistern.pool.size", "64MiB"); // for all the caches together
-    try (CacheManager manager =
-        Caching.getCachingProvider().getCacheManager(null, null, settings)) {
-      Cache<Long, User> users = manager.createCache("users", new MutableConfiguration<>());
-      users.put(1L, new User("root", List.of("admin")));
-      System.out.println(users.get(1L)); // User[name=root, roles=[admin]]
+  static class UserLoader implements CacheLoader<Long, User> {
+    @Override
+    public User load(Long id) {
+      return new User(id, "user " + id); // ask your database here
+    }
+
+    @Override
+    public Map<Long, User> loadAll(Iterable<? extends Long> ids) {
+      Map<Long, User> users = new HashMap<>();
+      ids.forEach(id -> users.put(id, load(id)));
+      return users;
+    }
+  }
+
+  public static void main(String[] arguments) {
+    var configuration =
+        new CisternConfiguration<Long, User>()
+            .setTimeToLive(Duration.ofMinutes(10))
+            .setCacheLoaderFactory(UserLoader::new)
+            .setReadThrough(true);
+    try (CacheManager manager = Caching.getCachingProvider().getCacheManager()) {
+      Cache<Long, User> users = manager.createCache("users", configuration);
+      System.out.println(users.get(7L)); // User[id=7, name=user 7]
     }
   }
 }

@@ -25,10 +25,7 @@ class BlocksManualTest {
 
   @Test
   void bothVersionsOutliveThePool(@TempDir Path directory) throws IOException {
-    List<Score> scores;
-    try (Pool pool = Pool.builder().size(1 << 20).open()) {
-      scores = Snapshots.writeTwoVersions(pool, directory);
-    }
+    List<Score> scores = Snapshots.writeTwoVersions(directory);
     BlockStore store = BlockStore.inDirectory(directory);
 
     assertThat(store.read(scores.get(0), Snapshots.TEXT)).asString(UTF_8).isEqualTo("hello");

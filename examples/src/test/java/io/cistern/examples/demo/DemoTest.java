@@ -33,7 +33,9 @@ class DemoTest {
               assertThat(cache.hitPercent()).isStrictlyBetween(0.0, 100.0);
               assertThat(cache.evictions()).isPositive().isEqualTo(cache.stats().evictions());
             });
-    assertThat(output.toString(UTF_8)).contains("100%", "hit ratio", "The heap holds");
+    assertThat(output.toString(UTF_8))
+        .contains("100%", "hit ratio", "The heap holds", directory.resolve("page.html").toString());
+    assertThat(directory.resolve("page.html")).content().contains("<svg", "products");
   }
 
   @Test
@@ -66,7 +68,8 @@ class DemoTest {
   }
 
   private List<Summary> run(Requests requests) throws IOException {
-    return Demo.run(requests, "4MiB", new PrintStream(output, true, UTF_8));
+    return Demo.run(
+        requests, "4MiB", directory.resolve("page.html"), new PrintStream(output, true, UTF_8));
   }
 
   private static void assertRefused(Path file, String reason) {

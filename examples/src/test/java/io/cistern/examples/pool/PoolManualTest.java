@@ -21,7 +21,12 @@ class PoolManualTest {
 
   @Test
   void everySnippetIsCompiledSource() throws IOException {
-    Snippets.assertCompiled("docs/pool.md", 6, "pool");
+    Snippets.assertCompiled("docs/pool.md", 7, "pool");
+  }
+
+  @Test
+  void theFirstExamplePrintsWhatItsCommentSays() {
+    assertThat(Snippets.outputOf(FirstByteCache::main)).isEqualTo("world");
   }
 
   @Test

@@ -20,7 +20,12 @@ class SerializationManualTest {
 
   @Test
   void everySnippetIsCompiledSource() throws IOException {
-    Snippets.assertCompiled("docs/serialization.md", 3, "serial");
+    Snippets.assertCompiled("docs/serialization.md", 4, "serial");
+  }
+
+  @Test
+  void theFirstExamplePrintsWhatItsCommentSays() {
+    assertThat(Snippets.outputOf(Baskets::main)).isEqualTo("[Line[product=tea, count=2]]");
   }
 
   @Test

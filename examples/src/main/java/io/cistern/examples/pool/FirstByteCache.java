@@ -1,4 +1,4 @@
-package io.cistern.examples.readme;
+package io.cistern.examples.pool;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -6,7 +6,7 @@ import io.cistern.ByteCache;
 import io.cistern.Pool;
 import java.nio.ByteBuffer;
 
-/** A pool used directly, with no JCache and no serializer. */
+/** The first example of the manual's page on the pool. */
 public final class FirstByteCache {
   private FirstByteCache() {}
 
