@@ -49,9 +49,9 @@ public interface CisternCache<K, V> extends Cache<K, V> {
   long increment(K key, long delta, Duration timeToLive);
 
   /**
-   * Gives the running cache a time to live, or with null none, in place of its time to live or to
-   * idle. An entry keeps the deadline that it has, or its lack of one, until it is next written;
-   * call {@link #clear} if that will not do. The change lasts until the cache closes.
+   * Gives the running cache a time to live, in place of its time to live or to idle. Null takes
+   * away a time to live. An entry keeps the deadline that it has, or its lack of one, until it is
+   * next written; call {@link #clear} if that will not do. The change lasts until the cache closes.
    *
    * @throws IllegalArgumentException if that is less than a millisecond, or the cache has an expiry
    *     policy of the application's own or holds Hibernate's update timestamps
@@ -60,7 +60,7 @@ public interface CisternCache<K, V> extends Cache<K, V> {
 
   /**
    * Like {@link #setTimeToLive}, for a time to idle. An entry that has a deadline also gets the new
-   * one when it is next read.
+   * one when it is next read, and one that has none may.
    */
   void setTimeToIdle(@Nullable Duration duration);
 

@@ -261,8 +261,8 @@ final class RedisStore<K, V> implements RemoteStore<K, V> {
   }
 
   @Override
-  public void setSizes(long minSize, long maxSize) {
-    nearCache.keyspace.setSizes(minSize, maxSize);
+  public Runnable setSizes(long minSize, long maxSize) {
+    return nearCache.keyspace.setSizes(minSize, maxSize);
   }
 
   @Override

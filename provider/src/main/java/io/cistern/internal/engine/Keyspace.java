@@ -17,7 +17,6 @@ import io.cistern.internal.engine.read.HotReader;
 import io.cistern.internal.engine.read.KeyCursor;
 import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.state.CacheState;
-import io.cistern.internal.engine.state.Counters;
 import io.cistern.internal.engine.state.Housekeeper;
 import io.cistern.internal.engine.state.OfferedEntry;
 import io.cistern.internal.engine.state.OfferedEntry.Cause;
@@ -55,7 +54,7 @@ public final class Keyspace implements AutoCloseable {
   private final PoolState pool;
   private final Space space;
   private final Leases leases;
-  private final Counters counters;
+
   private final HitRecorder hits;
   private final FastReader fastReader;
   private final EntryReader reader;
@@ -82,7 +81,7 @@ public final class Keyspace implements AutoCloseable {
     this.cache = cache;
     this.onClose = onClose;
     pool = space.pool;
-    counters = cache.counters;
+
     evictions = new RequestedEvictions(space, cache);
     sampling = new Sampling(pool, cache);
     hits = new HitRecorder(pool, cache);
@@ -137,7 +136,7 @@ public final class Keyspace implements AutoCloseable {
     byte[] value = fastReader.copy(hash, key, keyLength, out, idleMillis);
 
     if (value != null) {
-      counters.hits.increment();
+
       sampling.hit(
           hash, (long) keyLength + (out == null ? value.length : out.valueLength()), idleMillis);
     }
@@ -154,7 +153,7 @@ public final class Keyspace implements AutoCloseable {
     int hash = hash(key, key.length);
     long length = reader.range(hash, key, key.length, null, idleMillis, offset, into);
     if (length != EntryReader.ABSENT) {
-      counters.hits.increment();
+
       sampling.hit(hash, key.length + length, idleMillis);
     }
     return length;
@@ -166,7 +165,7 @@ public final class Keyspace implements AutoCloseable {
   }
 
   public void countMiss(int hash) {
-    counters.misses.increment();
+
     sampling.miss(hash);
   }
 
@@ -243,7 +242,7 @@ public final class Keyspace implements AutoCloseable {
   @Nullable Lease retain(Probe key, long idleMillis) {
     Lease lease = leases.retain(cache, key, hits, idleMillis);
     if (lease != null) {
-      counters.hits.increment();
+
       sampling.hit(key.hash(), key.keyLength() + lease.size(), idleMillis);
     }
     return lease;
@@ -336,12 +335,19 @@ public final class Keyspace implements AutoCloseable {
   }
 
   /**
-   * Changes the cache's minimum and maximum, and evicts what no longer fits.
+   * Changes the cache's minimum and maximum, and returns the eviction of what no longer fits.
    *
    * @throws IllegalArgumentException if either cannot be granted; nothing has then changed
    */
-  public void setSizes(long minSize, long maxSize) {
-    evictions.setSizes(new Quota(minSize, maxSize, cache.share.maxEntries(), isEvictable()));
+  public Runnable setSizes(long minSize, long maxSize) {
+    return evictions.setSizes(new Quota(minSize, maxSize, cache.share.maxEntries(), isEvictable()));
+  }
+
+  /** Tells a persistent pool that entries may lack a deadline from now on. */
+  public void allowEternal() {
+    if (record != null) {
+      record.allowEternal();
+    }
   }
 
   /** Sets or, with null, removes the observer to which entries are offered before they go. */

@@ -84,6 +84,7 @@ public final class Reports {
                 .toList();
     OptionalDouble recent = recentHitRatio();
     Inventory.Origin origin = inventory.origin();
+    List<PoolReport.Cache> caches = caches();
     return new PoolReport(
         origin == null ? "unnamed" : origin.name(),
         size,
@@ -91,22 +92,27 @@ public final class Reports {
         stats,
         recent.isPresent() ? recent.getAsDouble() : null,
         forecast,
-        settings.forecasts() ? Advice.of(forecast, stats.poolBytes()) : Advice.OFF,
+        settings.forecasts() ? Advice.of(forecast, stats.poolBytes(), caches) : Advice.OFF,
         origin == null ? settingsInCode() : origin.settings(valuesOf(settings)),
         origin == null ? List.of() : origin.unmatched(),
-        inventory.listings().stream()
-            .map(
-                each ->
-                    new PoolReport.Cache(
-                        each.cache().name(),
-                        each.cache().owner(),
-                        each.figures(),
-                        each.cache().settings()))
-            .sorted(
-                Comparator.<PoolReport.Cache>comparingLong(
-                        cache -> -cache.figures().stats().poolBytes())
-                    .thenComparing(PoolReport.Cache::name))
-            .toList());
+        caches);
+  }
+
+  /** Returns the caches, the largest first. */
+  private List<PoolReport.Cache> caches() {
+    return inventory.listings().stream()
+        .map(
+            each ->
+                new PoolReport.Cache(
+                    each.cache().name(),
+                    each.cache().owner(),
+                    each.figures(),
+                    each.cache().settings()))
+        .sorted(
+            Comparator.<PoolReport.Cache>comparingLong(
+                    cache -> -cache.figures().stats().poolBytes())
+                .thenComparing(PoolReport.Cache::name))
+        .toList();
   }
 
   private List<EffectiveSetting> settingsInCode() {

@@ -8,6 +8,8 @@ import io.cistern.internal.engine.space.Space;
 import io.cistern.internal.engine.space.Step;
 import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.PoolState;
+import io.cistern.internal.report.Units;
+import io.cistern.internal.support.Warnings;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +19,9 @@ final class RequestedEvictions {
   private final Space space;
   private final PoolState pool;
   private final CacheState cache;
+
+  /** The maximum that was last asked for. The pool's lock guards it. */
+  private long max;
 
   RequestedEvictions(Space space, CacheState cache) {
     this.space = space;
@@ -40,7 +45,11 @@ final class RequestedEvictions {
     return step.finish(pool.lock);
   }
 
-  void setSizes(Quota quota) {
+  /**
+   * Sets the limits, and returns the evictions that a lower maximum needs, which may call
+   * listeners.
+   */
+  Runnable setSizes(Quota quota) {
     Share share = cache.share;
     pool.lock.lock();
     try {
@@ -54,16 +63,25 @@ final class RequestedEvictions {
             "Cache %s holds %d bytes that it cannot evict, so its max-size cannot be %d. Remove some entries first."
                 .formatted(cache, share.unevictable(), quota.maxSize()));
       }
-      pool.shares.setSizes(share, quota.minSize(), Math.max(quota.maxSize(), share.bytes()));
+      max = quota.maxSize();
+      pool.shares.setSizes(share, quota.minSize(), Math.max(max, share.bytes()));
     } finally {
       pool.lock.unlock();
     }
-    shrinkTo(quota.maxSize());
-    cache.sample.setBounds(quota.bounds());
+    if (quota.maxSize() != Long.MAX_VALUE && quota.maxSize() > pool.memory.size()) {
+      Warnings.ofSettings(
+          "Cache %s now has a max-size of %s, which has no effect in a pool of %s. Lower it, or give the pool more."
+              .formatted(cache, Units.size(quota.maxSize()), Units.size(pool.memory.size())));
+    }
+    return () -> {
+      shrink();
+      cache.sample.setBounds(
+          new Quota(share.min(), share.max(), share.maxEntries(), quota.evictable()).bounds());
+    };
   }
 
   /** Lowers the maximum as room appears, so that no put inherits the work. */
-  private void shrinkTo(long max) {
+  private void shrink() {
     Share share = cache.share;
     for (EvictionPass pass = new EvictionPass(space); ; pass.run()) {
       pool.lock.lock();

@@ -9,7 +9,8 @@ import io.cistern.internal.engine.state.CacheState;
 import io.cistern.internal.engine.state.PoolState;
 
 /**
- * Tells the forecast of those requests to one cache that it samples, with what their entries cost.
+ * Counts one cache's reads, and tells the forecast of the requests that it samples, with what their
+ * entries cost.
  */
 final class Sampling {
   /**
@@ -34,12 +35,14 @@ final class Sampling {
   }
 
   void hit(int hash, long keyAndValue, long idleMillis) {
+    sample.count(cache.counters.hits, hash);
     if (sample.samples(hash) && !sample.isSettled(hash, idleMillis)) {
       sample.hit(hash, costOf(keyAndValue, Deadlines.NEVER), idleMillis);
     }
   }
 
   void miss(int hash) {
+    sample.count(cache.counters.misses, hash);
     if (sample.samples(hash)) {
       sample.miss(hash);
     }

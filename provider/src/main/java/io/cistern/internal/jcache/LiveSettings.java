@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import javax.cache.configuration.Factory;
 import javax.cache.expiry.ExpiryPolicy;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +31,7 @@ final class LiveSettings<K, V> {
   /** Holds only the options that are not at their default. */
   private final Map<Option<?>, String> origins = new ConcurrentHashMap<>();
 
-  /** Held for a change, which may evict and so call listeners. */
+  /** Held for a change, but not for its evictions, which call the user's listeners. */
   private final Lock changing = new ReentrantLock();
 
   /** Replaced by each change. It does not follow listeners, statistics or management. */
@@ -98,20 +98,29 @@ final class LiveSettings<K, V> {
       switch (name) {
         case "ttl" -> setLifetime(Option.TTL, Option.TTL.parse(setting).orElse(null));
         case "tti" -> setLifetime(Option.TTI, Option.TTI.parse(setting).orElse(null));
-        case "min-size" -> setSize(Option.MIN_SIZE, Option.MIN_SIZE.parse(setting).orElse(0L));
+        case "min-size" ->
+            setSize(Option.MIN_SIZE, Option.MIN_SIZE.parse(withUnit(setting)).orElse(0L));
         case "max-size" ->
             setSize(
                 Option.MAX_SIZE,
-                Option.MAX_SIZE.parse(setting).orElse(CisternConfiguration.UNLIMITED));
+                Option.MAX_SIZE.parse(withUnit(setting)).orElse(CisternConfiguration.UNLIMITED));
         default ->
             throw new IllegalArgumentException(
                 Names.quote(name)
-                    + " cannot be changed while a cache runs. Choose ttl, tti, min-size or max-size.");
+                    + " is not a setting that a running cache can change. Choose ttl, tti, min-size or max-size, spelt like that.");
       }
     } catch (SettingException e) {
       // A remote console lacks Cistern's classes, and so could not show this exception or a cause.
       throw withoutCause(e);
     }
+  }
+
+  /** A bare number may be meant as entries or megabytes, and would empty the cache at once. */
+  private static Setting withUnit(Setting size) {
+    if (size.value().matches("0*[1-9][0-9_]*")) {
+      throw size.invalid("it has no unit; write a size such as 64MiB");
+    }
+    return size;
   }
 
   private static IllegalArgumentException withoutCause(SettingException e) {
@@ -135,9 +144,22 @@ final class LiveSettings<K, V> {
     change(
         List.of(Option.TTL, Option.TTI),
         changed -> {
+          Option<?> other = option == Option.TTL ? Option.TTI : Option.TTL;
+          if (duration == null && isSet(other) && !isSet(option)) {
+            return () -> {};
+          }
+          if (duration == null) {
+            parts.store().allowEternal();
+          }
           changed.setExpiryPolicyFactory(policy);
           parts.expiry().change(policy.create());
+          return () -> {};
         });
+  }
+
+  private boolean isSet(Option<?> option) {
+    return !OptionValues.show(option, current)
+        .equals(OptionValues.show(option, new CisternConfiguration<>()));
   }
 
   void setSize(Option<?> option, long bytes) {
@@ -149,15 +171,18 @@ final class LiveSettings<K, V> {
         changed -> {
           var unused =
               option == Option.MIN_SIZE ? changed.setMinSize(bytes) : changed.setMaxSize(bytes);
-          parts.store().setSizes(changed.getMinSize(), changed.getMaxSize());
+          return parts.store().setSizes(changed.getMinSize(), changed.getMaxSize());
         });
   }
 
-  private void change(List<Option<?>> options, Consumer<CisternConfiguration<K, V>> apply) {
+  /** Applies a change to a copy of the configuration, and runs what that returns under no lock. */
+  private void change(
+      List<Option<?>> options, Function<CisternConfiguration<K, V>, Runnable> apply) {
+    Runnable rest;
     changing.lock();
     try {
       var changed = new CisternConfiguration<>(current);
-      apply.accept(changed);
+      rest = apply.apply(changed);
       for (Option<?> option : options) {
         if (!OptionValues.show(option, changed).equals(OptionValues.show(option, current))) {
           origins.put(option, EffectiveSetting.CHANGED);
@@ -167,6 +192,7 @@ final class LiveSettings<K, V> {
     } finally {
       changing.unlock();
     }
+    rest.run();
   }
 
   private IllegalArgumentException refusal(String why) {

@@ -13,7 +13,10 @@ public record EffectiveSetting(String name, String value, String origin) {
   public static final String CODE = "code";
   public static final String CHANGED = "changed while running";
 
-  private static final Pattern CREDENTIALS = Pattern.compile("(?<=://)[^/\\s]*@");
+  private static final Pattern SECRET_PARAMETER =
+      Pattern.compile("(?i)[?&;][\\w.-]*(password|pwd|secret|token)[\\w.-]*=[^\\s\\]]*");
+  private static final Pattern USER = Pattern.compile("(?<=://)\\S*@");
+  private static final Pattern QUERY = Pattern.compile("(://[^\\s?#]*)[?#][^\\s\\]]*");
 
   /** A source's name may be a URL with a password, as that of a configuration server is. */
   public EffectiveSetting {
@@ -27,6 +30,7 @@ public record EffectiveSetting(String name, String value, String origin) {
   }
 
   public static String withoutCredentials(String text) {
-    return CREDENTIALS.matcher(text).replaceAll("");
+    String bare = USER.matcher(SECRET_PARAMETER.matcher(text).replaceAll("")).replaceAll("");
+    return QUERY.matcher(bare).replaceAll("$1");
   }
 }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -91,15 +92,35 @@ public final class Inventory {
     return List.copyOf(listings);
   }
 
-  /** Changes a setting of every cache of this name, or throws {@link IllegalArgumentException}. */
+  /**
+   * Changes a setting of every cache of this name that takes it, and throws {@link
+   * IllegalArgumentException} if there is none or any refuses.
+   */
   public void change(String name, String setting, String value) {
     List<Listing> named = listings.stream().filter(each -> each.cache.name().equals(name)).toList();
     if (named.isEmpty()) {
       throw new IllegalArgumentException(
-          "The pool has no open cache %s. Give a name exactly as the attribute Caches has it."
+          "The pool has no open cache %s. Give a name exactly as the attribute Caches has it; Spring creates a cache only when it is first used."
               .formatted(Names.quote(name)));
     }
-    named.forEach(each -> each.cache.change(setting, value));
+    var refusals = new TreeSet<String>();
+    int changed = 0;
+    for (Listing each : named) {
+      try {
+        each.cache.change(setting, value);
+        changed++;
+      } catch (IllegalArgumentException e) {
+        refusals.add(String.valueOf(e.getMessage()));
+      }
+    }
+    if (!refusals.isEmpty()) {
+      throw new IllegalArgumentException(
+          (changed == 0
+                  ? ""
+                  : "Only %d of the %d caches of that name changed. "
+                      .formatted(changed, named.size()))
+              + String.join(" ", refusals));
+    }
   }
 
   public @Nullable Origin origin() {

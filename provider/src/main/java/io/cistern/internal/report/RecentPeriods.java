@@ -5,8 +5,8 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Divides a pool's time into periods of five minutes. <i>Recent</i> figures cover the current one
- * and the two before it. A pool has no thread for this, so a period ends with the first sampled
- * request or report after its time, and a quiet one lasts longer.
+ * and the two before it. A pool has no thread for this, so a period ends with a report or within a
+ * few hundred reads from the pool after its time, and a quiet one lasts longer.
  */
 public final class RecentPeriods {
   private static final long PERIOD_MILLIS = TimeUnit.MINUTES.toMillis(5);

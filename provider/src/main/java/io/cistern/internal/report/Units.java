@@ -19,7 +19,9 @@ public final class Units {
   }
 
   public static String time(double millis) {
-    if (millis < 1000) {
+    if (millis > 0 && millis < 1) {
+      return brief(millis * 1000) + " µs";
+    } else if (millis < 1000) {
       return brief(millis) + " ms";
     } else if (millis < 60_000) {
       return brief(millis / 1000) + " s";

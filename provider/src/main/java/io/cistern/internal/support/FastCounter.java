@@ -29,30 +29,32 @@ public final class FastCounter {
   private final long[] @Nullable [] cells = new long[LANES][];
   private volatile long base;
 
-  public void increment() {
+  /** Adds one, and returns the count of a part of the threads, the caller among them. */
+  public long increment() {
     Thread thread = Thread.currentThread();
     int lane = (int) thread.getId() & (LANES - 1);
     WeakReference<Thread> owner = OWNERS.getPlain(lane);
     long[] cell = cells[lane];
     if (cell != null && owner != null && owner.refersTo(thread)) {
-      cell[OWN]++;
-    } else {
-      incrementShared(thread, lane);
+      return ++cell[OWN];
     }
+    return incrementShared(thread, lane);
   }
 
-  private void incrementShared(Thread thread, int lane) {
+  private long incrementShared(Thread thread, int lane) {
     if (cells[lane] == null) {
       CELLS.compareAndSet(cells, lane, null, new long[CELL_WORDS]);
     }
     long[] cell = (long[]) CELLS.getVolatile(cells, lane);
-    if (((long) WORDS.getAndAdd(cell, SHARED, 1L) & CLAIM_MASK) == 0) {
+    long before = (long) WORDS.getAndAdd(cell, SHARED, 1L);
+    if ((before & CLAIM_MASK) == 0) {
       WeakReference<Thread> owner = OWNERS.get(lane);
       Thread holder = owner == null ? null : owner.get();
       if (holder == null || !holder.isAlive()) {
         OWNERS.compareAndSet(lane, owner, new WeakReference<>(thread));
       }
     }
+    return before + 1;
   }
 
   /** Returns the count: exactly, of all that happened before this call. */

@@ -152,19 +152,21 @@ class ExpiryTest {
   }
 
   @EachStore
-  void aUseOfAnEternalCacheNeedsNoClock(boolean byValue) {
+  void anEternalCacheReadsTheClockOnlyNowAndThenForItsReport(boolean byValue) {
     var cache = rig.cache(config().setStoreByValue(byValue));
-    cache.put("k", 0); // The report notes the time of a pool's first entry, and of some later ones.
+
     long before = rig.clockReadings.get();
 
-    cache.put("k", 1);
-    cache.put("k", 2);
-    cache.get("k");
-    cache.invoke("k", (entry, arguments) -> entry.getValue());
-    cache.replace("k", 3);
+    for (int i = 0; i < 1000; i++) {
+      cache.put("k", 1);
+      cache.put("k", 2);
+      cache.get("k");
+      cache.invoke("k", (entry, arguments) -> entry.getValue());
+      cache.replace("k", 3);
+    }
     cache.remove("k");
 
-    assertThat(rig.clockReadings).hasValue(before);
+    assertThat(rig.clockReadings.get() - before).isLessThan(100);
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.cistern.internal.jcache;
 
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Named.named;
@@ -9,6 +10,7 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import io.cistern.Pool;
 import io.cistern.internal.engine.Engine;
+import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternConfiguration;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,6 +24,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The forecast of a pool's hit ratio, beside real pools of the other sizes. */
 class ForecastTest {
@@ -132,6 +135,65 @@ class ForecastTest {
 
     assertThat(smaller).isCloseTo(play(MIB, 280_000, request).stats().hitRatio(), within(0.02));
     assertThat(pool.stats().heapBytes()).isBetween(MIB / 2L, 2L * MIB);
+  }
+
+  @Test
+  void itFollowsAChangeOfACachesMaximum() {
+    Request capped =
+        (a, b, random, i) -> {
+          if (i == 40_000) {
+            a.unwrap(CisternCache.class).setMaxSize(MIB);
+          }
+          aside(a, random.nextInt(8_000), 1000);
+        };
+    Request lifted =
+        (a, b, random, i) -> {
+          if (i == 10_000) {
+            a.unwrap(CisternCache.class).setMaxSize(CisternConfiguration.UNLIMITED);
+          }
+          aside(a, random.nextInt(8_000), 1000);
+        };
+    Pool pool = play(4 * MIB, 60_000, capped);
+
+    assertThat(pool.hitRatioAt(16 * MIB)).hasValueCloseTo(0.12, within(0.02));
+    assertThat(((Engine) pool).reports().report().advice())
+        .contains("cache 'a' evicts at its own max-size");
+    assertThat(play(4 * MIB, 60_000, lifted, "caches.a.max-size=1m").hitRatioAt(16 * MIB))
+        .hasValueCloseTo(0.86, within(0.02));
+  }
+
+  @Test
+  void aChangeThatChangesNothingLeavesItAlone() {
+    Request request =
+        (a, b, random, i) -> {
+          if (i % 10_000 == 9_999) {
+            a.unwrap(CisternCache.class).setMinSize(0);
+          }
+          aside(a, random.nextInt(8_000), 1000);
+        };
+
+    assertThat(play(4 * MIB, 40_000, request).hitRatioAt(16 * MIB))
+        .hasValueCloseTo(0.8, within(0.01));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void theRecentHitRatioMovesOnThoughNobodyLooksAndFewKeysAreSampled(boolean forecast) {
+    Manager manager = open(1 << 30, "pool.forecast=" + forecast);
+    Cache<Object, Object> cache = manager.createCache("a", new CisternConfiguration<>());
+    for (int second = 0; second < 3600; second++) {
+      for (int i = 0; i < 50; i++) {
+        int key = second * 50 + i;
+        if (second < 2400) {
+          aside(cache, key % 1000, 100);
+        } else {
+          assertThat(cache.get(key)).isNull();
+        }
+      }
+      rig.advance(ofSeconds(1));
+    }
+
+    assertThat(((Engine) manager.pool()).reports().recentHitRatio()).hasValue(0);
   }
 
   @Test

@@ -7,14 +7,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cistern.internal.report.EffectiveSetting;
+import io.cistern.jcache.CacheEntryEvictedListener;
 import io.cistern.jcache.CisternCache;
 import io.cistern.jcache.CisternConfiguration;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.logging.LogRecord;
 import java.util.stream.IntStream;
 import javax.cache.Cache;
+import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
 import javax.cache.expiry.ExpiryPolicy;
 import javax.management.JMException;
 import javax.management.ObjectName;
@@ -68,6 +72,62 @@ class LiveSettingsTest {
     assertThat(((ManagedCache<?, ?>) cache).configuration().getExpiryPolicyFactory())
         .isEqualTo(
             new CisternConfiguration<>().setTimeToIdle(ofMinutes(1)).getExpiryPolicyFactory());
+  }
+
+  @Test
+  void takingAwayATimeToIdleLeavesATimeToLive() {
+    var cache = rig.cache(Rig.config().setTimeToLive(ofMinutes(1)));
+
+    cache.setTimeToIdle(null);
+    cache.put("k", 1);
+    rig.advance(ofMinutes(1));
+
+    assertThat(cache).isEmpty();
+  }
+
+  @Test
+  void aListenerThatALowerMaximumCallsMayWaitForAnotherChange() {
+    var cache = cache("cache", true);
+    var changed = new AtomicBoolean();
+    CacheEntryEvictedListener<Object, Object> listener =
+        events -> {
+          if (!changed.getAndSet(true)) {
+            Rig.inParallel(1, thread -> cache.setTimeToLive(ofHours(1)));
+          }
+        };
+    cache.registerCacheEntryListener(
+        new MutableCacheEntryListenerConfiguration<>(() -> listener, null, false, true));
+    fill(cache, 1_000);
+
+    cache.setMaxSize(16 * KIB);
+
+    assertThat(((ManagedCache<?, ?>) cache).settings())
+        .filteredOn(setting -> setting.origin().equals(EffectiveSetting.CHANGED))
+        .map(EffectiveSetting::name)
+        .containsExactlyInAnyOrder("ttl", "max-size");
+  }
+
+  @Test
+  void aMaximumBeyondThePoolGetsAWarning() {
+    cache("cache", true).setMaxSize(1L << 30);
+
+    assertThat(rig.log)
+        .singleElement()
+        .extracting(LogRecord::getMessage)
+        .asString()
+        .contains("'cache'", "max-size of 1 GiB");
+  }
+
+  @Test
+  void aCacheThatRefusesDoesNotKeepItsNamesakeFromChanging() {
+    var cache = cache("twin", true);
+    rig.manager().pool().newCache("twin").create();
+
+    assertThatThrownBy(() -> changeByJmx("twin", "ttl", "1m"))
+        .hasMessageContaining("Only 1 of the 2");
+    cache.put("k", 1);
+    rig.advance(ofMinutes(1));
+    assertThat(cache).isEmpty();
   }
 
   @ParameterizedTest
@@ -204,6 +264,7 @@ class LiveSettingsTest {
         .isExactlyInstanceOf(IllegalArgumentException.class)
         .hasMessageContaining("no unit")
         .hasNoCause();
+    assertThatThrownBy(() -> changeByJmx("a,b", "max-size", "500")).hasMessageContaining("no unit");
     assertThatThrownBy(() -> changeByJmx("a,b", "evictable", "false"))
         .hasMessageContaining("Choose ttl, tti");
     assertThatThrownBy(() -> changeByJmx("a.b", "ttl", "1s"))

@@ -189,7 +189,22 @@ class PoolReportTest {
                         (long) (PoolReport.MULTIPLES.get(i) * (1 << 20)), ratios[i]))
             .toList();
 
-    assertThat(Advice.of(curve, 1 << 20)).contains(advice);
+    assertThat(Advice.of(curve, 1 << 20, List.of())).contains(advice);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "app://u:hun/ter2@host",
+        "app://host?password=hun@ter2",
+        "jdbc:x://host;pwd=hunter2",
+        "app://host?key=hunter2",
+        "app:host?token=hunter2"
+      })
+  void aPasswordGoesWhereverAUrlHasIt(String url) {
+    assertThat(EffectiveSetting.withoutCredentials("URL [" + url + "] - 4:19"))
+        .endsWith("host] - 4:19")
+        .doesNotContain("hun", "ter2");
   }
 
   @Test

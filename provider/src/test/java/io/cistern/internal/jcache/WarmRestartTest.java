@@ -30,6 +30,7 @@ import java.util.TreeMap;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.stream.Stream;
+import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.expiry.Duration;
 import javax.cache.expiry.ExpiryPolicy;
@@ -105,6 +106,18 @@ class WarmRestartTest {
 
   private CisternCache<Object, Object> cacheIn(Release release, String... settings) {
     return restart(release.loader, settings).createCache("c", config());
+  }
+
+  @Test
+  void anEntryThatWasPutWhileTheTtlWasTakenAwayDoesNotLiveForEver() {
+    var cache = cacheAfterRestart("defaults.ttl=1h");
+    cache.put("timed", 1);
+    cache.setTimeToLive(null);
+    cache.put("eternal", 2);
+
+    assertThat(cacheAfterRestart("defaults.ttl=1h"))
+        .map(Cache.Entry::getKey)
+        .containsExactly("timed");
   }
 
   private List<String> warnings() {

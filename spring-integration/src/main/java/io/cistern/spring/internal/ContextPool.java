@@ -10,6 +10,7 @@ import io.cistern.internal.report.Units;
 import io.cistern.internal.settings.Settings;
 import io.cistern.jcache.CisternCachingProvider;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -30,6 +31,15 @@ import org.springframework.context.ApplicationContext;
  * context has unless the settings say so.
  */
 public final class ContextPool implements BeanFactoryPostProcessor, DisposableBean {
+  private static final Map<String, String> SOURCE_NAMES =
+      Map.of(
+          "systemProperties",
+          "system properties",
+          "commandLineArgs",
+          "the command line",
+          "environment variable",
+          "environment variables");
+
   private static final Set<String> NAMES_IN_USE = ConcurrentHashMap.newKeySet();
 
   private final ApplicationContext context;
@@ -112,7 +122,8 @@ public final class ContextPool implements BeanFactoryPostProcessor, DisposableBe
   }
 
   private static void announce(Engine pool, Settings settings) {
-    List<String> sources = settings.sources();
+    List<String> sources =
+        settings.sources().stream().map(name -> SOURCE_NAMES.getOrDefault(name, name)).toList();
     new SpringLogger()
         .log(
             System.Logger.Level.INFO,

@@ -33,6 +33,11 @@ public record RefusingFormat<T>(Class<T> type, String fault, String cure) implem
         : CodecException.damaged("they hold a %s, which %s".formatted(name, fault));
   }
 
+  public static String cureForClosed(Class<?> type) {
+    return "Make it Serializable, open its package to Cistern (opens %s to io.cistern)"
+        .formatted(type.getPackageName());
+  }
+
   @Override
   public void write(T value, Encoder encoder) throws IOException {
     throw new RefusedException(this, value);

@@ -81,7 +81,7 @@ public final class PlainClasses {
             type,
             "is not Serializable, and its module keeps %s closed"
                 .formatted(PlainFields.nameOf(field)),
-            "Make it Serializable, open its package to Cistern");
+            RefusingFormat.cureForClosed(field.getDeclaringClass()));
       } else if (portable && Modifier.isTransient(field.getModifiers())) {
         // It may hold a secret, or a hash code that is true only in this process.
         return new RefusingFormat<>(

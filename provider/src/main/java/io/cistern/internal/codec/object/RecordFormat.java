@@ -56,9 +56,7 @@ public record RecordFormat<T>(
       return Serializable.class.isAssignableFrom(type)
           ? null
           : new RefusingFormat<>(
-              type,
-              "is a record that its module keeps closed",
-              "Make it Serializable, open its package to Cistern");
+              type, "is a record that its module keeps closed", RefusingFormat.cureForClosed(type));
     }
   }
 

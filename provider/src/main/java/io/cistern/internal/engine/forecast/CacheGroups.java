@@ -64,10 +64,17 @@ final class CacheGroups {
   void retire(SampledCache cache) {
     if (cache.group != UNASSIGNED) {
       retiredSerials.add(cache.serial);
-      retiredGroups.set(cache.group, cache.group > UNEVICTABLE);
       cache.serial = newSerial();
-      cache.group = UNASSIGNED;
+      leave(cache);
     }
+  }
+
+  /** Takes a cache out of its group. One that was its own must be empty after the next sweep. */
+  void leave(SampledCache cache) {
+    if (cache.group > UNEVICTABLE) {
+      retiredGroups.set(cache.group);
+    }
+    cache.group = UNASSIGNED;
   }
 
   boolean hasRetired() {

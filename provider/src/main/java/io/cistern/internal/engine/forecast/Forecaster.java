@@ -35,9 +35,6 @@ public final class Forecaster {
   /** A pool whose size has changed by more than this factor gets new miniatures' sizes. */
   private static final double MAX_DRIFT = 1.1;
 
-  /** Without deadlines the time only ends periods, and a reading costs as much as a step. */
-  private static final int STEPS_PER_CLOCK_READING = 128;
-
   private static final int FIXED_HEAP_BYTES = 12 << 10;
 
   private final @Nullable Simulation simulation;
@@ -54,9 +51,7 @@ public final class Forecaster {
   @GuardedBy("this")
   private boolean broken;
 
-  @GuardedBy("this")
-  private int untimedSteps;
-
+  /** Without deadlines any time will do, and a reading of the clock costs as much as a step. */
   @GuardedBy("this")
   private long lastReading;
 
@@ -92,21 +87,17 @@ public final class Forecaster {
     if (simulation == null) {
       return;
     }
-    long now;
     boolean drifted;
     synchronized (this) {
       if (broken) {
         return;
       }
-      if (hasDeadline
-          || simulation.hasDeadlines()
-          || ++untimedSteps % STEPS_PER_CLOCK_READING == 0) {
+      if (hasDeadline || simulation.hasDeadlines()) {
         lastReading = now();
       }
-      now = lastReading;
       broken = true;
       try {
-        event.replay(simulation, now);
+        event.replay(simulation, lastReading);
         broken = false;
       } catch (OutOfMemoryError e) {
         return; // The operation itself has succeeded, and must not fail for the forecast's sake.
@@ -116,9 +107,25 @@ public final class Forecaster {
     if (drifted) {
       recentre(simulation);
     }
-    periods.advance(now);
   }
 
+  /** Lets time pass, since a pool has no thread for that. */
+  void tick() {
+    periods.advance(now());
+    if (simulation != null && hasDrifted(simulation)) {
+      recentre(simulation);
+    }
+  }
+
+  /** Forgets the reads so far. */
+  void restart() {
+    Stats total = stats.get();
+    synchronized (this) {
+      counts.restart(countsOf(total));
+    }
+  }
+
+  /** Without the lock the answer is only a hint. */
   private boolean hasDrifted(Simulation running) {
     double drift = (double) poolSize.getAsLong() / running.poolSize();
     return drift > MAX_DRIFT || drift < 1 / MAX_DRIFT;

@@ -159,6 +159,20 @@ final class MiniaturePool {
     return groups.get(keys.group(row));
   }
 
+  /** Takes an entry out of its queue, until its row has another group and it joins that. */
+  void leaveGroup(int row) {
+    if (isResident(row)) {
+      dequeue(row);
+    }
+  }
+
+  void joinGroup(int row) {
+    long state = keys.get(row, word);
+    if (isResident(row)) {
+      enqueue(row, (state & MAIN) != 0, hitsOf(state));
+    }
+  }
+
   /** Removes a key's entry, and leaves no ghost. */
   void drop(int row) {
     if (isResident(row)) {

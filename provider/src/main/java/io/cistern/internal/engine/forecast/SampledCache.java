@@ -3,7 +3,7 @@ package io.cistern.internal.engine.forecast;
 import static java.util.Objects.requireNonNull;
 
 import io.cistern.internal.engine.entry.Deadlines;
-import java.util.concurrent.ThreadLocalRandom;
+import io.cistern.internal.support.FastCounter;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,8 +14,8 @@ public final class SampledCache {
   /** For a hit that does not show the size of its entry. A key that has no row then gets none. */
   public static final int UNKNOWN_SIZE = -1;
 
-  /** A settled key takes the slow path once in so many hits, so that time is seen to pass. */
-  private static final int SETTLED_HITS_PER_LOOK = 256;
+  /** One read in so many looks at the clock, to see whether a period has ended. */
+  private static final int READS_PER_TICK = 256;
 
   /** A time to idle is renewed in the miniatures once this part of it has gone. */
   private static final int IDLE_STEPS = 16;
@@ -26,7 +26,7 @@ public final class SampledCache {
   // These are written under the forecaster's lock.
   int serial;
   int group = CacheGroups.UNASSIGNED;
-  Bounds bounds;
+  volatile Bounds bounds;
 
   /** The time to idle of the last hit, for a miniature that hits where the real pool missed. */
   long idleMillis;
@@ -36,6 +36,16 @@ public final class SampledCache {
     this.simulation = simulation;
     this.serial = serial;
     this.bounds = bounds;
+  }
+
+  /**
+   * Counts a read, whether or not its key is sampled. The caller must hold no lock of the pool's.
+   */
+  public void count(FastCounter reads, int hash) {
+    // The hash spreads the ticks, which would otherwise wait for one thread's reads of one cache.
+    if (((reads.increment() + Simulation.rankOf(hash)) & (READS_PER_TICK - 1)) == 0) {
+      forecaster.tick();
+    }
   }
 
   public boolean samples(int hash) {
@@ -53,8 +63,7 @@ public final class SampledCache {
     long until = row == SampledKeys.NONE ? 0 : keys.get(row, SampledKeys.SETTLED_UNTIL);
     return until != 0
         && (until >= Deadlines.NOT_YET
-            || until - forecaster.now() > idleMillis - idleMillis / IDLE_STEPS)
-        && ThreadLocalRandom.current().nextInt(SETTLED_HITS_PER_LOOK) != 0;
+            || until - forecaster.now() > idleMillis - idleMillis / IDLE_STEPS);
   }
 
   /** Notes a hit on an entry that takes so many bytes of the pool. */
@@ -90,17 +99,21 @@ public final class SampledCache {
 
   /** Notes that every entry has gone. */
   public void clear() {
-    setBounds(bounds);
-  }
-
-  /** Starts again with other bounds. Its keys then miss once at every size, which cancels out. */
-  public void setBounds(Bounds changed) {
     forecaster.replay(
         false,
         (simulation, now) -> {
           simulation.groups.retire(this);
           simulation.sweepIfDue(now);
-          bounds = changed;
         });
+  }
+
+  /**
+   * Takes other bounds. Reads under the old ones say nothing of those to come, and are forgotten.
+   */
+  public void setBounds(Bounds changed) {
+    if (!changed.equals(bounds)) {
+      forecaster.replay(false, (simulation, now) -> simulation.setBounds(this, changed, now));
+      forecaster.restart();
+    }
   }
 }

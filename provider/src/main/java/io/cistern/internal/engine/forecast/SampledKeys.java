@@ -29,7 +29,7 @@ final class SampledKeys {
   private static final int PAGE_ROWS = 256;
 
   /** More rows mean a higher sampling rate, and so slower inserts. */
-  private static final int PAGES = 40;
+  private static final int PAGES = 32;
 
   private static final int BUCKET_BITS = 14;
   private static final int BUCKETS = 1 << BUCKET_BITS;
@@ -126,6 +126,10 @@ final class SampledKeys {
 
   int group(int row) {
     return (int) get(row, FIELDS) >>> 8 & 0xFF;
+  }
+
+  void setGroup(int row, int group) {
+    set(row, FIELDS, (get(row, FIELDS) & ~0xFF00L) | (long) group << 8);
   }
 
   /** Returns whether the real pool missed the key's last read, so that a put would be its load. */

@@ -197,6 +197,25 @@ final class Simulation {
     }
   }
 
+  /** Moves a cache's entries to the group for its new bounds, and evicts what no longer fits. */
+  void setBounds(SampledCache cache, Bounds bounds, long now) {
+    groups.leave(cache);
+    cache.bounds = bounds;
+    for (int row = 1; row <= keys.highest(); row++) {
+      if (keys.get(row, SampledKeys.KEY) >>> Integer.SIZE == cache.serial) {
+        move(row, groups.of(cache));
+      }
+    }
+    sweep(now);
+    Stream.of(pools).forEach(MiniaturePool::trim);
+  }
+
+  private void move(int row, int group) {
+    Stream.of(pools).forEach(pool -> pool.leaveGroup(row));
+    keys.setGroup(row, group);
+    Stream.of(pools).forEach(pool -> pool.joinGroup(row));
+  }
+
   private long deadlineOf(int row, long now) {
     long lifetime = keys.get(row, SampledKeys.LIFETIME);
     long deadline = lifetime == Deadlines.NEVER ? lifetime : Deadlines.after(now, lifetime);

@@ -151,6 +151,7 @@ public final class KeptCaches {
       BiConsumer<Probe, Payload> put) {
     synchronized (catalogue) {
       record.isClosing = () -> cache.isClosed() || identity.ownerIsClosing().getAsBoolean();
+      record.onEternal = () -> allowEternal(record);
     }
     ParkedCache parked = locked(() -> pool.parked.of(record.id));
     if (locked(parked::isEmpty)) {
@@ -170,6 +171,13 @@ public final class KeptCaches {
       }
     }
     persistence.countClears(record, 0); // The id may have been another cache's.
+  }
+
+  private void allowEternal(StoredCache record) {
+    synchronized (catalogue) {
+      record.expires = false;
+      persistence.changed();
+    }
   }
 
   /** Runs a clearing so that a restart finds either all of it done or none. */

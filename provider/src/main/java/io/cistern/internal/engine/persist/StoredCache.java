@@ -34,6 +34,7 @@ public final class StoredCache {
   boolean forgotten;
   BooleanSupplier isClosing = () -> false;
   int clears;
+  volatile Runnable onEternal = () -> {};
 
   StoredCache(int id, int salt, String owner, String name, long signature) {
     this.id = id;
@@ -41,6 +42,11 @@ public final class StoredCache {
     this.owner = owner;
     this.name = name;
     this.signature = signature;
+  }
+
+  /** Records that its entries may lack a deadline, so that a run with a lifetime drops those. */
+  public void allowEternal() {
+    onEternal.run();
   }
 
   @Override

@@ -48,7 +48,7 @@ public final class HotReader {
       return null;
     }
     table.touch(copy);
-    cache.counters.hotHits.increment();
+    sample.count(cache.counters.hotHits, copy.hash());
     if (sample.samples(copy.hash()) && !sample.isSettled(copy.hash(), idleMillis)) {
       sample.hit(copy.hash(), SampledCache.UNKNOWN_SIZE, idleMillis);
     }

@@ -74,13 +74,17 @@ public interface Store<K, V> {
   default void removeAllAbsent() {}
 
   /**
-   * Changes the bytes of the pool that the store keeps and may take.
+   * Changes the bytes of the pool that the store keeps and may take. It returns the evictions that
+   * this needs, which the caller must run under no lock.
    *
    * @throws IllegalArgumentException if they cannot be granted, or the store is not in the pool
    */
-  default void setSizes(long minSize, long maxSize) {
+  default Runnable setSizes(long minSize, long maxSize) {
     throw new IllegalArgumentException("Only a by-value cache has a min-size and a max-size.");
   }
+
+  /** Is told before the cache loses its lifetime, for a store that is kept over a restart. */
+  default void allowEternal() {}
 
   Stats stats();
 

@@ -149,8 +149,13 @@ public final class FallbackStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public void setSizes(long minSize, long maxSize) {
-    pool.setSizes(minSize, maxSize);
+  public Runnable setSizes(long minSize, long maxSize) {
+    return pool.setSizes(minSize, maxSize);
+  }
+
+  @Override
+  public void allowEternal() {
+    pool.allowEternal();
   }
 
   @Override

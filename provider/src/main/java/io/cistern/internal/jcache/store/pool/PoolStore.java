@@ -166,8 +166,13 @@ public final class PoolStore<K, V> implements Store<K, V> {
   }
 
   @Override
-  public void setSizes(long minSize, long maxSize) {
-    keyspace.setSizes(minSize, maxSize);
+  public Runnable setSizes(long minSize, long maxSize) {
+    return keyspace.setSizes(minSize, maxSize);
+  }
+
+  @Override
+  public void allowEternal() {
+    keyspace.allowEternal();
   }
 
   @Override
