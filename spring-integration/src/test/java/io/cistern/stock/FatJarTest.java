@@ -48,6 +48,7 @@ class FatJarTest {
                 build(starter).toString(),
                 "--spring.main.log-startup-info=false",
                 "--spring.main.banner-mode=off",
+                "--logging.level.io.cistern=warn",
                 "--spring.cache.cache-names=prices",
                 "--spring.cache.jcache.config=classpath:shop-cache.properties")
             .redirectError(errors.toFile());

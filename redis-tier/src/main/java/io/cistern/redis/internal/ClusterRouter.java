@@ -87,6 +87,6 @@ final class ClusterRouter implements AutoCloseable {
 
   @Override
   public void close() {
-    client.shutdown(0, 1, TimeUnit.SECONDS);
+    Connector.awaitClosing(client.shutdownAsync(0, 1, TimeUnit.SECONDS));
   }
 }

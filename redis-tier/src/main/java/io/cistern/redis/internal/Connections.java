@@ -269,7 +269,11 @@ public final class Connections implements AutoCloseable {
   public void close() {
     closed = true;
     broken = true;
-    owned.forEach(StatefulRedisConnection::close);
+    Connector.awaitClosing(
+        CompletableFuture.allOf(
+            owned.stream()
+                .map(StatefulRedisConnection::closeAsync)
+                .toArray(CompletableFuture<?>[]::new)));
     if (cluster != null) {
       cluster.close();
     }

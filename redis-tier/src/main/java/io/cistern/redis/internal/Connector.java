@@ -17,6 +17,8 @@ import io.lettuce.core.resource.ClientResources;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
 
 /**
  * Lettuce, as a {@link ReconnectingClient} needs it. Its own reconnecting is off: that would send
@@ -26,6 +28,8 @@ import java.util.concurrent.CompletableFuture;
 final class Connector implements AutoCloseable {
   /** No caller waits for a reconnect, and the first handshake in a cold JVM is slow. */
   private static final Duration MIN_TIMEOUT = Duration.ofSeconds(5);
+
+  private static final Duration CLOSING = Duration.ofSeconds(1);
 
   /** How long connecting may take. */
   final Duration timeout;
@@ -89,9 +93,24 @@ final class Connector implements AutoCloseable {
     return RedisURI.builder(server).withTimeout(timeout).build();
   }
 
+  /**
+   * Waits a moment for Lettuce to close something. While a cluster fails over it may never say that
+   * it has, and reconnecting must not depend on that.
+   */
+  static void awaitClosing(CompletableFuture<?> closing) {
+    try {
+      Replies.getUninterruptibly(closing, CLOSING);
+    } catch (ExecutionException | TimeoutException ignored) {
+      // Nothing uses it any more, and it ends with the client's threads at the latest.
+    }
+  }
+
   @Override
   public void close() {
-    lettuce.shutdown(Duration.ZERO, timeout);
-    lettuce.getResources().shutdown(0, timeout.toMillis(), MILLISECONDS).awaitUninterruptibly();
+    awaitClosing(lettuce.shutdownAsync(0, timeout.toMillis(), MILLISECONDS));
+    lettuce
+        .getResources()
+        .shutdown(0, timeout.toMillis(), MILLISECONDS)
+        .awaitUninterruptibly(2 * timeout.toMillis());
   }
 }
