@@ -120,7 +120,7 @@ class OutageTest {
     site.redis().admin().configSet("maxmemory", "1");
 
     assertThatThrownBy(() -> cache.put("k", 2)).hasMessageContainingAll("refused", "OOM");
-    assertThat(Site.linkOf(cache).problem()).startsWith("OOM");
+    assertThat(Site.linkOf(cache).problem()).contains("OOM command not allowed");
     assertThat(cache.get("k")).isEqualTo(1);
     assertThat(cache.remove("k")).isTrue();
   }
