@@ -58,12 +58,27 @@ public final class SampledCache {
 
   /** Returns whether a hit on a sampled key would change nothing. Hot keys thus take no lock. */
   public boolean isSettled(int hash, long idleMillis) {
-    SampledKeys keys = requireNonNull(simulation).keys;
-    int row = keys.find(keyOf(hash));
-    long until = row == SampledKeys.NONE ? 0 : keys.get(row, SampledKeys.SETTLED_UNTIL);
+    long until = settledUntil(hash);
     return until != 0
         && (until >= Deadlines.NOT_YET
             || until - forecaster.now() > idleMillis - idleMillis / IDLE_STEPS);
+  }
+
+  /**
+   * Returns whether a sampled key is settled for as long as the {@link #version} stays the same.
+   */
+  public boolean isSettledWithoutDeadline(int hash) {
+    return settledUntil(hash) >= Deadlines.NOT_YET;
+  }
+
+  public int version() {
+    return requireNonNull(simulation).keys.version;
+  }
+
+  private long settledUntil(int hash) {
+    SampledKeys keys = requireNonNull(simulation).keys;
+    int row = keys.find(keyOf(hash));
+    return row == SampledKeys.NONE ? 0 : keys.get(row, SampledKeys.SETTLED_UNTIL);
   }
 
   /** Notes a hit on an entry that takes so many bytes of the pool. */

@@ -44,6 +44,10 @@ final class SampledKeys {
   private final int rowWords;
   private final long[][] pages = new long[PAGES][];
   private final char[] buckets = new char[BUCKETS];
+
+  /** Changes whenever a key stops being settled. A racy read will do. */
+  int version = 1;
+
   private int highest;
   private int firstFree;
   private int count;
@@ -58,6 +62,9 @@ final class SampledKeys {
   }
 
   void set(int row, int word, long value) {
+    if (word == SETTLED_UNTIL && get(row, word) != 0 && get(row, word) != value) {
+      version++;
+    }
     pages[row / PAGE_ROWS][row % PAGE_ROWS * rowWords + word] = value;
   }
 

@@ -27,6 +27,11 @@ public final class HotCopy {
   /** The {@link HotBudget}'s clock at the last hit. Races on it do no harm. */
   int lastUse;
 
+  /**
+   * The version of the forecast's sample in which a hit changes nothing. Races on it do no harm.
+   */
+  public int settledInSample;
+
   // Its neighbours in the budget's ring, under the budget's lock.
   HotCopy previous = this;
   HotCopy next = this;

@@ -49,10 +49,22 @@ public final class HotReader {
     }
     table.touch(copy);
     sample.count(cache.counters.hotHits, copy.hash());
-    if (sample.samples(copy.hash()) && !sample.isSettled(copy.hash(), idleMillis)) {
-      sample.hit(copy.hash(), SampledCache.UNKNOWN_SIZE, idleMillis);
+    if (sample.samples(copy.hash()) && copy.settledInSample != sample.version()) {
+      tellForecast(copy, idleMillis);
     }
     return value;
+  }
+
+  /**
+   * In a pool of few keys most are sampled, and finding one there costs half as much as its hit.
+   */
+  private void tellForecast(HotCopy copy, long idleMillis) {
+    int version = sample.version();
+    if (sample.isSettledWithoutDeadline(copy.hash())) {
+      copy.settledInSample = version;
+    } else if (!sample.isSettled(copy.hash(), idleMillis)) {
+      sample.hit(copy.hash(), SampledCache.UNKNOWN_SIZE, idleMillis);
+    }
   }
 
   private boolean isAsAUseLeavesIt(HotCopy copy, long idleMillis) {
